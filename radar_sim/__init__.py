@@ -1,0 +1,1 @@
+"""Simulate a radar tracking a satellite."""

@@ -1,0 +1,1 @@
+"""Judge an ensemble of simulated runs against one observed run."""

@@ -1,0 +1,19 @@
+"""The `radar-validate` command. Each subcommand is a module that imports its heavy libraries only when run."""
+
+from importlib import import_module
+
+from validation.cli import console
+
+COMMANDS = ("score", "metrics", "report", "campaign", "plan", "study")
+
+
+def main() -> None:
+    """Run the command line."""
+    app = console.new_app("Judge a simulation against what the real system did.")
+    app.callback()(lambda: None)
+    for name in COMMANDS:
+        try:
+            app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
+        except ModuleNotFoundError:
+            continue
+    console.run(app)

@@ -1,0 +1,1 @@
+"""The procedures that compare an observation with an ensemble."""
