@@ -1,0 +1,1 @@
+"""Passes recorded by real radars, from tables and CCSDS tracking data messages."""
