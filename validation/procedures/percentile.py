@@ -1,0 +1,49 @@
+"""The 99% percentile procedure.
+
+Jacobs, "Statistical Procedures for Validation of a Computer Model with Multimodal Output When the Observation
+is a Single Time Series".
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from validation.arrays import Flags, Floats, Integers
+from validation.procedures.curves import Curves
+from validation.procedures.result import Settings
+from validation.procedures.sigma import IntervalResult
+
+TAIL = 0.005
+
+
+@dataclass(frozen=True)
+class PercentileResult(IntervalResult):
+    """How much of the observation lies outside the runs' central 99%."""
+
+    title: ClassVar[str] = "99% interval"
+
+
+def quantile(ordered: Floats, counts: Integers, probability: float) -> Floats:
+    """R's type 7 quantile of the first `counts` values in each ascending row; exact between tied values."""
+    position = (counts - 1) * probability
+    below, above = np.floor(position).astype(np.int64), np.ceil(position).astype(np.int64)
+    rows = np.arange(len(ordered))
+    low, high = ordered[rows, below], ordered[rows, above]
+    value: Floats = low + (position - below) * (high - low)
+    return value
+
+
+def outside(ordered: Floats, counts: Integers, observed: Floats) -> Flags:
+    """Where observations (..., times) lie strictly outside the 99% interval of the runs (times, runs)."""
+    return (observed < quantile(ordered, counts, TAIL)) | (observed > quantile(ordered, counts, 1 - TAIL))
+
+
+def expected_fraction_outside(n_runs: int) -> float:
+    """About how much of a correct model's observation is outside: over the 10% allowed below 21 runs."""
+    return 2 * (1 + TAIL * (n_runs - 1)) / (n_runs + 1)
+
+
+def assess(curves: Curves, settings: Settings) -> PercentileResult:
+    """Apply the percentile procedure to one metric, at the times where at least two runs have a value."""
+    return PercentileResult.counting(outside(curves.ordered, curves.counts, curves.observed), curves)

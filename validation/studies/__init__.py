@@ -1,0 +1,1 @@
+"""The papers' own studies, regenerated and set beside their published figures."""
