@@ -1,0 +1,1 @@
+"""Views of results: terminal tables, CSV, pictures, and documents as HTML and PDF."""

@@ -1,0 +1,161 @@
+"""The style of every figure, and turning a figure into PNG and SVG without pyplot."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from PIL import Image
+
+from validation.files.saving import replacing
+from validation.report.text import one_line
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+INK, GREY, PALE = "#1c2430", "#8a929c", "#e4e7eb"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
+LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (1, 3)))
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+
+PAGE_WIDTH_IN = 9.0  # a figure this wide fills the width of a report
+DPI = 170
+
+FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
+
+STYLE: dict[str, Any] = {
+    "font.size": 9.5,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": "#5b6470",
+    "axes.labelcolor": INK,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=LINE_STYLES),
+    "figure.titlesize": 11.5,
+    "figure.titleweight": "bold",
+    "grid.color": PALE,
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.4,
+    "xtick.color": "#5b6470",
+    "ytick.color": "#5b6470",
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "radar-scorecard",  # the same results give the same file
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure rendered once, for its own files and for any number of documents."""
+
+    png: bytes = field(repr=False)  # 8 bits a pixel, with a palette
+    svg: bytes = field(repr=False)
+    width_in: float
+    height_in: float
+
+    def files(self, stem: str) -> dict[str, bytes]:
+        """The contents of its two files, by name."""
+        return {f"{stem}.png": self.png, f"{stem}.svg": self.svg}
+
+
+class PlainLogFormatter(ticker.LogFormatter):
+    """Labels a logarithmic axis 0.1, 1, 10: the usual powers of ten need the mathematics that is off."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}" if super().__call__(x, pos) else ""
+
+
+def literal(text: str, longest: int | None = 60) -> str:
+    """A user's name as a label: one line, not too long, and not hidden from a legend by an underscore."""
+    text = one_line(text, longest)
+    return f"\N{ZERO WIDTH SPACE}{text}" if text.startswith("_") else text
+
+
+@cache
+def font_families() -> list[str]:
+    """DejaVu Sans, which matplotlib ships, then any installed font for the scripts that it lacks."""
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed), "sans-serif"]
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our settings in place of the user's own, which are put back afterwards."""
+    style = {**STYLE, "font.family": font_families()}
+    with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        yield
+
+
+@contextmanager
+def new_figure(
+    width_in: float = PAGE_WIDTH_IN, height_in: float = 4.0, *, constrained: bool = True
+) -> Iterator[Figure]:
+    """A figure to draw on inside the block. Placing axes oneself (`constrained=False`) is twice as quick."""
+    with house_style():
+        yield Figure((width_in, height_in), dpi=DPI, layout="constrained" if constrained else None)
+
+
+def render_figure(figure: Figure) -> Picture:
+    """Render a figure as PNG and SVG."""
+    with house_style():
+        return render_in_style(figure)
+
+
+def render_in_style(figure: Figure) -> Picture:
+    """`render_figure` for a caller that is still inside the `new_figure` block."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_formatter(), ticker.LogFormatterMathtext):
+            axis.set_major_formatter(PlainLogFormatter())
+        if isinstance(axis.get_minor_formatter(), ticker.LogFormatterMathtext):
+            axis.set_minor_formatter(PlainLogFormatter())
+    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
+    pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    png = palette_png(Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1), figure.dpi)
+    figure.set_layout_engine(None)  # the layout is settled: the SVG need not work it out again
+    svg = io.BytesIO()
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
+    width_in, height_in = figure.get_size_inches()
+    return Picture(png, svg.getvalue(), float(width_in), float(height_in))
+
+
+def palette_png(image: Image.Image, dpi: float) -> bytes:
+    """A plot has few colours, and with a palette its PNG is a third of the size and quicker to write."""
+    indexed = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    palette = np.full((256, 3), 255, np.uint8)
+    used = np.reshape(indexed.getpalette() or [], (-1, 3))
+    palette[: len(used)] = used
+    palette[palette.min(axis=1) >= 252] = 255  # averaging leaves the paper a shade off white
+    indexed.putpalette(palette.tobytes())
+    png = io.BytesIO()
+    indexed.save(png, "png", compress_level=4, dpi=(dpi, dpi))
+    return png.getvalue()
+
+
+def save_figure(figure: Figure, stem: Path) -> Picture:
+    """Write `stem`.png and `stem`.svg, and return the picture for use in a document."""
+    picture = render_figure(figure)
+    for name, content in picture.files(stem.name).items():
+        with replacing(stem.with_name(name)) as partial:
+            partial.write_bytes(content)
+    return picture
