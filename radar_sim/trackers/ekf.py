@@ -36,7 +36,7 @@ class Ekf:
         with np.errstate(all="ignore"):
             start = two_point_start(time, measurement, sigma, geometry)
             if start is None:
-                return Track(state, covariance, innovation, spread)
+                return Track(state, covariance, innovation, spread, lost_at=0)
             first, seen = start[0], detected(measurement, sigma)
             ekf = _OrbitFilter(start[1], start[2], geometry)
             for k in range(first, time.size):
@@ -44,7 +44,7 @@ class Ekf:
                 if k > first:
                     ekf.advance(time[k] - time[k - 1], self.process_noise_m2_s3)
                 if (updating and not ekf.correct(measurement[k], sigma[k])) or not ekf.is_sound():
-                    break
+                    return Track(state, covariance, innovation, spread, lost_at=k)
                 state[k], covariance[k] = ekf.x, (ekf.P + ekf.P.T) / 2
                 if updating:
                     innovation[k], spread[k] = ekf.y, (ekf.S + ekf.S.T) / 2

@@ -1,0 +1,40 @@
+"""The two ways of running a tracker over measurements, and the choice between them."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from radar_sim.geometry import Geometry
+from radar_sim.trackers.registry import BUILT_IN, TrackerChoice
+from radar_sim.trackers.runner import run_tracker
+from validation.errors import InputError
+from validation.tracks import Tracks
+
+Engine = Literal["auto", "filterpy", "numba"]
+
+# Filterpy takes about as long for this many steps as numba takes to load.
+NUMBA_FROM_STEPS = 2_000
+
+
+def choose_engine(engine: str, tracker: TrackerChoice, steps: int) -> Engine:
+    """The engine for a job of `steps` filter steps in all: the one asked for, or for "auto" the quicker."""
+    compiled = tracker.origin == BUILT_IN["ekf"]
+    if engine == "numba" and not compiled:
+        raise InputError(
+            f"the numba engine runs only the built-in ekf, not {tracker.name}; use --engine auto"
+        )
+    if engine == "numba" or (engine == "auto" and compiled and steps >= NUMBA_FROM_STEPS):
+        return "numba"
+    if engine in ("auto", "filterpy"):
+        return "filterpy"
+    raise InputError(f"there is no engine {engine!r}; choose auto, filterpy or numba")
+
+
+def track(
+    measured: Tracks,
+    geometry: Geometry,
+    tracker: TrackerChoice,
+    engine: Engine = "auto",
+    runs: Sequence[int] | None = None,
+) -> Tracks:
+    """`measured` with the tracker's states, covariances and innovations; `runs` numbers them in messages."""
+    return run_tracker(tracker, measured, geometry, runs)

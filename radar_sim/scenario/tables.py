@@ -1,0 +1,101 @@
+"""Nested tables as TOML gives them: laying one over another, and reading `key=value` settings."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from radar_sim.scenario.section import BadKeyError, Table
+from validation.errors import InputError
+
+Overrides = Mapping[str, Any] | Iterable[str]
+"""Dotted keys with their values, or "key=value" texts as `--set` takes them."""
+
+# A target has one orbit, so giving it one way takes the place of the other.
+_DISPLACED = {"orbit_file": ("elements",), "elements": ("orbit_file", "object")}
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
+    """`base` with `changes` laid over it, table by table. A list is replaced whole."""
+    displaced = {other for key in changes for other in _DISPLACED.get(key, ())}
+    table = {key: value for key, value in base.items() if key not in displaced}
+    for key, value in changes.items():
+        old = table.get(key)
+        if isinstance(value, Mapping) and isinstance(old, Mapping):
+            value = merged(old, value)
+        table[key] = value
+    return table
+
+
+def overridden(table: Mapping[str, Any], overrides: Overrides) -> Table:
+    """`table` with each dotted key set. A number in a key picks from a list of tables, counting from 1."""
+    result = dict(table)
+    for key, value in settings(overrides).items():
+        result = _with(result, key.split("."), value, key)
+    return result
+
+
+def settings(overrides: Overrides) -> Table:
+    """Overrides in either form as dotted keys and plain Python values."""
+    if isinstance(overrides, str):
+        overrides = [overrides]
+    pairs = overrides.items() if isinstance(overrides, Mapping) else map(_setting, overrides)
+    return {
+        _folded_key(key): value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+        for key, value in pairs
+    }
+
+
+def folded(table: Mapping[str, Any], path: str = "") -> Table:
+    """`table` with its keys in lower case. A tracker's parameters are Python names, and keep theirs."""
+    result: Table = {}
+    for key, value in table.items():
+        name = key if path.endswith("tracker.") and key.lower() != "name" else key.strip().lower()
+        if name in result:
+            raise BadKeyError(path + name, "is given twice")
+        if path.endswith("tracker."):
+            result[name] = value
+        elif isinstance(value, list):
+            result[name] = [
+                folded(item, f"{path}{name}.") if isinstance(item, dict) else item for item in value
+            ]
+        else:
+            result[name] = folded(value, f"{path}{name}.") if isinstance(value, Mapping) else value
+    return result
+
+
+def _folded_key(key: str) -> str:
+    table, _, name = key.strip().rpartition(".")
+    if table.lower().endswith("tracker") and name.lower() != "name":
+        return f"{table.lower()}.{name}"
+    return key.strip().lower()
+
+
+def _setting(text: str) -> tuple[str, object]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (equals and value and all(key.split("."))):
+        raise InputError(f"--set {text}: write it as key=value, for example --set target.rcs_dbsm=3")
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        try:
+            return key, float(value)  # TOML has no ".5" or "5."
+        except ValueError:
+            return key, value
+
+
+def _with(table: Table, path: list[str], value: object, key: str) -> Table:
+    name, *rest = path
+    if not rest:
+        return merged(table, {name: value})
+    inner = table.get(name, {})
+    if isinstance(inner, list | tuple) and len(rest) > 1:
+        if not (rest[0].isdecimal() and 1 <= int(rest[0]) <= len(inner)):
+            raise BadKeyError(key, f"{name} is a list of {len(inner)}; pick one by number, from 1")
+        items, index = list(inner), int(rest[0]) - 1
+        items[index] = _with({"item": items[index]}, ["item", *rest[1:]], value, key)["item"]
+        return {**table, name: items}
+    if not isinstance(inner, dict):
+        raise BadKeyError(key, f"{name} is a value, not a table of keys")
+    return {**merged(table, {name: {}}), name: _with(inner, rest, value, key)}

@@ -1,0 +1,185 @@
+"""One world: a radar, its noise, a target, a pass and a tracker. docs/scenarios.md describes each key."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from radar_sim.geometry import WGS84_RADIUS_M
+from radar_sim.scenario.noise import Noise
+from radar_sim.scenario.section import AnyCase, BadKeyError, Instant, Listed, Section, Table, checked
+from radar_sim.scenario.tables import Overrides, folded, overridden
+from validation.channels import CHANNELS, Sensor
+
+MAX_SAMPLES = 1_000_000
+MAX_DURATION_S = 7 * 86_400.0
+
+RcsModel = Literal["log-normal", "swerling-0", "swerling-1", "swerling-2", "swerling-3", "swerling-4"]
+
+
+class Radar(Section):
+    """Where the radar stands, what it can see and how sensitive it is."""
+
+    kind: Annotated[Sensor, AnyCase] = "phased_array"
+    latitude_deg: float = Field(ge=-90, le=90)
+    longitude_deg: float = Field(ge=-180, le=360)
+    height_m: float = Field(0.0, ge=-1e3, le=1e5)
+    boresight_azimuth_deg: float | None = Field(None, ge=-360, le=360)
+    boresight_elevation_deg: float | None = Field(None, ge=-90, le=90)
+    max_scan_deg: float = Field(60.0, gt=0, lt=90)
+    min_elevation_deg: float = Field(5.0, ge=-10, lt=90)
+    reference_range_km: float = Field(8000.0, ge=1, le=1e7)
+    detection_threshold_db: float | None = Field(None, ge=-100, le=200)
+    pulses_per_dwell: int = Field(1, ge=1, le=1_000_000)
+
+    @model_validator(mode="after")
+    def _is_pointed(self) -> Self:
+        azimuth, elevation = self.boresight_azimuth_deg, self.boresight_elevation_deg
+        given = "boresight_azimuth_deg" if azimuth is not None else "boresight_elevation_deg"
+        if (azimuth is None) != (elevation is None):
+            raise BadKeyError(
+                given, "give both boresight angles, or neither to have the face pointed for you"
+            )
+        if azimuth is not None and self.kind == "dish":
+            raise BadKeyError(given, "a dish follows its target and has no fixed boresight; leave it out")
+        return self
+
+    @property
+    def site(self) -> tuple[float, float, float]:
+        """Latitude and longitude in degrees, and height in metres."""
+        return self.latitude_deg, self.longitude_deg, self.height_m
+
+
+class Elements(Section):
+    """Osculating Keplerian elements."""
+
+    epoch_utc: Instant
+    semi_major_axis_km: float = Field(gt=0, le=5e5)
+    eccentricity: float = Field(0.0, ge=0, lt=1)
+    inclination_deg: float = Field(ge=0, le=180)
+    ascending_node_deg: float = Field(ge=-360, le=360)
+    argument_of_perigee_deg: float = Field(0.0, ge=-360, le=360)
+    mean_anomaly_deg: float = Field(ge=-360, le=360)
+
+    @model_validator(mode="after")
+    def _clears_the_earth(self) -> Self:
+        height_km = self.semi_major_axis_km * (1 - self.eccentricity) - WGS84_RADIUS_M / 1e3
+        if height_km < 80:
+            raise BadKeyError(
+                "semi_major_axis_km",
+                f"with this eccentricity the perigee height is {height_km:.0f} km, so the orbit has decayed; "
+                "the axis counts from the Earth's centre (6378 km plus the height)",
+            )
+        return self
+
+
+class Manoeuvre(Section):
+    """A constant acceleration, in the directions of the orbit, for a part of the pass."""
+
+    start_s: float = Field(ge=0, le=MAX_DURATION_S)
+    duration_s: float = Field(gt=0, le=MAX_DURATION_S)
+    radial_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
+    along_track_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
+    cross_track_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
+
+
+class Target(Section):
+    """The satellite's cross-section and orbit. A world that only replays recorded passes needs no orbit."""
+
+    rcs_model: Annotated[RcsModel, AnyCase] = "log-normal"
+    rcs_dbsm: float = Field(0.0, ge=-100, le=100)
+    rcs_spread_db: float = Field(3.0, ge=0, le=30)
+    orbit_file: str | None = Field(None, min_length=1)
+    object: str | int | None = None
+    frame: str | None = None
+    elements: Elements | None = None
+    manoeuvres: Annotated[tuple[Manoeuvre, ...], Listed] = ()
+
+    @model_validator(mode="after")
+    def _has_one_orbit(self) -> Self:
+        if self.orbit_file and self.elements:
+            raise BadKeyError("orbit_file", "give either this or [target.elements], not both")
+        if self.object is not None and not self.orbit_file:
+            raise BadKeyError("object", "picks an object from target.orbit_file, which is not given")
+        return self
+
+
+class Schedule(Section):
+    """When the radar looks: the `[pass]` table."""
+
+    start_utc: Instant | None = None
+    duration_s: float | None = Field(None, gt=0, le=MAX_DURATION_S)
+    revisit_s: Annotated[
+        tuple[Annotated[float, Field(ge=1e-4, le=86_400)], ...], Listed, Field(min_length=1)
+    ] = (1.0,)
+
+    @model_validator(mode="after")
+    def _has_a_sane_size(self) -> Self:
+        if self.duration_s is not None:
+            self.count(self.duration_s)
+        return self
+
+    def count(self, duration_s: float) -> int:
+        """An upper bound on the samples in a pass of that length, which must be neither too few nor many."""
+        cycles = duration_s / sum(self.revisit_s)
+        if cycles * len(self.revisit_s) > MAX_SAMPLES:
+            raise BadKeyError("revisit_s", f"gives over {MAX_SAMPLES:,} samples in {duration_s:g} s")
+        if sum((self.revisit_s * 2)[:2]) >= duration_s:
+            raise BadKeyError("revisit_s", f"gives fewer than 3 samples in {duration_s:g} s")
+        return math.ceil(cycles) * len(self.revisit_s)
+
+
+class TrackerSettings(Section):
+    """A tracker's name. Every other key is one of its parameters, which the tracker registry checks."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: str = "ekf"
+
+    @model_validator(mode="after")
+    def _is_finite(self) -> Self:
+        for key, value in self.parameters.items():
+            if isinstance(value, float) and not math.isfinite(value):
+                raise BadKeyError(key, f"must be a finite number, not {value}")
+        return self
+
+    @property
+    def parameters(self) -> Table:
+        """The keyword arguments for the tracker's constructor."""
+        return dict(self.model_extra or {})
+
+
+class World(Section):
+    """Everything that decides a run, but for the seed and the run's number."""
+
+    radar: Radar
+    noise: Noise
+    target: Target = Target.model_validate({})
+    schedule: Schedule = Field(Schedule.model_validate({}), alias="pass")
+    tracker: TrackerSettings = TrackerSettings()
+
+    @model_validator(mode="after")
+    def _noise_suits_the_radar(self) -> Self:
+        wanted = CHANNELS[self.radar.kind][1:]
+        needs = f"radar.kind = {self.radar.kind!r} takes [noise.{wanted[0]}] and [noise.{wanted[1]}]"
+        for name in ("u", "v", "azimuth", "elevation"):
+            if getattr(self.noise, name) is not None and name not in wanted:
+                raise BadKeyError(f"noise.{name}", f"does not apply: {needs}")
+        for name in wanted:
+            if getattr(self.noise, name) is None:
+                raise BadKeyError(f"noise.{name}", f"is missing: {needs}")
+        return self
+
+    def to_dict(self, *, defaults: bool = True) -> Table:
+        """The tables as a scenario file holds them, fit for JSON; without `defaults`, only what was given."""
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=not defaults)
+
+    def changed(self, overrides: Overrides) -> "World":
+        """This world with some keys set, as in `world.changed({"target.rcs_dbsm": 3})`."""
+        return world_from(overridden(self.to_dict(defaults=False), overrides))
+
+
+def world_from(table: Mapping[str, Any]) -> World:
+    """The world that nested tables describe, with the keys of a scenario file."""
+    return checked(World, folded(table))
