@@ -6,8 +6,8 @@ from scipy import fft
 from validation.arrays import Floats
 
 NARROWEST = 0.1  # of the widest bandwidth, as in R's bw.ucv
-BINS_PER_WIDEST = 64
-REACH = 9 * BINS_PER_WIDEST  # pairs further apart add under 1e-8 each to the criterion
+BINS_PER_WIDEST = 40
+REACH = 8 * BINS_PER_WIDEST  # pairs further apart add about 1e-7 each to the criterion
 CANDIDATES = np.geomspace(NARROWEST, 1.0, 231)  # 1% apart
 
 
@@ -20,16 +20,21 @@ def widest_bandwidth(samples: Floats) -> Floats:
 
 def pair_counts(positions: Floats) -> Floats:
     """How many pairs in each row lie 0, 1, ... `REACH` bins apart, each value split between its two bins."""
-    rows, columns = np.nonzero(~np.isnan(positions))
-    share, bins = np.modf(positions[rows, columns])
+    present = ~np.isnan(positions)
+    positions = np.fmax(positions, 0.0)
+    bins = positions.astype(np.int64)
+    upper = positions - bins
+    lower = present - upper
     width = fft.next_fast_len(int(bins.max()) + REACH + 2, real=True)
-    cells, size = rows * width + bins.astype(np.int64), len(positions) * width
-    histogram = np.bincount(cells, 1 - share, size) + np.bincount(cells + 1, share, size)
+    cells, size = (bins + width * np.arange(len(bins))[:, None]).ravel(), len(bins) * width
+    histogram = np.bincount(cells, lower.ravel(), size)
+    np.add.at(histogram, cells + 1, upper.ravel())
     spectrum = fft.rfft(histogram.reshape(-1, width))
-    pairs: Floats = fft.irfft(spectrum.real**2 + spectrum.imag**2, width)[:, : REACH + 1]
+    spectrum *= spectrum.conj()
+    pairs: Floats = fft.irfft(spectrum, width, overwrite_x=True)[:, : REACH + 1]
     # The autocorrelation also pairs each value with itself, and counts lag zero in both orders.
-    split = np.bincount(rows, share * (1 - share))
-    pairs[:, 0] = (pairs[:, 0] - np.bincount(rows) + 2 * split) / 2
+    split = np.vecdot(lower, upper)
+    pairs[:, 0] = (pairs[:, 0] - present.sum(axis=1) + 2 * split) / 2
     pairs[:, 1] -= split
     return pairs
 
@@ -41,6 +46,22 @@ def _pair_terms() -> Floats:
 
 
 PAIR_TERMS = _pair_terms()  # (lags, candidates)
+
+
+def golden_section(criterion: Floats) -> Floats:
+    """The candidate at which a golden-section search of each row (samples, candidates) ends.
+
+    R searches like this. It passes over the spurious minimum that UCV often has at the narrow end.
+    """
+    rows = np.arange(len(criterion))
+    low, high = np.full(len(rows), NARROWEST), np.ones(len(rows))
+    for _ in range(6):
+        step = (high - low) * (3 - np.sqrt(5)) / 2
+        left, right = criterion[rows, np.searchsorted(CANDIDATES, [low + step, high - step])]
+        low, high = np.where(left <= right, [low, high - step], [low + step, high])
+    left_over = (low[:, None] <= CANDIDATES) & (high[:, None] >= CANDIDATES)
+    best: Floats = CANDIDATES[np.where(left_over, criterion, np.inf).argmin(axis=1)]
+    return best
 
 
 def ucv_bandwidth(samples: Floats) -> Floats:
@@ -58,5 +79,5 @@ def ucv_bandwidth(samples: Floats) -> Floats:
     counts = (~np.isnan(samples)).sum(axis=1, keepdims=True)
     pairs = pair_counts(samples * (BINS_PER_WIDEST / widest[:, None]))
     criterion = (0.5 + pairs @ PAIR_TERMS / counts) / CANDIDATES
-    bandwidth: Floats = widest * CANDIDATES[criterion.argmin(axis=1)]
+    bandwidth: Floats = widest * golden_section(criterion)
     return bandwidth

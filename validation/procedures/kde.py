@@ -18,7 +18,8 @@ from validation.procedures.result import Settings
 
 FEWEST_RUNS = 3  # two runs always have the same leave-one-out density
 ROUNDING = 1e-9  # log densities closer than this are tied
-BLOCK = 2**15  # values worked on at once: small enough to stay in the processor's cache
+NEGLIGIBLE = -100.0  # e^-100 of the largest term is nothing, so it also stands in for a missing one
+BLOCK = 2**14  # values worked on at once: small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,21 @@ def log_kernel_sums(ordered: Floats, rows: Integers, points: Floats, skip: Integ
     step = max(BLOCK // ordered.shape[1], 1)
     for start in range(0, len(points), step):
         part = slice(start, start + step)
-        exponent = -0.5 * (ordered[rows[part]] - points[part, None]) ** 2
+        exponent = ordered[rows[part]]
+        exponent -= points[part, None]
+        exponent *= -0.5 * exponent
         if skip is not None:
             exponent[np.arange(len(exponent)), skip[part]] = np.nan
         largest = np.fmax.reduce(exponent, axis=1)
-        # Beside the largest term e^-100 is nothing, so it also stands in for what is missing.
-        terms = np.exp(np.fmax(exponent - largest[:, None], -100.0))
+        exponent -= largest[:, None]
+        terms = np.exp(np.fmax(exponent, NEGLIGIBLE, out=exponent), out=exponent)
         sums[part] = largest + np.log(terms.sum(axis=1))
     return sums
+
+
+def kernel_floor(distance: Floats) -> Floats:
+    """(1 - d^2 / 8)^4 where that is positive: never above exp(-d^2 / 2), and cheaper. Zero for NaN."""
+    return np.square(np.square(np.fmax(1 - 0.125 * distance * distance, 0.0)))
 
 
 def kernel_sum_floor(ordered: Floats) -> Floats:
@@ -64,8 +72,7 @@ def kernel_sum_floor(ordered: Floats) -> Floats:
     floor = np.zeros_like(ordered)
     near, far = 0, 1
     while far < ordered.shape[1]:
-        exponent = -0.5 * (ordered[:, far:] - ordered[:, :-far]) ** 2
-        group = (far - near) * np.exp(np.fmax(exponent, -100.0)) * (exponent > -100.0)
+        group = (far - near) * kernel_floor(ordered[:, far:] - ordered[:, :-far])
         floor[:, far:] += group
         floor[:, :-far] += group
         near, far = far, 3 * far
@@ -105,17 +112,20 @@ def _below_quantiles(runs: Floats, observed: Floats, quantiles: Sequence[float])
     bandwidth = ucv_bandwidth(runs)[:, None]
     order = np.argsort(runs, axis=1)
     ordered = np.take_along_axis(runs, order, axis=1) / bandwidth
-    counts, rows = (~np.isnan(runs)).sum(axis=1, keepdims=True), np.arange(len(runs))
+    counts = (~np.isnan(runs)).sum(axis=1, keepdims=True)
 
     own = np.empty_like(runs)
     wanted = int(np.ceil((counts.max() - 1) * max(quantiles))) + 1
     np.put_along_axis(own, order, lowest_log_sums(ordered, wanted) - np.log(counts - 1), axis=1)
-    points = np.clip(observed / bandwidth, -1e100, 1e100)  # their squares must not overflow
-    seen = log_kernel_sums(ordered, rows.repeat(points.shape[1]), points.ravel()).reshape(points.shape)
-    seen -= np.log(counts)
-
     lowest = np.sort(own, axis=1)
     limits = np.array([_log_quantile(lowest, counts, quantile) for quantile in quantiles]) - ROUNDING
+
+    points = np.clip(observed / bandwidth, -1e100, 1e100)  # their squares must not overflow
+    # Most observations have enough runs within one bandwidth to be clear of every limit.
+    close = (ordered[:, None] > points[..., None] - 1) & (ordered[:, None] < points[..., None] + 1)
+    rows, columns = np.nonzero(close.sum(axis=2) <= counts * np.exp(limits.max(axis=0) + 0.5))
+    seen = np.full(points.shape, np.inf)
+    seen[rows, columns] = log_kernel_sums(ordered, rows, points[rows, columns]) - np.log(counts[rows, 0])
     return own < limits, seen < limits
 
 
