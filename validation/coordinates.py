@@ -5,6 +5,8 @@ lie in the face and z is the boresight, so u = x/r and v = y/r. For a dish the a
 and azimuth runs clockwise from north. Every function broadcasts over leading axes.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from validation.arrays import Floats
@@ -54,3 +56,49 @@ def measurement_jacobian(position: Floats, sensor: Sensor) -> Floats:
         rows.append([(r2 - x * x) / r3, -x * y / r3, -x * z / r3])
         rows.append([-x * y / r3, (r2 - y * y) / r3, -y * z / r3])
     return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
+
+
+def sensor_state(state: Sequence[Floats], sensor: Sensor) -> list[Floats]:
+    """The three measured coordinates and their rates, from the six components of a state."""
+    x, y, z, vx, vy, vz = state
+    r = np.sqrt(x * x + y * y + z * z)
+    r_rate = (x * vx + y * vy + z * vz) / r
+    if sensor == "dish":
+        ground2 = x * x + y * y
+        ground = np.sqrt(ground2)
+        azimuth, elevation = np.arctan2(x, y) % (2 * np.pi), np.arctan2(z, ground)
+        return [r, azimuth, elevation, r_rate, (y * vx - x * vy) / ground2, (vz - z * r_rate / r) / ground]
+    u, v = x / r, y / r
+    return [r, u, v, r_rate, (vx - u * r_rate) / r, (vy - v * r_rate) / r]
+
+
+def state_jacobian(state: Sequence[Floats], sensor: Sensor) -> tuple[list[list[Floats]], list[list[Floats]]]:
+    """The blocks H and dH/dt, as rows of components, of `sensor_state`'s derivative [[H, 0], [dH/dt, H]]."""
+    x, y, z, vx, vy, vz = state
+    r = np.sqrt(x * x + y * y + z * z)
+    sight = [x / r, y / r, z / r]
+    r_rate = sight[0] * vx + sight[1] * vy + sight[2] * vz
+    turning = [(speed - along * r_rate) / r for speed, along in zip((vx, vy, vz), sight, strict=True)]
+    rows, rates = [sight], [turning]
+
+    def add(direction: list[Floats], direction_rate: list[Floats], arm: Floats, arm_rate: Floats) -> None:
+        """An angle's gradient is a direction over a lever arm; its rate follows by the quotient rule."""
+        rows.append([part / arm for part in direction])
+        rates.append(
+            [(rate - part * arm_rate) / arm for rate, part in zip(direction_rate, rows[-1], strict=True)]
+        )
+
+    def across_sight(axis: int) -> tuple[list[Floats], list[Floats]]:
+        """The part of a frame axis that is square to the line of sight, and its rate."""
+        direction = [float(i == axis) - sight[axis] * sight[i] for i in range(3)]
+        return direction, [-turning[axis] * sight[i] - sight[axis] * turning[i] for i in range(3)]
+
+    if sensor == "dish":
+        ground2, half_rate, zero = x * x + y * y, x * vx + y * vy, np.zeros_like(x)
+        ground = np.sqrt(ground2)
+        add([y, -x, zero], [vy, -vx, zero], ground2, 2 * half_rate)
+        add(*across_sight(2), ground, half_rate / ground)
+    else:
+        add(*across_sight(0), r, r_rate)
+        add(*across_sight(1), r, r_rate)
+    return rows, rates

@@ -7,6 +7,20 @@ import numpy as np
 from validation.arrays import Floats
 from validation.channels import Sensor
 
+PART_SHAPES: dict[str, tuple[int, ...]] = {
+    "truth": (6,),
+    "measurement": (3,),
+    "measurement_sigma": (3,),
+    "snr_db": (),
+    "rcs_dbsm": (),
+    "state": (6,),
+    "covariance": (21,),
+    "innovation": (3,),
+    "innovation_covariance": (6,),
+    "fit_residual": (3,),
+}
+"""The axes that each part of `Tracks` has after run and time."""
+
 
 @dataclass(frozen=True)
 class Tracks:
@@ -28,6 +42,16 @@ class Tracks:
     innovation: Floats | None = None  # (runs, times, 3)
     innovation_covariance: Floats | None = None  # (runs, times, 6)
     fit_residual: Floats | None = None  # (runs, times, 3): measurement minus an orbit fitted to that run
+
+    @property
+    def parts(self) -> dict[str, Floats]:
+        """The parts that are present, by name."""
+        return {name: part for name in PART_SHAPES if (part := getattr(self, name)) is not None}
+
+    @property
+    def n_runs(self) -> int:
+        """How many runs there are."""
+        return max((len(part) for part in self.parts.values()), default=0)
 
 
 def pack(matrices: Floats) -> Floats:

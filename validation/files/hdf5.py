@@ -1,0 +1,216 @@
+"""Opening HDF5 files safely, and what our own two kinds of them share."""
+
+import errno
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from validation.arrays import Floats
+from validation.channels import CHANNELS, Sensor
+from validation.errors import InputError
+from validation.files.limits import MAX_COLUMNS, check_values
+from validation.files.text import opened
+
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+STORED_FLOAT = np.dtype("<f8")
+
+_MAX_DEPTH = 32
+_MAX_CHUNK_BYTES = 1_000_000_000
+
+
+@contextmanager
+def reading_hdf5(path: Path, *, locking: bool | None = None) -> Iterator[Any]:
+    """An HDF5 file open for reading. Any failure of the library inside the block becomes an InputError."""
+    with opened(path):
+        pass
+    try:
+        with h5py.File(path, "r", locking=locking) as file:
+            yield file
+    except InputError:
+        raise
+    except (OSError, RuntimeError, KeyError, ValueError, TypeError) as error:
+        raise InputError(f"{path}: {_cause(error)}") from error
+
+
+def _cause(error: Exception) -> str:
+    text = str(error).lower()
+    if "truncated file" in text:
+        return "is truncated: it was not copied or written to the end; copy or make it again"
+    if "unable to lock" in text or "already open" in text:
+        return "is locked by a program that is writing it; close it there, or wait for it to finish"
+    if "signature not found" in text:
+        return "is not an HDF5 file, or is empty or truncated"
+    if "version" in text:
+        return f"is damaged, or in a newer HDF5 format than this library ({h5py.version.hdf5_version}) reads: {error}"
+    if "plugin" in text or "required filter" in text:
+        return "is compressed with a filter that is not installed; save it uncompressed or with gzip"
+    return f"is damaged and cannot be read ({error})"
+
+
+def member(group: Any, name: str) -> Any:
+    """The dataset or group at `name`, or None. Nothing that leads to another file is followed."""
+    path, node = group.file.filename, group
+    steps, links = name.split("/"), 0
+    while steps:
+        step = steps.pop(0)
+        if step in ("", "."):
+            continue
+        link = node.get(step, getlink=True) if isinstance(node, h5py.Group) else None
+        if link is None:
+            return None
+        if isinstance(link, h5py.HardLink):
+            node = node[step]
+        elif isinstance(link, h5py.SoftLink) and links < _MAX_DEPTH:
+            # Walked here, step by step, because the library would follow an external link on the way.
+            node = node.file if link.path.startswith("/") else node
+            steps, links = link.path.split("/") + steps, links + 1
+        else:
+            kind = (
+                "a loop of links"
+                if isinstance(link, h5py.SoftLink)
+                else "an external link, which is never followed"
+            )
+            raise InputError(f"{path}: {name} is {kind}; copy the data into the file")
+    if isinstance(node, h5py.Dataset) and (node.is_virtual or node.external):
+        raise InputError(
+            f"{path}: {name} keeps its values in external files, which are never read; copy them in"
+        )
+    return node
+
+
+def datasets(group: Any) -> dict[str, Any]:
+    """Every dataset under a group, by path, in the order stored. MATLAB's bookkeeping is left out."""
+    found, seen = {}, {group.id}
+    pending = [("", group)]
+    for prefix, parent in pending:
+        for name in parent:
+            node = None if name in ("#refs#", "#subsystem#") else member(parent, name)
+            if isinstance(node, h5py.Dataset):
+                found[prefix + name] = node
+            elif isinstance(node, h5py.Group) and node.id not in seen:
+                seen.add(node.id)
+                pending.append((f"{prefix}{name}/", node))
+            if len(found) + len(pending) > MAX_COLUMNS:
+                raise InputError(
+                    f"{group.file.filename}: has more than the limit of {MAX_COLUMNS:,} datasets"
+                )
+    return found
+
+
+def numeric(node: Any, values_per_step: int = 1) -> Any:
+    """`node`, once it is seen to be a dataset of real numbers within the size limit."""
+    place = f"{node.file.filename}: {node.name}"
+    if not isinstance(node, h5py.Dataset) or node.shape is None or node.dtype.kind not in "fiub":
+        raise InputError(f"{place} must be a dataset of real numbers")
+    check_values(node.shape if values_per_step == 1 else (node.size // values_per_step,), place)
+    if node.chunks and np.prod(node.chunks, dtype=float) * node.dtype.itemsize > _MAX_CHUNK_BYTES:
+        raise InputError(f"{place} is stored in chunks over the limit of {_MAX_CHUNK_BYTES / 1e6:,.0f} MB")
+    return node
+
+
+def floats(dataset: Any, rows: slice | tuple[()] = ()) -> Floats:
+    """A numeric dataset, or some of its rows, in double precision."""
+    return np.asarray(dataset[rows], dtype=np.float64)
+
+
+def attribute(node: Any, *names: str) -> Any:
+    """The first of these attributes that is there, as a JSON value however it was stored; else None."""
+    value = next((node.attrs[name] for name in names if name in node.attrs), None)
+    return _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        items = [_plain(item) for item in value.ravel()[:100]]
+        return items[0] if len(items) == 1 else items
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, str):
+        value = value.encode("utf-8", "surrogateescape")
+    if isinstance(value, bytes):
+        try:
+            return value.decode().rstrip("\0")
+        except UnicodeError:
+            return value.decode("latin-1").rstrip("\0")
+    return value if isinstance(value, int) or (isinstance(value, float) and np.isfinite(value)) else None
+
+
+def check_version(file: Any, newest: int) -> None:
+    """Refuse a file of ours that a later release wrote."""
+    version = attribute(file, "format_version")
+    try:
+        known = version is None or 1 <= float(version) < newest + 1
+    except (TypeError, ValueError):
+        known = False
+    if not known:
+        raise InputError(
+            f"{file.filename}: has format_version {version}, but this release reads up to {newest}; "
+            "upgrade radar-scorecard to read a newer file"
+        )
+
+
+def sensor_of(file: Any) -> Sensor | None:
+    """The kind of radar that a file declares."""
+    declared = attribute(file, "sensor")
+    for sensor in CHANNELS:
+        if str(declared).strip().lower().replace("-", "_").replace(" ", "_") == sensor:
+            return sensor
+    if declared is not None:
+        raise InputError(
+            f"{file.filename}: the sensor attribute is {declared!r}; write {' or '.join(CHANNELS)}"
+        )
+    return None
+
+
+def write_attributes(node: Any, values: Mapping[str, Any]) -> None:
+    """Store text and numbers as they are, and any other JSON value as JSON text. None is left out."""
+    for name, value in values.items():
+        if isinstance(value, str):
+            node.attrs[name] = value.encode("utf-8", "replace").decode().replace("\0", "")
+        elif isinstance(value, float | np.number) or (type(value) is int and abs(value) < 2**63):
+            node.attrs[name] = value
+        elif value is not None:
+            node.attrs[name] = json.dumps(value, default=str)
+
+
+def read_attributes(node: Any) -> dict[str, Any]:
+    """The inverse of `write_attributes`."""
+    values = {name: attribute(node, name) for name in node.attrs}
+    for name, value in values.items():
+        if isinstance(value, str) and (value[:1] in "{[" or value in ("true", "false")):
+            try:
+                values[name] = json.loads(json.dumps(json.loads(value), allow_nan=False))
+            except (ValueError, RecursionError):
+                continue
+    return values
+
+
+@contextmanager
+def creating_hdf5(path: Path) -> Iterator[Any]:
+    """A new HDF5 file, for its layout: attributes, small datasets and `reserve`d space."""
+    try:
+        with h5py.File(path, "w", locking=False, track_order=True) as file:
+            yield file
+    except RuntimeError as error:
+        # The library reports a write that fails on closing this way, with the system's number in the text.
+        number = next(
+            (n for n in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT) if f"errno = {n}," in str(error)), errno.EIO
+        )
+        raise OSError(number, os.strerror(number)) from error
+
+
+def reserve(group: Any, name: str, shape: tuple[int, ...], dtype: Any = STORED_FLOAT) -> Any:
+    """A contiguous dataset whose place in the file is fixed at once, to be filled by plain writes.
+
+    Plain writes are quicker than the library's, fail cleanly on a full disk, and never touch the file's
+    structure, so a job that is killed leaves a file that still opens.
+    """
+    properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    properties.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    return group.create_dataset(name, shape, dtype, dcpl=properties, fill_time="never")

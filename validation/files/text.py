@@ -1,0 +1,100 @@
+"""Text files in the encodings that people save them in."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from validation.errors import InputError
+from validation.files.limits import check_bytes
+
+WINDOWS_CODE_PAGE = "cp1252"
+
+_MAX_WHOLE_BYTES = 200_000_000
+_BLOCK_BYTES = 1 << 20
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path | str, *, encoding: str | None = None) -> str:
+    """A file's text, without a byte-order mark and with every line ending turned into a newline."""
+    path = Path(path)
+    with opened(path):
+        check_bytes(path.stat().st_size, str(path), _MAX_WHOLE_BYTES)
+    return "".join(read_lines(path, encoding_of(path, encoding)))
+
+
+def read_lines(path: Path, encoding: str) -> Iterator[str]:
+    """The lines of a text file, one at a time."""
+    try:
+        with path.open(encoding=encoding) as file:
+            for line in file:
+                # Joined files carry a mark at each joint, and DOS programs end theirs with Ctrl-Z.
+                yield line.lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeError as error:
+        raise InputError(f"{path}: is cut short or is not {encoding} text; save it as UTF-8") from error
+
+
+def encoding_of(path: Path, declared: str | None = None) -> str:
+    """The encoding that a file marks, else `declared`, else UTF-8 if it fits, else the Western Windows page."""
+    with opened(path) as file:
+        check_bytes(path.stat().st_size, str(path))
+        start = file.read(4096)
+        for mark, encoding in _MARKS:
+            if start.startswith(mark):
+                return encoding
+        if declared:
+            try:
+                "".encode(declared)
+            except LookupError:
+                raise InputError(f"{path}: unknown encoding {declared!r}; try cp1252 or utf-8") from None
+            return declared
+        if b"\0" in start:
+            return _unmarked_utf16(start, path)
+        for encoding in ("utf-8", WINDOWS_CODE_PAGE):
+            if _decodes(file, encoding):
+                return encoding
+    return "latin-1"
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    """A regular file open for reading bytes, or an InputError that says why not."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file")
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is a pipe or a device; save its contents as a file")
+        file = path.open("rb")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    with file:
+        yield file
+
+
+def _unmarked_utf16(start: bytes, path: Path) -> str:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) < len(start) / 4 or min(even, odd) > len(start) / 50:
+        raise InputError(f"{path}: is not a text file")
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decodes(file: BinaryIO, encoding: str) -> bool:
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        while block := file.read(_BLOCK_BYTES):
+            decoder.decode(block)
+        decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False
+    return True

@@ -1,0 +1,76 @@
+"""The rows of an Excel workbook, as text."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import date, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from validation.errors import InputError
+from validation.files.limits import check_bytes
+from validation.files.text import opened
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether a file is an .xlsx workbook, whatever its name."""
+    with opened(path) as file:
+        start = file.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path}: is an old .xls workbook, or has a password; save it as plain .xlsx or CSV")
+    return start == b"PK\3\4"
+
+
+def workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
+    """Each row of the named sheet, or of the only sheet with a table of numbers, with its number."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(f"{path}: reading a workbook needs: pip install 'radar-scorecard[xlsx]'") from None
+    try:
+        with opened(path) as file:
+            check_bytes(
+                sum(entry.file_size for entry in zipfile.ZipFile(file).infolist()), f"{path}, unpacked"
+            )
+            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which we do not use
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+            for page in book.worksheets:
+                page.reset_dimensions()  # many programs state them wrongly
+            for number, row in enumerate(
+                _choose(book.worksheets, sheet, path).iter_rows(values_only=True), 1
+            ):
+                yield number, [_text(value) for value in row]
+    except (InputError, MemoryError):
+        raise
+    except (
+        Exception
+    ) as error:  # a damaged workbook fails in the zip, XML or spreadsheet layer, each in its own way
+        raise InputError(f"{path}: is not an .xlsx workbook, or is damaged or truncated ({error})") from error
+
+
+def _choose(pages: list[Any], sheet: str | None, path: Path) -> Any:
+    if sheet is not None:
+        found = [page for page in pages if page.title.strip().casefold() == sheet.strip().casefold()]
+    else:
+        shown = [page for page in pages if page.sheet_state == "visible"]
+        found = shown if len(shown) == 1 else [page for page in shown if _has_table(page)]
+    if len(found) != 1:
+        problem = "has several sheets" if sheet is None else f"has no sheet {sheet!r}"
+        raise InputError(
+            f"{path}: {problem}; name one of {', '.join(repr(p.title) for p in pages)} with --sheet"
+        )
+    return found[0]
+
+
+def _has_table(page: Any) -> bool:
+    rows = islice(page.iter_rows(values_only=True), 200)
+    return sum(any(_text(value).lstrip("+-")[:1].isdigit() for value in row) for row in rows) > 1
+
+
+def _text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        return repr(value.total_seconds())
+    return "" if value is None else str(value)

@@ -1,0 +1,87 @@
+"""Telling whether two spellings name one unit, and finding the unit in a column's name."""
+
+import re
+import unicodedata
+
+SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+_SPELLINGS = {
+    "1": "- dimensionless unitless none nondimensional ratio",
+    "%": "percent pct",
+    "ns": "nanosecond nanoseconds",
+    "us": "μs usec microsecond microseconds",
+    "ms": "msec millisecond milliseconds",
+    "s": "sec secs second seconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "d": "day days",
+    "mm": "millimetre millimetres millimeter millimeters",
+    "cm": "centimetre centimetres centimeter centimeters",
+    "m": "metre metres meter meters",
+    "km": "kilometre kilometres kilometer kilometers",
+    "ft": "foot feet",
+    "nmi": "",
+    "m2": "m^2 m**2 sqm",
+    "m/s": "mps m_s m_per_s",
+    "km/s": "kmps kps km_s km_per_s",
+    "rad": "radian radians",
+    "mrad": "milliradian milliradians",
+    "urad": "μrad microradian microradians",
+    "deg": "° degree degrees",
+    "degC": "°c celsius",
+    "degF": "°f fahrenheit",
+    "sin": "sine sines",
+    "msin": "millisine millisines",
+    "dB": "decibel decibels",
+    "dBsm": "dbm2 dbm^2 db(m2) db(m^2)",
+    "Hz": "hertz",
+    "kg": "kilogram kilograms",
+    "UTC": "",
+}
+_CANONICAL = {word.lower(): unit for unit, words in _SPELLINGS.items() for word in (unit, *words.split())}
+_CASE_MATTERS = {"Mm", "Ms", "mS", "nS", "uS", "Ns"}  # mega is not milli, nor a siemens a second
+_NOT_SUFFIXES = {"1", "-", "none", "ratio", "min", "d", "h", "us", "sin", "sine", "day", "second"}
+_BRACKETED = re.compile(r"(.*?\S)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
+
+
+def canonical(unit: str) -> str:
+    """One spelling for each unit that we know; any other is only tidied."""
+    text = unicodedata.normalize("NFKC", unit).strip().replace("\u2212", "-")
+    text = re.sub(r"\s+per\s+|\s*/\s*", "/", text)
+    text = re.sub(r"[ .*·]s(?:\^|\*\*)?-1$", "/s", text)
+    return "/".join(
+        part if part in _CASE_MATTERS else _CANONICAL.get(part.lower(), part) for part in text.split("/")
+    )
+
+
+def is_known(unit: str) -> bool:
+    """Whether this is a unit in our list, or a ratio of them."""
+    return all(part in _SPELLINGS for part in canonical(unit).split("/"))
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two spellings name one unit. A direction cosine may also be called dimensionless."""
+    a, b = (re.sub(r"^sin\b", "1", canonical(unit)) for unit in (first, second))
+    # Letter case is forgiven except on a leading m or p, where it can be a factor of a billion.
+    return a == b or (a.lower() == b.lower() and a[:1].lower() not in "mp")
+
+
+def split_brackets(header: str) -> tuple[str, str | None]:
+    """`pe (m)`, `pe [m]`, `pe, m` and `pe / m` as ("pe", "m"); a header without a unit as (header, None)."""
+    header = " ".join(header.split())
+    if found := _BRACKETED.fullmatch(header):
+        unit = (found[2] or found[3] or "").strip()
+        if not unit.isdigit() or (unit == "1" and header[found.end(1)] == " "):  # x(2) is an index
+            return found[1], unit or None
+    if (found := re.fullmatch(r"(.*?\S)(?:, | / | in )(\S+)", header)) and is_known(found[2]):
+        return (header, None) if found[2].isdigit() else (found[1], found[2])
+    return header, None
+
+
+def split_suffix(name: str) -> tuple[str, str | None]:
+    """`range_km` as ("range", "km"). Endings that are as often something else, like `_min`, are left on."""
+    for cut in (found.start() for found in re.finditer(r"(?<=.)[_ ]", name)):
+        suffix = name[cut + 1 :]
+        if suffix.lower() not in _NOT_SUFFIXES and is_known(suffix):
+            return name[:cut], canonical(suffix)
+    return name, None
