@@ -15,8 +15,8 @@ EARTH_J2 = 1.08262668e-3
 EARTH_ROTATION_RAD_S = 7.292115e-5
 MAX_STEP_S = 5.0  # keeps the integration error under a millimetre over a pass
 
-_OBLATENESS_M2 = 1.5 * EARTH_J2 * WGS84_RADIUS_M**2
-_SPIN2 = EARTH_ROTATION_RAD_S**2
+OBLATENESS_M2 = 1.5 * EARTH_J2 * WGS84_RADIUS_M**2
+SPIN2 = EARTH_ROTATION_RAD_S**2
 
 
 def earth_in_frame(geometry: Geometry) -> tuple[Floats, Floats]:
@@ -35,9 +35,9 @@ def acceleration(state: Floats, geometry: Geometry) -> Floats:
     site, pole = earth_in_frame(geometry)
     p = state[..., :3] + site
     r2, z = _dot(p, p), _dot(p, pole)
-    pull, j = EARTH_MU_M3_S2 / (r2 * np.sqrt(r2)), _OBLATENESS_M2 / r2
-    along_p = _SPIN2 - pull * (1 + j - 5 * j * z * z / r2)
-    along_pole = -(_SPIN2 + 2 * pull * j) * z
+    pull, j = EARTH_MU_M3_S2 / (r2 * np.sqrt(r2)), OBLATENESS_M2 / r2
+    along_p = SPIN2 - pull * (1 + j - 5 * j * z * z / r2)
+    along_pole = -(SPIN2 + 2 * pull * j) * z
     coriolis = _dot(coriolis_matrix(pole), state[..., None, 3:])[..., 0]
     return along_p * p + along_pole * pole + coriolis
 
@@ -47,12 +47,12 @@ def gravity_gradient(position: Floats, geometry: Geometry) -> Floats:
     site, pole = earth_in_frame(geometry)
     p = position + site
     r2, z = _dot(p, p)[..., None], _dot(p, pole)[..., None]
-    pull, j, sin2 = EARTH_MU_M3_S2 / (r2 * np.sqrt(r2)), _OBLATENESS_M2 / r2, z * z / r2
+    pull, j, sin2 = EARTH_MU_M3_S2 / (r2 * np.sqrt(r2)), OBLATENESS_M2 / r2, z * z / r2
     return (
-        (_SPIN2 - pull * (1 + j - 5 * j * sin2)) * np.eye(3)
+        (SPIN2 - pull * (1 + j - 5 * j * sin2)) * np.eye(3)
         + pull * (3 + 5 * j - 35 * j * sin2) / r2 * _outer(p, p)
         + 10 * pull * j * z / r2 * (_outer(p, pole) + _outer(pole, p))
-        - (_SPIN2 + 2 * pull * j) * _outer(pole, pole)
+        - (SPIN2 + 2 * pull * j) * _outer(pole, pole)
     )
 
 

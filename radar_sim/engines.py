@@ -1,9 +1,10 @@
 """The two ways of running a tracker over measurements, and the choice between them."""
 
-from collections.abc import Sequence
-from typing import Literal
+from collections.abc import Callable, Sequence
+from typing import Literal, cast
 
 from radar_sim.geometry import Geometry
+from radar_sim.trackers.ekf import Ekf
 from radar_sim.trackers.registry import BUILT_IN, TrackerChoice
 from radar_sim.trackers.runner import run_tracker
 from validation.errors import InputError
@@ -37,4 +38,17 @@ def track(
     runs: Sequence[int] | None = None,
 ) -> Tracks:
     """`measured` with the tracker's states, covariances and innovations; `runs` numbers them in messages."""
-    return run_tracker(tracker, measured, geometry, runs)
+    steps = 0 if measured.measurement is None else measured.measurement[..., 0].size
+    if choose_engine(engine, tracker, steps) == "filterpy":
+        return run_tracker(tracker, measured, geometry, runs)
+    from radar_sim.compiled.ekf import track_runs  # numba takes half a second to load
+
+    return track_runs(measured, geometry, cast(Ekf, tracker.build()).process_noise_m2_s3)
+
+
+def warm_up(engine: Engine, on_compile: Callable[[], None]) -> None:
+    """Load an engine before it is needed. `on_compile` is called first if that means compiling it."""
+    if engine == "numba":
+        from radar_sim.compiled.ekf import load_kernel
+
+        load_kernel(on_compile)
