@@ -1,0 +1,65 @@
+"""CCSDS orbit mean-elements messages, and the JSON and CSV forms that CelesTrak and Space-Track serve."""
+
+import json
+from collections.abc import Mapping
+
+from radar_sim.ccsds.segment import Entry, Segment
+from radar_sim.ephemeris.element_sets import ElementSet
+from radar_sim.ephemeris.orbit import Identity, choose_object
+from radar_sim.time_systems import utc_of
+from validation.errors import InputError
+
+_ELEMENTS = (
+    "MEAN_MOTION",
+    "ECCENTRICITY",
+    "INCLINATION",
+    "RA_OF_ASC_NODE",
+    "ARG_OF_PERICENTER",
+    "MEAN_ANOMALY",
+    "BSTAR",
+)
+
+
+def json_segments(text: str, source: str) -> list[Segment]:
+    """One segment for each object in a JSON list."""
+    try:
+        records = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{source}, line {error.lineno}: broken JSON: {error.msg}") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{source}: broken JSON: {error}") from error
+    records = records if isinstance(records, list) else [records]
+    if not records or not all(isinstance(record, dict) for record in records):
+        raise InputError(f"{source}: holds no OMM: a list of objects with EPOCH, MEAN_MOTION, ... is needed")
+    return [record_segment(record, f"{source}, record {n}", 0) for n, record in enumerate(records, start=1)]
+
+
+def record_segment(record: Mapping[str, object], source: str, line: int) -> Segment:
+    """A JSON object or a table's row, as a segment."""
+    segment = Segment(source, "OMM", line)
+    for key, value in record.items():
+        if value is not None:
+            segment.add(Entry(key.strip().upper(), str(value).strip(), line))
+    return segment
+
+
+def read_omm(segments: list[Segment], source: str, wanted: str | None) -> list[ElementSet]:
+    """The element sets of one object."""
+    chosen = choose_object([(_identity(segment), segment) for segment in segments], wanted, source)
+    return [_element_set(segment) for segment in chosen]
+
+
+def _identity(segment: Segment) -> Identity:
+    return Identity(*(segment.text(key, "") for key in ("OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID")))
+
+
+def _element_set(segment: Segment) -> ElementSet:
+    # The JSON and CSV forms leave out the keywords that never vary.
+    segment.choice("CENTER_NAME", ["EARTH"], "centre", "EARTH")
+    segment.choice("MEAN_ELEMENT_THEORY", ["SGP4", "SGP/SGP4", "SDP4"], "theory", "SGP4")
+    segment.choice("REF_FRAME", ["TEME"], "frame for SGP4 elements", "TEME")
+    segment.choice("EPHEMERIS_TYPE", ["0", "2", "3"], "ephemeris type", "0")
+    segment.keywords.setdefault("TIME_SYSTEM", Entry("TIME_SYSTEM", "UTC", segment.line))
+    segment.text("EPOCH")
+    epoch = utc_of(segment.tai([segment.keywords["EPOCH"]])[0])
+    return ElementSet(_identity(segment), segment.place("EPOCH"), epoch, *map(segment.number, _ELEMENTS))
