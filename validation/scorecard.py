@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 from validation.arrays import Floats
@@ -80,3 +82,22 @@ class Scorecard:
     provenance: Mapping[str, Any]
     time: Floats | None = field(default=None, repr=False)
     sketches: Mapping[str, Sketch] = field(default_factory=dict, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What scorecard.json holds: strict JSON values, with None for what is unknown."""
+        from validation.files import scorecard_file
+
+        return scorecard_file.to_dict(self)
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write scorecard.json and curves.h5 into `folder`, and return the path of the former."""
+        from validation.files import scorecard_file
+
+        return scorecard_file.save(self, Path(folder))
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Scorecard":
+        """Read a saved scorecard from its folder or its JSON file. Without curves.h5 it has no sketches."""
+        from validation.files import scorecard_file
+
+        return scorecard_file.load(Path(path))

@@ -1,11 +1,18 @@
 """One metric's runs and observation, with the ordering that the procedures share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from validation.arrays import Floats, Integers
+from validation.procedures.ranking import Ranking
+
+Derived = TypeVar("Derived")
+
+ROUNDING = 16 * np.finfo(np.float64).eps
 
 
 @dataclass(frozen=True)
@@ -15,24 +22,67 @@ class Curves:
     time: Floats  # (times,)
     simulated: Floats  # (runs, times); NaN where a run is missing, but no run is wholly missing
     observed: Floats  # (times,); no NaN
+    time_index: Integers  # which of the source's times these are
+    run_index: Integers  # which of the source's runs these are
+    _derived: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def where_comparable(cls, time: Floats, simulated: Floats, observed: Floats) -> "Curves":
-        """Drop the times that one side lacks, then the runs with nothing left."""
+        """Drop the times that one side lacks, then the runs with nothing left.
+
+        An observed value that floating-point rounding alone sets apart from the first run's is a tie.
+        """
         present = ~np.isnan(simulated)
-        times = ~np.isnan(observed) & present.any(axis=0)
-        if not times.all():
-            simulated, present = simulated[:, times], present[:, times]
-        runs = present.any(axis=1)
-        return cls(time[times], simulated if runs.all() else simulated[runs], observed[times])
+        times = np.flatnonzero(~np.isnan(observed) & present.any(axis=0))
+        if times.size < time.size:
+            simulated, present, observed = simulated[:, times], present[:, times], observed[times]
+        runs = np.flatnonzero(present.any(axis=1))
+        if runs.size < len(simulated):
+            simulated = simulated[runs]
+        if runs.size:
+            tied = np.abs(observed - simulated[0]) <= ROUNDING * np.abs(observed)
+            observed = np.where(tied, simulated[0], observed)
+        return cls(time[times], simulated, observed, times, runs)
+
+    def shared(self, derive: Callable[["Curves"], Derived]) -> Derived:
+        """`derive(self)`, worked out once however many procedures ask for it."""
+        if derive not in self._derived:
+            self._derived[derive] = derive(self)
+        return cast(Derived, self._derived[derive])
 
     @cached_property
     def counts(self) -> Integers:
         """How many runs have a value at each time."""
-        counts: Integers = (~np.isnan(self.simulated)).sum(axis=0)
-        return counts
+        missing = np.isnan(self.simulated)
+        counts: Integers = np.full(self.time.size, len(self.simulated))
+        return counts - missing.sum(axis=0) if missing.any() else counts
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        """All N + 1 curves in order at each time. The observation is column 0."""
+        values = np.empty((self.time.size, len(self.simulated) + 1))
+        values[:, 0] = self.observed
+        values[:, 1:] = self.simulated.T
+        return Ranking.of(values, self.counts + 1)
 
     @cached_property
     def ordered(self) -> Floats:
         """The runs' values (times, runs), ascending at each time, NaN last."""
-        return np.sort(self.simulated.T, axis=1)
+        ranking = self.ranking
+        times, curves = ranking.values.shape
+        is_run = ranking.origin != np.arange(times)[:, None] * curves
+        return ranking.ascending[is_run].reshape(times, curves - 1)
+
+    def order_statistic(self, index: Integers) -> Floats:
+        """At each time, the run value that has `index` smaller ones."""
+        return self.ordered[np.arange(self.time.size), index]
+
+    @property
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The least and the greatest run at each time."""
+        return self.ordered[:, 0].copy(), self.order_statistic(self.counts - 1)
+
+    @property
+    def median(self) -> Floats:
+        """The runs' median at each time."""
+        return self.order_statistic((self.counts - 1) // 2) / 2 + self.order_statistic(self.counts // 2) / 2

@@ -1,0 +1,77 @@
+"""The tracker as the cause: what is left when its inputs match the simulation and its outputs do not."""
+
+import numpy as np
+
+from validation.diagnosis.case import Case, Lead, factor
+from validation.diagnosis.generic import readable
+from validation.diagnosis.readings import CLEAR, in_sigmas
+from validation.scorecard import Finding
+
+COVARIANCES = ("tp", "tv", *(f"sx{index}" for index in range(1, 7)))
+ERRORS = ("pe", "ve", "NEES", "NIS", *(f"dx{index}" for index in range(1, 7)))
+METRICS = (*COVARIANCES, *ERRORS)
+
+MARGIN = 1.25  # how far a covariance may stray from its inputs' before the front end no longer explains it
+
+
+def inputs_compared(case: Case) -> bool:
+    """Only a card with the errors of all three channels can clear the front end."""
+    return any(case.has(f"{kind}1", f"{kind}2", f"{kind}3") for kind in ("dz", "rz"))
+
+
+def by_elimination(case: Case) -> Lead | None:
+    """The finding for a card whose front end shows nothing clear."""
+    rejected = tuple(name for name in case.rejected if name in METRICS or name.startswith("ni"))
+    if not rejected or not inputs_compared(case):
+        return None
+    changed = _changed_covariance(case, lowest=1 / 1.02, highest=1.02)
+    if changed is not None:
+        text = f"the measurements match the simulation but the tracker differs: {changed}"
+        return Lead(Finding("tracker", text, metrics=rejected), CLEAR)
+    ratios = {name: _ratio(case, name)[0] for name in rejected}
+    name = max(ratios, key=lambda name: abs(np.log(ratios[name])))
+    text = (
+        f"the measurements match the simulation but the tracker's errors do not: {name} is "
+        f"{factor(ratios[name])} the simulation's in size. Its covariance is as simulated, so one pass cannot "
+        "tell another tracker from target motion that the simulation lacks"
+    )
+    return Lead(Finding("tracker", text, metrics=rejected, alternatives=("unexplained",)), CLEAR)
+
+
+def beside_front_end(case: Case) -> Lead | None:
+    """A covariance that the front end's findings cannot account for.
+
+    A filter's sigmas grow with those of its measurements, and never by a greater factor.
+    """
+    if not case.has("sz1", "sz2", "sz3") or not inputs_compared(case):
+        return None
+    inputs = [1.0, *(_ratio(case, f"sz{index}")[0] for index in (1, 2, 3))]
+    changed = _changed_covariance(case, lowest=min(inputs) / MARGIN, highest=max(inputs) * MARGIN)
+    if changed is None:
+        return None
+    rejected = tuple(name for name in case.rejected if name in COVARIANCES)
+    text = f"the tracker differs by more than its measurements explain: {changed}"
+    return Lead(Finding("tracker", text, metrics=rejected), CLEAR)
+
+
+def _changed_covariance(case: Case, lowest: float, highest: float) -> str | None:
+    """The clearest change in a reported sigma outside the given ratios, in words."""
+    measured = {name: _ratio(case, name) for name in case.rejected if name in COVARIANCES}
+    ratios = {n: ratio for n, (ratio, sigmas) in measured.items() if abs(sigmas) >= CLEAR}
+    outside = [name for name, ratio in ratios.items() if not lowest <= ratio <= highest]
+    if not outside:
+        return None
+    name = max(outside, key=lambda name: abs(np.log(ratios[name])))
+    return f"the uncertainty it reports ({name}) is {factor(ratios[name])} the simulation's"
+
+
+def _ratio(case: Case, name: str) -> tuple[float, float]:
+    """The observation's magnitude over the runs', as a geometric mean over time, and that in sigmas."""
+    curves = np.abs(case.curves(name))
+    if not readable(curves):
+        return 1.0, 0.0
+    logs = np.log(np.where(curves > 0, curves, np.nan))
+    known = ~np.isnan(logs)
+    logs -= np.nansum(logs[1:], axis=0) / np.where(known[1:].any(axis=0), known[1:].sum(axis=0), np.nan)
+    means = np.nansum(logs, axis=1) / np.maximum((~np.isnan(logs)).sum(axis=1), 1)
+    return float(np.exp(means[0])), in_sigmas(means)

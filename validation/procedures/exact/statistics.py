@@ -1,0 +1,138 @@
+"""The ways in which one curve can stand out from the others, as one number per curve each.
+
+Every statistic is the same function of each of the N + 1 curves. Where runs have gaps, it is a mean over
+the samples or pairs of samples that a run has, so a gap adds scatter to that run but no bias.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from validation.arrays import Flags, Floats
+from validation.procedures.exact.scores import Singles, departures, isolation, peak_scores
+from validation.procedures.ranking import Ranking
+
+Aspect = Literal["level", "spread", "correlation", "excursion", "isolation"]
+
+SCALE_STEP = 4  # each time scale is this many times the last
+TINY = 1e-6
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """One number for each curve. Only high values are suspect unless it is two-sided."""
+
+    aspect: Aspect
+    name: str
+    values: Floats
+    two_sided: bool
+
+
+def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
+    """Every statistic of one metric, from its ranking and normal scores."""
+    present = ranking.present
+    squares = scores * scores
+    energy = np.maximum(time_mean(squares, present), 0) + TINY
+    coverage = 1.0 if present is None else present.mean(axis=0)
+    yield Statistic("level", "mean", time_mean(scores, present), two_sided=True)
+    yield Statistic("spread", "mean square", np.log(energy), two_sided=True)
+    yield Statistic("excursion", "tails", np.cbrt(time_mean(squares * squares, present)), two_sided=False)
+    peaks = np.maximum(peak_scores(ranking) ** 2, squares.max(axis=0))
+    yield Statistic("excursion", "peak", _largest(peaks, coverage), two_sided=False)
+
+    ascending = departures(ranking)
+    distance = time_mean(ranking.by_curve(isolation(ascending)), present)
+    yield Statistic("isolation", "samples", distance, two_sided=False)
+    values = ranking.by_curve(ascending)
+    yield Statistic("isolation", "mean", _isolation_of_means(values, present), two_sided=False)
+
+    if len(scores) > 2:
+        pairs = None if present is None else present[1:] & present[:-1]
+        yield Statistic("correlation", "roughness", _roughness(values, pairs), two_sided=True)
+        steps = np.square(scores[1:] - scores[:-1])
+        yield Statistic("correlation", "lag 1", _log_ratio(time_mean(steps, pairs), energy), two_sided=True)
+    for width, sums, sums_of_squares, counts in _blocks(scores, squares, present):
+        within = _variance_within(sums, sums_of_squares, counts, present is None)
+        yield Statistic("correlation", f"within {width}", _log_ratio(within, energy), two_sided=True)
+        swings = _largest(_window_peaks(sums, counts), coverage)
+        yield Statistic("excursion", f"window {2 * width}", swings, two_sided=False)
+
+
+def time_mean(samples: Singles, present: Flags | None) -> Floats:
+    """Each curve's mean. With gaps each time is centred first, so it does not matter which a curve has."""
+    if present is None:
+        return samples.sum(axis=0).astype(np.float64) / len(samples)
+    samples = np.where(present, samples, np.float32(0))
+    typical = samples.sum(axis=1, dtype=np.float64) / np.maximum(present.sum(axis=1), 1)
+    samples -= typical.astype(np.float32)[:, None] * present
+    means: Floats = samples.sum(axis=0) / np.maximum(present.sum(axis=0), 1) + typical.mean()
+    return means
+
+
+def _largest(squared_peaks: Floats, coverage: Floats | float) -> Floats:
+    """Peaks in sigmas, raised for a curve with gaps by what its missing chances were worth."""
+    return np.sqrt(squared_peaks - 2 * np.log(coverage))
+
+
+def _log_ratio(part: Floats, energy: Floats) -> Floats:
+    return np.log((np.maximum(part, 0) + TINY) / energy)
+
+
+def _roughness(values: Singles, pairs: Flags | None) -> Floats:
+    """The size of the steps between samples, against the size that steps have at that time."""
+    steps = np.abs(values[1:] - values[:-1])
+    if pairs is not None:
+        steps[~pairs] = 0
+    typical = steps.mean(axis=1, dtype=np.float64).astype(np.float32)
+    steps /= np.where(typical > 0, typical, np.float32(1))[:, None]
+    np.minimum(steps, np.float32(5), out=steps)  # spikes belong to the excursion statistics
+    return np.log(np.maximum(time_mean(steps, pairs), 0) + TINY)
+
+
+def _isolation_of_means(values: Singles, present: Flags | None) -> Floats:
+    """Modes that noise hides at each time may still be distinct in the mean over time."""
+    means = time_mean(values, present)
+    ranking = Ranking.of(means[None, :], np.array([means.size]))
+    return ranking.by_curve(isolation(departures(ranking)))[0].astype(np.float64)
+
+
+def _blocks(
+    scores: Singles, squares: Singles, present: Flags | None
+) -> Iterator[tuple[int, Singles, Singles, Singles]]:
+    """At each time scale with two blocks or more: the width, and each block's sum, sum of squares, count."""
+    counts = np.ones((len(scores), 1), np.float32) if present is None else present.astype(np.float32)
+    totals, width = [scores, squares, counts], 1
+    while len(totals[0]) >= 2 * SCALE_STEP:
+        totals, width = [_merge(rows) for rows in totals], width * SCALE_STEP
+        yield width, totals[0], totals[1], totals[2]
+
+
+def _merge(rows: Singles) -> Singles:
+    """Sums of consecutive rows; the last sum takes the rows left over as well."""
+    whole = len(rows) // SCALE_STEP * SCALE_STEP
+    merged: Singles = rows[:whole].reshape(-1, SCALE_STEP, rows.shape[1]).sum(axis=1)
+    merged[-1] += rows[whole:].sum(axis=0)
+    return merged
+
+
+def _variance_within(sums: Singles, sums_of_squares: Singles, counts: Singles, complete: bool) -> Floats:
+    """The variance inside blocks. It falls short of the whole variance when samples are correlated."""
+    scatter = sums_of_squares - sums * sums / np.maximum(counts, 1)
+    freedom = np.maximum(counts - 1, 0)
+    if complete:
+        return scatter.sum(axis=0).astype(np.float64) / float(freedom.sum())
+    typical = scatter.sum(axis=1, dtype=np.float64) / np.maximum(freedom.sum(axis=1), 1)
+    surplus = (scatter - typical[:, None] * freedom).sum(axis=0) / np.maximum(freedom.sum(axis=0), 1)
+    variance: Floats = surplus + np.average(typical, weights=freedom.max(axis=1) + TINY)
+    return variance
+
+
+def _window_peaks(sums: Singles, counts: Singles) -> Floats:
+    """The largest squared mean over any two neighbouring blocks, against its variance over the curves."""
+    inside = counts[1:] + counts[:-1]
+    means = np.square((sums[1:] + sums[:-1]) / np.maximum(inside, 1))
+    variance = means.mean(axis=1, dtype=np.float64) / np.maximum((inside > 0).mean(axis=1), TINY)
+    means /= (variance + TINY).astype(np.float32)[:, None]
+    return means.max(axis=0).astype(np.float64)

@@ -1,0 +1,48 @@
+"""From statistics on any scale to one measure of surprise, -log p, that goes on past the last rank.
+
+Ranks alone tie: with hundreds of statistics, hundreds of curves come first in one of them. A fitted tail
+says which of them is really far out. It only orders the curves; the p-value is still a rank, so a poor fit
+costs power and never validity.
+"""
+
+import numpy as np
+
+from validation.arrays import Floats
+from validation.procedures.ranking import Ranking
+
+RESOLUTION = 1e-5  # smaller differences between statistics are single-precision rounding
+
+
+def surprise(values: Floats) -> Floats:
+    """For statistics (statistics, curves), minus the log of the chance of a value at least this high."""
+    rows, curves = values.shape
+    ranking = Ranking.of(np.round(values / RESOLUTION), np.full(rows, curves))
+    ascending = ranking.ascending
+    rank = np.tile(np.arange(1.0, curves + 1), (rows, 1))
+    rank[ranking.irregular] = ranking.irregular_ranks
+    result = -np.log((curves + 1 - rank) / curves)
+
+    tail = min(curves // 2, max(8, curves // 10))
+    heights = _normalised_heights(ascending, tail + 1)
+    excess = heights[:, 1:] ** 2 - heights[:, :1] ** 2
+    total = excess.sum(axis=1, keepdims=True)
+    # Squares of a normal tail are nearly exponential, and one's share of their sum is Beta(1, tail - 1).
+    share = excess / np.where(total > 0, total, 1.0)
+    fitted = -np.log(tail / curves) - (tail - 1) * np.log1p(-share * (1 - 1e-12))
+    result[:, -tail:] = np.where(excess > 0, fitted, result[:, -tail:])
+    return ranking.by_curve(result)
+
+
+def _normalised_heights(ascending: Floats, count: int) -> Floats:
+    """The top values' heights above the median, with a long upper tail drawn in as if log-normal."""
+    curves = ascending.shape[1]
+    median = (ascending[:, (curves - 1) // 2] + ascending[:, curves // 2]) / 2
+    heights = np.maximum(ascending[:, -count:] - median[:, None], 0)
+    if curves < 40:
+        return heights  # too few to judge skewness from
+    edge = max(3, curves // 25)
+    above, below = ascending[:, -1 - edge] - median, median - ascending[:, edge]
+    known = (above > 0) & (below > 0)
+    ratio = np.clip(above / np.where(known, below, 1.0), 1, 4)
+    bend = np.where(known, (ratio - 1) / np.where(known, above, 1.0), 0.0)[:, None]
+    return np.where(bend > 0, np.log1p(bend * heights), heights)

@@ -1,0 +1,190 @@
+"""Scoring an ensemble against an observation: the package's front door."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral, Real
+from typing import Any, get_args
+
+import numpy as np
+
+from validation import cautions, cross_correlation
+from validation.arrays import Floats
+from validation.diagnosis import diagnose
+from validation.errors import InputError
+from validation.inputs import as_series
+from validation.pairing import pair
+from validation.procedures import envelope, exact
+from validation.procedures.curves import Curves
+from validation.procedures.registry import Procedure, chosen_procedures
+from validation.procedures.result import DEFAULT_ALPHAS, Settings, TauMethod, alpha_key, checked_alphas
+from validation.progress import Progress, unreported
+from validation.scorecard import MeanRank, MetricScore, Scorecard, Sketch
+from validation.series import Pairing
+from validation.verdict import statement, verdict_at
+from validation.versions import versions
+
+RUNS_DRAWN = 10
+
+
+def score(
+    simulated: Any,
+    observed: Any,
+    time: Any = None,
+    alphas: Iterable[float] = DEFAULT_ALPHAS,
+    methods: str | Iterable[str] | None = None,
+    *,
+    metrics: str | Iterable[str] | None = None,
+    time_tolerance: float | None = None,
+    time_offset: float | None = None,
+    tau_method: TauMethod = "auto",
+    kde_quantile: float = 0.001,
+    kde_bound_rank: int = 1,
+    progress: Progress = unreported,
+) -> Scorecard:
+    """Judge whether `observed` could be one more run of `simulated`.
+
+    `simulated` is {name: array (runs, times)} and `observed` is {name: array (times,)}; bare arrays are one
+    metric, "value". Series, pandas and xarray objects are taken too. NaN is a missing sample, which counts
+    neither for nor against the model, and ties never count against it.
+
+    The exact test always runs and gives the verdict. `methods` names the procedures to run beside it: by
+    default all but "kde", or "all". `metrics` picks some of the metrics. Where the two sides carry their own
+    times, `time_offset` is added to the observed ones, and samples within `time_tolerance` are matched.
+
+    >>> rng = np.random.default_rng(1)
+    >>> score(rng.normal(size=(99, 50)), rng.normal(2.0, 1.0, size=50)).verdict["0.01"]
+    'inconsistent'
+    """
+    settings = _checked_settings(alphas, tau_method, kde_quantile, kde_bound_rank)
+    procedures = chosen_procedures(methods)
+    sides = as_series(simulated, time, role="simulated"), as_series(observed, time, role="observed")
+    pairing = pair(*sides, metrics=metrics, time_tolerance=time_tolerance, time_offset=time_offset)
+    return score_pairing(pairing, settings, procedures, progress)
+
+
+@dataclass(frozen=True)
+class _Assessed:
+    """What is kept of one metric once its runs are let go."""
+
+    score: MetricScore
+    evidence: exact.Evidence
+    sketch: Sketch
+    rank_sample: Floats
+
+
+def score_pairing(
+    pairing: Pairing, settings: Settings, procedures: Mapping[str, Procedure], progress: Progress = unreported
+) -> Scorecard:
+    """Score one metric at a time, so that only one ensemble is in memory, then join the results."""
+    band_alpha = next((a for a in settings.alphas if pairing.n_runs >= exact.runs_needed(a)), None)
+    band_alpha = band_alpha if "envelope" in procedures else None
+    assessed = {}
+    for done, name in enumerate(pairing.observed, start=1):
+        assessed[name] = _assess(pairing, name, settings, procedures, band_alpha)
+        progress(done, len(pairing.observed))
+
+    evidence = {name: metric.evidence for name, metric in assessed.items()}
+    outcome = exact.decide(evidence)
+    metrics = {
+        name: replace(metric.score, results={"exact": outcome.metrics[name], **metric.score.results})
+        for name, metric in assessed.items()
+    }
+    sketches = {name: metric.sketch for name, metric in assessed.items()}
+    return Scorecard(
+        n_runs=outcome.n_runs,
+        alphas=settings.alphas,
+        p_value=outcome.p_value,
+        runs_more_extreme=outcome.runs_more_extreme,
+        runs_as_extreme=outcome.runs_as_extreme,
+        verdict={alpha_key(a): verdict_at(a, outcome.p_value, outcome.n_runs) for a in settings.alphas},
+        statement=statement(outcome, settings.alphas, metrics),
+        metrics=metrics,
+        diagnosis=diagnose(pairing, evidence, outcome, settings.alphas),
+        not_compared=dict(pairing.not_compared),
+        warnings=(*pairing.warnings, *cautions.about(metrics, sketches, outcome, settings.alphas[0])),
+        correlation=cross_correlation.between([metric.rank_sample for metric in assessed.values()]),
+        time_unit=pairing.time_unit,
+        epoch=pairing.epoch,
+        sensor=pairing.sensor,
+        band_alpha=band_alpha,
+        provenance=_provenance(pairing, settings, procedures),
+        time=pairing.time,
+        sketches=sketches,
+    )
+
+
+def _assess(
+    pairing: Pairing,
+    name: str,
+    settings: Settings,
+    procedures: Mapping[str, Procedure],
+    band_alpha: float | None,
+) -> _Assessed:
+    curves = Curves.where_comparable(pairing.time, pairing.simulated[name], pairing.observed[name])
+    results = {method: procedure.assess(curves, settings) for method, procedure in procedures.items()}
+    runs, samples = curves.simulated.shape
+
+    def on_all_times(values: Floats) -> Floats:
+        filled = np.full((*values.shape[:-1], pairing.time.size), np.nan)
+        filled[..., curves.time_index] = values
+        return filled
+
+    lower, upper = curves.bounds
+    drawn = (curves.observed, curves.simulated[:RUNS_DRAWN], lower, curves.median, upper)
+    banded = band_alpha is not None and runs >= exact.runs_needed(band_alpha)
+    band = on_all_times(envelope.band(curves, band_alpha)) if band_alpha and banded else None
+    return _Assessed(
+        MetricScore(pairing.units.get(name), samples, runs, _mean_rank(curves), results),
+        exact.weigh(curves),
+        Sketch(*map(on_all_times, drawn), band=band),  # type: ignore[misc]
+        cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
+    )
+
+
+def _mean_rank(curves: Curves) -> MeanRank:
+    values = curves.ranking.values
+    if curves.ranking.present is None:
+        means = values.mean(axis=0)
+    else:  # a run's mean must not depend on which part of a trend it covers
+        trend = np.nanmean(values, axis=1, keepdims=True)
+        means = np.nanmean(values - trend, axis=0) + trend.mean()
+    observed, runs = float(means[0]), means[1:]
+    below, above = runs[runs < observed], runs[runs > observed]
+    return MeanRank(
+        observed,
+        runs_below=below.size,
+        runs_tied=runs.size - below.size - above.size,
+        runs_above=above.size,
+        nearest_below=float(below.max()) if below.size else None,
+        nearest_above=float(above.min()) if above.size else None,
+    )
+
+
+def _provenance(pairing: Pairing, settings: Settings, procedures: Iterable[str]) -> dict[str, Any]:
+    digest = hashlib.sha256()
+    for values in pairing.observed.values():
+        digest.update(values[~np.isnan(values)].tobytes())
+    return {
+        **pairing.sources,
+        "observed_values_sha256": digest.hexdigest(),
+        "settings": {
+            "methods": ["exact", *procedures],
+            "tau_method": settings.tau_method,
+            "kde_quantile": settings.kde_quantile,
+            "kde_bound_rank": settings.kde_bound_rank,
+        },
+        "versions": versions(),
+    }
+
+
+def _checked_settings(
+    alphas: Iterable[float], tau_method: TauMethod, quantile: object, rank: object
+) -> Settings:
+    if tau_method not in get_args(TauMethod):
+        raise InputError(f"tau_method: {tau_method!r} is not one of {', '.join(get_args(TauMethod))}")
+    if not isinstance(quantile, Real) or not 0 < float(quantile) < 1:
+        raise InputError(f"kde_quantile: {quantile!r} is not between 0 and 1")
+    if not isinstance(rank, Integral) or int(rank) < 1:
+        raise InputError(f"kde_bound_rank: {rank!r} is not a whole number of at least 1")
+    return Settings(checked_alphas(alphas), tau_method, float(quantile), int(rank))
