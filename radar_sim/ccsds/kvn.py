@@ -5,7 +5,7 @@ import re
 from radar_sim.ccsds.segment import STATE, Entry, Segment
 from validation.errors import InputError
 
-VERSION_KEY = re.compile(r"^\s*CCSDS_([A-Z]{3})_VERS\b", re.MULTILINE | re.IGNORECASE)
+VERSION_KEY = re.compile(r"^[^\S\n]*CCSDS_([A-Z]{3})_VERS[^\S\n]*=", re.MULTILINE | re.IGNORECASE)
 
 _ENDS = {"META_START": "META_STOP", "DATA_START": "DATA_STOP", "COVARIANCE_START": "COVARIANCE_STOP"}
 

@@ -1,13 +1,16 @@
 """CCSDS orbit mean-elements messages, and the JSON and CSV forms that CelesTrak and Space-Track serve."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from radar_sim.ccsds.segment import Entry, Segment
 from radar_sim.ephemeris.element_sets import ElementSet
 from radar_sim.ephemeris.orbit import Identity, choose_object
-from radar_sim.time_systems import utc_of
+from radar_sim.time_systems import after, utc_of
 from validation.errors import InputError
+from validation.files.table import Table
 
 _ELEMENTS = (
     "MEAN_MOTION",
@@ -31,11 +34,24 @@ def json_segments(text: str, source: str) -> list[Segment]:
     records = records if isinstance(records, list) else [records]
     if not records or not all(isinstance(record, dict) for record in records):
         raise InputError(f"{source}: holds no OMM: a list of objects with EPOCH, MEAN_MOTION, ... is needed")
-    return [record_segment(record, f"{source}, record {n}", 0) for n, record in enumerate(records, start=1)]
+    return [_segment(record, f"{source}, record {n}", 0) for n, record in enumerate(records, start=1)]
 
 
-def record_segment(record: Mapping[str, object], source: str, line: int) -> Segment:
-    """A JSON object or a table's row, as a segment."""
+def table_segments(table: Table) -> list[Segment]:
+    """One segment for each row, with numbers and dates in whatever spelling the table reader knows."""
+    columns: dict[str, Sequence[object]] = {column.header: column.texts() for column in table.columns}
+    for column in table.columns:
+        if column.header.upper() in _ELEMENTS:
+            columns[column.header] = column.numbers().tolist()
+        elif column.header.upper() == "EPOCH" and (times := column.times()).epoch:
+            columns[column.header] = list(after(np.datetime64(times.epoch.removesuffix("Z")), times.values))
+    return [
+        _segment({key: cells[row] for key, cells in columns.items()}, table.origin.source, int(line))
+        for row, line in enumerate(table.origin.lines)
+    ]
+
+
+def _segment(record: Mapping[str, object], source: str, line: int) -> Segment:
     segment = Segment(source, "OMM", line)
     for key, value in record.items():
         if value is not None:

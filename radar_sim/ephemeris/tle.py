@@ -17,7 +17,8 @@ _Line = tuple[int, str]
 def is_tle(text: str) -> bool:
     """Whether the text has a line that begins like the first of a TLE."""
     return (
-        re.search(r"^\s*1\s+[0-9A-Z]\d{0,4}[UCS]\s|^1 [ 0-9A-Z]{5}. .{8} [ \d]{5}\.", text, re.M) is not None
+        re.search(r"^[^\S\n]*1[^\S\n]+[0-9A-Z]\d{0,4}[UCS]\s|^1 [ 0-9A-Z]{5}. .{8} [ \d]{5}\.", text, re.M)
+        is not None
     )
 
 

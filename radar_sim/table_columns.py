@@ -1,0 +1,120 @@
+"""The columns of a user's table of detections or states, as times and SI values. No unit is guessed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from radar_sim.time_systems import DAY_S, SYSTEMS, YEARS, Readings, after, to_tai
+from validation.arrays import Floats
+from validation.errors import InputError
+from validation.files.column import Column, key_of
+from validation.files.dates import parse_times
+from validation.files.table import Table
+from validation.time_axis import Times
+from validation.units import SECONDS_IN
+
+LENGTH_UNITS = {"km": 1e3, "m": 1.0, "nmi": 1852.0, "ft": 0.3048}
+
+_TIME_NAMES = (
+    "time",
+    "t",
+    "epoch",
+    "timestamp",
+    "datetime",
+    "date_time",
+    "time_tag",
+    "utc",
+    "mjd",
+    "seconds",
+)
+_OTHER_CLOCKS = {
+    "local",
+    "lt",
+    "tcb",
+    "tcg",
+    "met",
+    "est",
+    "edt",
+    "cst",
+    "cdt",
+    "mst",
+    "pst",
+    "pdt",
+    "cet",
+    "cest",
+}
+_MJD_ZERO = np.datetime64("1858-11-17", "D")
+
+
+def in_si(column: Column, units: Mapping[str, float], *, required: bool = False) -> Floats:
+    """A column's numbers, scaled by the unit that its header names."""
+    return column.numbers(required=required) * units[unit_of(column, units)]
+
+
+def unit_of(column: Column, units: Mapping[str, float]) -> str:
+    """The header's unit, which must be one of `units`; "" stands for none."""
+    unit = column.unit or ""
+    if unit not in units:
+        known = [name for name in units if name]
+        fault = f"has the unit {unit!r}" if unit else "does not say its unit"
+        raise InputError(
+            f"{column.origin.source}: the column {column.header!r} {fault}; name it like "
+            f"'{column.key} ({known[0]})', with one of {', '.join(known)}"
+        )
+    return unit
+
+
+def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
+    """The TAI of a whole second near the start, and each row's seconds after it; None without dates."""
+    column, day = _time_column(table), table.find("date")
+    words = set(key_of(column.header).split("_"))
+    if other := words & _OTHER_CLOCKS:
+        raise InputError(
+            f"{table.origin.source}: unsupported time system {other.pop().upper()} in the column "
+            f"{column.header!r}; supported: {', '.join(SYSTEMS)}"
+        )
+    if "mjd" in words:
+        readings = _from_mjd(column)
+    elif column.is_numeric and not column.is_dates:
+        return None, in_si(
+            column, {"s": 1.0} | SECONDS_IN | ({"": 1.0} if "seconds" in words else {}), required=True
+        )
+    else:
+        times = _joined(day, column) if day and day is not column and _is_clock(column) else column.times()
+        if times.epoch is None:
+            return None, times.values
+        readings = after(np.datetime64(times.epoch.removesuffix("Z"), "ns"), times.values)
+    years = readings.astype("datetime64[Y]").astype(np.int64) + 1970
+    if (wrong := (years < YEARS[0]) | (years > YEARS[-1])).any():
+        raise InputError(f"{column.place(int(wrong.argmax()))}: the year is not {YEARS[0]} to {YEARS[-1]}")
+    tai = to_tai(readings, next((name for name in SYSTEMS if name.lower() in words), "UTC"))
+    origin = tai.min().astype("datetime64[s]")
+    return origin, (tai - origin) / np.timedelta64(1, "s")
+
+
+def _time_column(table: Table) -> Column:
+    clocks = {*map(str.lower, SYSTEMS), *_OTHER_CLOCKS}
+    names = {*_TIME_NAMES, *(f"{name}_{clock}" for name in _TIME_NAMES for clock in clocks)}
+    named = [column for column in table.columns if column.key in names]
+    dated = [column for column in [*named, *table.columns] if column.is_dates]
+    if not named and not dated:
+        raise InputError(
+            f"{table.origin.source}: has no time column, such as time_utc or time_s; it has {table.headers}"
+        )
+    # A column of days alone gives way to the clock times beside it, and is joined to them later.
+    timed = [column for column in dated if ":" in column.texts()[0]]
+    return (timed or named or dated)[0]
+
+
+def _is_clock(column: Column) -> bool:
+    return ":" in column.texts()[0][:3]
+
+
+def _joined(day: Column, clock: Column) -> Times:
+    texts = [" ".join(parts) for parts in zip(day.texts(), clock.texts(), strict=True)]
+    return parse_times(texts, clock.place, day.origin.date_order)
+
+
+def _from_mjd(column: Column) -> Readings:
+    days, fraction = np.divmod(column.numbers(required=True).clip(0, 140_000), 1)
+    return after((_MJD_ZERO + days.astype("timedelta64[D]")).astype("datetime64[ns]"), fraction * DAY_S)
