@@ -12,8 +12,8 @@ from validation.tracks import Tracks
 
 Engine = Literal["auto", "filterpy", "numba"]
 
-# Filterpy takes about as long for this many steps as numba takes to load.
-NUMBA_FROM_STEPS = 2_000
+# Below this, filterpy is done in the time that numba takes to load, and never has to compile.
+NUMBA_FROM_STEPS = 1_000
 
 
 def choose_engine(engine: str, tracker: TrackerChoice, steps: int) -> Engine:
@@ -46,9 +46,11 @@ def track(
     return track_runs(measured, geometry, cast(Ekf, tracker.build()).process_noise_m2_s3)
 
 
-def warm_up(engine: Engine, on_compile: Callable[[], None]) -> None:
-    """Load an engine before it is needed. `on_compile` is called first if that means compiling it."""
+def warm_up(engine: Engine, notice: Callable[[str], None]) -> None:
+    """Load an engine before it is needed. `notice` is told first if that means compiling it."""
     if engine == "numba":
         from radar_sim.compiled.ekf import load_kernel
 
-        load_kernel(on_compile)
+        load_kernel(
+            lambda: notice("Compiling the filter. This takes a few seconds, and only the first time.")
+        )

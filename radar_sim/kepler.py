@@ -1,15 +1,15 @@
 """An orbit given by Keplerian elements, and moved by the same gravity as the trackers assume."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import OdeSolution, solve_ivp
 from scipy.spatial.transform import Rotation
-from sgp4.propagation import gstime
 
-from radar_sim.dynamics import EARTH_MU_M3_S2, EARTH_ROTATION_RAD_S, acceleration
+from radar_sim.dynamics import EARTH_MU_M3_S2, acceleration
+from radar_sim.ephemeris.frames import to_earth_fixed
 from radar_sim.geometry import Geometry
 from radar_sim.scenario.world import Elements
 from validation.arrays import Floats
@@ -18,7 +18,6 @@ from validation.errors import InputError
 MAX_AGE_DAYS = 30
 
 _EARTH_FIXED = Geometry("dish", np.zeros(3), np.eye(3))
-_J2000, _J2000_JULIAN_DATE = datetime(2000, 1, 1, 12, tzinfo=UTC), 2_451_545.0
 _DAY_S = 86_400.0
 _ARC_S = 3_600.0
 
@@ -28,6 +27,7 @@ class KeplerOrbit:
     """Elements in the shape of the orbits that `radar_sim.ephemeris` reads from files."""
 
     elements: Elements
+    frame: str = "EME2000"
     name: str = "the orbit of target.elements"
 
     @property
@@ -35,21 +35,22 @@ class KeplerOrbit:
         """The epoch of the elements."""
         return self.elements.epoch_utc
 
-    def states_ecef(self, epoch: datetime, time_s: Floats) -> Floats:
+    def states_ecef(self, epoch: datetime | None, time_s: Floats) -> Floats:
         """Earth-fixed states (times, 6) at `time_s` seconds from `epoch`."""
-        elapsed = time_s + (epoch - self.start).total_seconds()
+        elapsed = time_s + ((epoch or self.start) - self.start).total_seconds()
         if (age := np.abs(elapsed).max() / _DAY_S) > MAX_AGE_DAYS:
             raise InputError(
                 f"the pass lies {age:.0f} days from target.elements.epoch_utc, and elements hold for "
                 f"{MAX_AGE_DAYS} at most; check pass.start_utc"
             )
         arcs = np.floor(elapsed / _ARC_S).astype(int)
+        first = to_earth_fixed(inertial_state(self.elements)[None], self.frame, self.start, np.zeros(1))[0]
         states = np.empty((elapsed.size, 6))
         for arc in np.unique(arcs):
-            states[arcs == arc] = _arc(self.elements, int(arc))(elapsed[arcs == arc]).T
+            states[arcs == arc] = _arc(tuple(first), int(arc))(elapsed[arcs == arc]).T
         return states
 
-    def warnings(self, epoch: datetime, time_s: Floats) -> list[str]:
+    def warnings(self, epoch: datetime | None, time_s: Floats) -> list[str]:
         """None: the elements define the truth, rather than estimate it."""
         return []
 
@@ -68,16 +69,8 @@ def inertial_state(elements: Elements) -> Floats:
     return np.ravel(Rotation.from_euler("ZXZ", angles, degrees=True).apply(in_plane))
 
 
-def _earth_fixed_state(elements: Elements) -> Floats:
-    """The state at the epoch. The elements are in TEME, which is one turn by sidereal time away."""
-    sidereal = gstime(_J2000_JULIAN_DATE + (elements.epoch_utc - _J2000).total_seconds() / _DAY_S)
-    position, velocity = Rotation.from_euler("z", -sidereal).apply(inertial_state(elements).reshape(2, 3))
-    return np.concatenate([position, velocity - np.cross([0.0, 0.0, EARTH_ROTATION_RAD_S], position)])
-
-
-def _arc(elements: Elements, number: int) -> OdeSolution:
+def _arc(state: tuple[float, ...], number: int) -> OdeSolution:
     """The motion during one hour, counted from the epoch; fixed arcs give each time the same state always."""
-    state = tuple(_earth_fixed_state(elements))
     step = 1 if number >= 0 else -1
     for hour in range(abs(number) + (number >= 0)):
         begin, end = step * hour * _ARC_S, step * (hour + 1) * _ARC_S

@@ -28,7 +28,8 @@ def draw_measurements(
     """The given runs' measurements, sigmas, SNR and RCS, not yet tracked. A missed detection is NaN in all.
 
     `observed` selects that world's random streams. A recorded `snr_db` (times,) takes the place of the drawn
-    one in every run. Without `misses`, the detection threshold and the field of view are ignored.
+    one in every run. Without `misses` every sample is a detection, as in a recorded pass: the field of view is
+    ignored, and cross-sections are drawn given that they pass the detection threshold.
     """
     sensor = pass_.geometry.sensor
     if sensor != world.radar.kind:
@@ -40,6 +41,8 @@ def draw_measurements(
     gain_db = radar.snr_db(exact[:, 0], np.zeros(1), world.radar.reference_range_km * 1e3)
     if snr_db is None:
         rcs_dbsm = _cross_sections(world, streams, pass_.time.size)
+        if not misses and world.radar.detection_threshold_db is not None:
+            _lift_above(world.radar.detection_threshold_db - gain_db, rcs_dbsm, world, streams)
         snr_db = gain_db + rcs_dbsm
     else:
         snr_db = np.tile(snr_db, (len(runs), 1))
@@ -86,6 +89,20 @@ def _cross_sections(world: World, streams: Streams, size: int) -> Floats:
                 random, size, target.rcs_dbsm, case, world.radar.pulses_per_dwell
             )
     return rcs_dbsm
+
+
+def _lift_above(floor_dbsm: Floats, rcs_dbsm: Floats, world: World, streams: Streams) -> None:
+    """Draw again, from above the floor, each cross-section that lies below it."""
+    target, pulses = world.target, world.radar.pulses_per_dwell
+    for row, random in zip(rcs_dbsm, streams.generators(Term.RCS_GIVEN_DETECTION), strict=True):
+        weak = row < floor_dbsm
+        floor, uniform = floor_dbsm[weak], 1 - random.random(row.size)[weak]
+        if target.rcs_model == "log-normal":
+            row[weak] = radar.log_normal_above(floor, uniform, target.rcs_dbsm, target.rcs_spread_db)
+        else:
+            row[weak] = radar.swerling_above(
+                floor, uniform, target.rcs_dbsm, int(target.rcs_model[-1]), pulses
+            )
 
 
 def _errors(noise: Noise, streams: Streams, time: Floats, range_m: Floats, sigma: Floats) -> Floats:

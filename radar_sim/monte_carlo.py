@@ -1,8 +1,11 @@
 """Many runs of one world, a piece at a time."""
 
 import os
+import warnings
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, fields, replace
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,6 +17,7 @@ from radar_sim.streams import MAX_RUNS, Streams
 from radar_sim.trackers.protocol import Tracker
 from radar_sim.trackers.registry import TrackerChoice, choose_tracker
 from radar_sim.truth import Pass, pass_of
+from validation.arrays import Floats
 from validation.errors import InputError
 from validation.progress import Progress, unreported
 from validation.tracks import Tracks
@@ -104,27 +108,29 @@ def simulate(
     world = scenario.world(observed)
     simulation = prepare(world, runs, seed=seed, observed=observed, engine=engine, tracker=tracker)
     _refuse_beyond_memory(runs * simulation.pass_.time.size * BYTES_PER_STEP)
-    whole: dict[str, np.ndarray] = {}
+    warn_of(simulation.pass_)
+    whole: dict[str, Floats] = {}
     done = 0
-    for piece in simulation.stream(range(runs), workers=workers, scheduler=scheduler):
-        for name, values in _per_run_parts(piece).items():
-            if name not in whole:
-                whole[name] = np.empty((runs, *values.shape[1:]))
-            whole[name][done : done + len(values)] = values
-        done += len(values)
-        progress(done, runs)
-    return Tracks(piece.sensor, piece.time, piece.truth, **whole)
+    with closing(simulation.stream(range(runs), workers=workers, scheduler=scheduler)) as pieces:
+        for piece in pieces:
+            for name, values in replace(piece, truth=None).parts.items():
+                if name not in whole:
+                    whole[name] = np.empty((runs, *values.shape[1:]))
+                whole[name][done : done + piece.n_runs] = values
+            done += piece.n_runs
+            progress(done, runs)
+    return replace(piece, **cast(dict[str, Any], whole))
+
+
+def warn_of(pass_: Pass) -> None:
+    """Raise a pass's warnings as Python warnings, at the line of the caller's caller."""
+    for text in pass_.warnings:
+        warnings.warn(text, stacklevel=3)
 
 
 def default_runs(observed: bool) -> int:
     """Reality happens once; 999 simulated runs allow exact p-values down to 0.001."""
     return 1 if observed else DEFAULT_RUNS
-
-
-def _per_run_parts(tracks: Tracks) -> dict[str, np.ndarray]:
-    parts = {field.name: getattr(tracks, field.name) for field in fields(tracks)}
-    shared = ("sensor", "time", "truth")
-    return {name: values for name, values in parts.items() if name not in shared and values is not None}
 
 
 def _refuse_beyond_memory(size: int) -> None:

@@ -1,6 +1,7 @@
 """The radar's front end as TR-1134 models it: cross-section, signal-to-noise ratio and accuracy."""
 
 import numpy as np
+from scipy import special
 
 from validation.arrays import Floats
 
@@ -32,5 +33,28 @@ def swerling_rcs_dbsm(
     """
     if case == 0:
         return np.full(size, mean_dbsm)
-    shape = {1: 1, 2: pulses, 3: 2, 4: 2 * pulses}[case]
+    shape = _gamma_shape(case, pulses)
     return mean_dbsm + 10 * np.log10(random.standard_gamma(shape, size) / shape)
+
+
+def log_normal_above(floor_dbsm: Floats, uniform: Floats, mean_dbsm: float, spread_db: float) -> Floats:
+    """Log-normal cross-sections given that they exceed a floor, from uniform draws in (0, 1]."""
+    if spread_db == 0:
+        return np.maximum(floor_dbsm, mean_dbsm)
+    log_tail = special.log_ndtr((mean_dbsm - floor_dbsm) / spread_db) + np.log(uniform)
+    return np.asarray(np.maximum(floor_dbsm, mean_dbsm - spread_db * special.ndtri_exp(log_tail)))
+
+
+def swerling_above(floor_dbsm: Floats, uniform: Floats, mean_dbsm: float, case: int, pulses: int) -> Floats:
+    """Swerling cross-sections given that they exceed a floor. A floor that is out of reach is returned."""
+    if case == 0:
+        return np.maximum(floor_dbsm, mean_dbsm)
+    shape = _gamma_shape(case, pulses)
+    tail = uniform * special.gammaincc(shape, shape * 10 ** ((floor_dbsm - mean_dbsm) / 10))
+    with np.errstate(divide="ignore"):
+        drawn = mean_dbsm + 10 * np.log10(special.gammainccinv(shape, tail) / shape)
+    return np.where(tail > 0, np.maximum(floor_dbsm, drawn), floor_dbsm)
+
+
+def _gamma_shape(case: int, pulses: int) -> int:
+    return {1: 1, 2: pulses, 3: 2, 4: 2 * pulses}[case]

@@ -22,6 +22,7 @@ class Term(IntEnum):
     CORRELATED_RATE = 3
     PASS_LEVEL = 4
     FADING = 5
+    RCS_GIVEN_DETECTION = 6
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """A pass: when the radar looks, which way it faces, and where the target really is."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from radar_sim.ephemeris.frames import frame_named
+from radar_sim.ephemeris.orbit import Orbit
+from radar_sim.ephemeris.passes import find_passes, point_face
 from radar_sim.geometry import Geometry
 from radar_sim.kepler import KeplerOrbit
 from radar_sim.manoeuvres import displacement
@@ -15,11 +16,6 @@ from radar_sim.scenario.world import Radar, Schedule, World
 from validation.arrays import Flags, Floats
 from validation.coordinates import measure
 from validation.errors import InputError
-
-if TYPE_CHECKING:
-    from radar_sim.ephemeris.orbit import Orbit
-
-AnyOrbit: TypeAlias = "Orbit | KeplerOrbit"
 
 MIN_SAMPLES_IN_VIEW = 3
 
@@ -49,11 +45,10 @@ def pass_of(world: World) -> Pass:
             break
     else:
         raise InputError(f"the target is never in view: {_why_unseen(radar, geometry, truth, start)}")
-    if schedule.start_utc is None or schedule.duration_s is None:
-        # An end that the scenario leaves open is where the target enters or leaves the field of view.
-        skipped_s = float(time[seen[0]]) if schedule.start_utc is None else 0.0
-        start += timedelta(seconds=skipped_s)
-        time = sample_times(schedule, schedule.duration_s or time[seen[-1]] - skipped_s + 1e-6)
+    if not (schedule.start_utc and schedule.duration_s):
+        # The span is open, so it begins where the target enters the field of view and ends where it leaves.
+        start += timedelta(seconds=time[seen[0]])
+        time = sample_times(schedule, schedule.duration_s or time[seen[-1]] - time[seen[0]] + 1e-6)
         truth = geometry.from_ecef(orbit.states_ecef(start, time))
     warnings = list(orbit.warnings(start, time))
     if burns := world.target.manoeuvres:
@@ -82,24 +77,36 @@ def in_view(radar: Radar, geometry: Geometry, truth: Floats) -> Flags:
     return visible if radar.kind == "dish" else visible & (_scan_deg(truth) <= radar.max_scan_deg)
 
 
-def _orbit_of(world: World) -> AnyOrbit:
+def _orbit_of(world: World) -> Orbit:
     target = world.target
     if target.elements:
-        return KeplerOrbit(target.elements)
+        frame = frame_named(target.frame or KeplerOrbit.frame, "target.frame")
+        if frame == "ITRF":
+            raise InputError(
+                "target.frame: Keplerian elements need an inertial frame, such as EME2000 or TEME"
+            )
+        return KeplerOrbit(target.elements, frame)
     if not target.orbit_file:
         raise InputError("the scenario has no orbit to simulate: give target.orbit_file or [target.elements]")
-    from radar_sim.ephemeris.reading import read_orbit  # loads Skyfield, which elements do without
+    from radar_sim.ephemeris.reading import read_orbit  # loads pandas, which elements do without
 
     chosen = None if target.object is None else str(target.object)
     return read_orbit(Path(target.orbit_file), target=chosen, frame=target.frame)
 
 
-def _spans(orbit: AnyOrbit, radar: Radar, schedule: Schedule) -> Iterator[tuple[datetime, float]]:
-    """The starts and durations in which to look for the target; at least one."""
+def _spans(orbit: Orbit, radar: Radar, schedule: Schedule) -> list[tuple[datetime, float]]:
+    """The starts and durations in which to look for the target, best first; at least one."""
     if schedule.start_utc and schedule.duration_s:
-        yield schedule.start_utc, schedule.duration_s
-        return
-    raise NotImplementedError
+        return [(schedule.start_utc, schedule.duration_s)]
+    found = find_passes(
+        orbit, radar.site, after=schedule.start_utc, min_elevation_deg=radar.min_elevation_deg
+    )
+    if schedule.start_utc is None:
+        found.sort(key=lambda overpass: not overpass.whole)
+    # A face is pointed at the part of a pass that is used; a fixed one may see only a later part.
+    longest_s = (radar.boresight_azimuth_deg is None and schedule.duration_s) or np.inf
+    spans = [(overpass.rise, min(overpass.duration_s + 1e-6, longest_s)) for overpass in found]
+    return [span for span in spans if span[1] > sum((schedule.revisit_s * 2)[:2])] or spans
 
 
 def _geometry(radar: Radar, states_ecef: Floats) -> Geometry:
@@ -107,8 +114,6 @@ def _geometry(radar: Radar, states_ecef: Floats) -> Geometry:
         return Geometry.dish(*radar.site)
     if radar.boresight_azimuth_deg is not None and radar.boresight_elevation_deg is not None:
         return Geometry.face(*radar.site, radar.boresight_azimuth_deg, radar.boresight_elevation_deg)
-    from radar_sim.ephemeris.passes import point_face
-
     above = _elevation_deg(radar, states_ecef) >= radar.min_elevation_deg
     return Geometry.face(
         *radar.site, *point_face(radar.site, states_ecef[above] if above.any() else states_ecef)

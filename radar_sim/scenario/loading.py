@@ -51,6 +51,17 @@ class Scenario:
         """This scenario with some keys set. A key that begins with "observed." changes that world alone."""
         return scenario_from(self.to_dict(defaults=False), overrides, name=self.name)
 
+    def without_effect(self, overrides: Overrides, *, observed: bool) -> list[str]:
+        """A sentence for each override that does not reach the world that is about to be run."""
+        keys = settings(overrides)
+        if not observed:
+            return [f"{key} has no effect without --observed." for key in keys if key.startswith("observed.")]
+        return [
+            f"{key} has no effect on the observed world, which has a value of its own; set observed.{key}."
+            for key in keys
+            if _holds(self.differences, key) and f"observed.{key}" not in keys
+        ]
+
     def to_dict(self, *, defaults: bool = True) -> Table:
         """The whole scenario, fit for JSON and for `scenario_from`; without `defaults`, only what was given."""
         optional = {"description": self.description, "fitted_on": list(self.fitted_on)}
@@ -163,6 +174,12 @@ def _parsed(text: str, path: Path) -> Table:
 def _inner(table: Table, key: str) -> Table:
     inner = table.get(key)
     return inner if isinstance(inner, dict) else {}
+
+
+def _holds(table: Mapping[str, Any], key: str) -> bool:
+    name, _, rest = key.partition(".")
+    inner = table.get(name)
+    return _holds(inner, rest) if rest and isinstance(inner, Mapping) else name in table
 
 
 def _anchored(table: Table, folder: Path) -> Table:
