@@ -15,6 +15,7 @@ from matplotlib import font_manager, ticker
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.textpath import text_to_path
 from PIL import Image
 
 from validation.files.saving import replacing
@@ -89,6 +90,14 @@ def literal(text: str, longest: int | None = 60) -> str:
     """A user's name as a label: one line, not too long, and not hidden from a legend by an underscore."""
     text = one_line(text, longest)
     return f"\N{ZERO WIDTH SPACE}{text}" if text.startswith("_") else text
+
+
+@cache
+def text_width_in(text: str, size: float) -> float:
+    """The width of a label at `size` points, for placing axes without a layout engine."""
+    with house_style():
+        font = font_manager.FontProperties(size=size)
+        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
 @cache

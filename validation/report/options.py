@@ -1,10 +1,14 @@
 """What the user may put on a report."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from validation.errors import InputError
+from validation.report.text import printable
 
 LONGEST_MARKING = 200
+PROVENANCE_KEY = "report"
 
 
 @dataclass(frozen=True)
@@ -22,3 +26,17 @@ class ReportOptions:
                 f"the marking has {len(self.marking)} characters, and a page's margin holds "
                 f"{LONGEST_MARKING}; put the rest in --notes"
             )
+
+    @classmethod
+    def recorded(cls, provenance: Mapping[str, Any]) -> "ReportOptions":
+        """The options that were saved with a result."""
+        saved = provenance.get(PROVENANCE_KEY)
+        saved = saved if isinstance(saved, Mapping) else {}
+        return cls(**{name: str(saved[name]) for name in asdict(cls()) if saved.get(name)})
+
+    def recorded_in(self, provenance: Mapping[str, Any]) -> dict[str, Any]:
+        """`provenance` with these options over any that it holds, so that a redrawn report keeps its marking."""
+        given = {name: printable(text) for name, text in asdict(self).items() if text is not None}
+        kept = {name: text for name, text in (asdict(self.recorded(provenance)) | given).items() if text}
+        others = {key: value for key, value in provenance.items() if key != PROVENANCE_KEY}
+        return others | ({PROVENANCE_KEY: kept} if kept else {})

@@ -21,6 +21,13 @@ def one_line(text: str, longest: int | None = None) -> str:
     return f"{text[: longest - 1 - tail]}…{text[len(text) - tail :]}"
 
 
+def sentence(clause: str) -> str:
+    """A clause with a full stop, and with a capital unless it may begin with a metric's name."""
+    if clause.startswith(("the ", "observed ", "a ", "an ", "no ")):
+        clause = clause[0].upper() + clause[1:]
+    return clause if clause.endswith(".") else f"{clause}."
+
+
 def counted(number: int, noun: str) -> str:
     """'1 run', '1,000 runs'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,240 @@
+"""The case study's index: TR-1134's three cases side by side, and our counterparts of its Figures 6 to 13."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from validation.procedures.result import format_p
+from validation.report.document import (
+    VERDICT_TONES,
+    Block,
+    Cell,
+    Document,
+    Headline,
+    Illustration,
+    Section,
+    Table,
+)
+from validation.report.figures import Picture
+from validation.report.method import method_section
+from validation.report.naming import Entry, entries
+from validation.report.options import ReportOptions
+from validation.report.outcomes import decided, exact_of, lincoln_of, methods_of, verdict_of
+from validation.report.provenance import provenance_section
+from validation.report.scorecard_picture import scorecard_caption, scorecard_picture, stacked_picture
+from validation.report.scorecard_tables import Row, grouped_rows, marked_cell
+from validation.report.series_picture import panel_picture
+from validation.report.text import sentence
+from validation.report.writing import document_files
+from validation.scorecard import Scorecard
+
+Cards = Mapping[str, Mapping[int, Scorecard]]
+"""Scorecards by case and number of runs."""
+
+MACRO = ("pe", "ve", "tp", "tv", "NEES", "NIS")
+MACRO_CAPTION = (
+    "The six macro metrics less their observed values, so that the observation is the line at zero. Runs of a "
+    "correct simulation lie on both sides of it."
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One of the report's three scenarios."""
+
+    title: str
+    difference: str  # between the observed world and the simulated one
+
+
+@dataclass(frozen=True)
+class Counterpart:
+    """One of the report's figures. Without metrics it is the scorecard."""
+
+    number: int
+    case: str
+    subject: str
+    metrics: tuple[str, ...] = ()
+    caption: str = ""
+
+    @property
+    def stem(self) -> str:
+        """Its files' path within the study's folder."""
+        return f"figures/figure-{self.number:02d}-{self.case}-{self.subject.lower().replace(' ', '-')}"
+
+
+CASES = {
+    "matched": Case("Matched", "Nothing"),
+    "mismatched-target": Case("Mismatched target", "Mean RCS is 3 dB higher"),
+    "mismatched-environment": Case("Mismatched environment", "v has correlated noise (1 msin, 130 s)"),
+}
+COUNTERPARTS = (
+    Counterpart(6, "matched", "macro metrics", MACRO, MACRO_CAPTION),
+    Counterpart(7, "matched", "scorecard"),
+    Counterpart(
+        8, "mismatched-target", "SNR and RCS", ("SNR", "RCS"), "The observed target is the brighter."
+    ),
+    Counterpart(9, "mismatched-target", "macro metrics", MACRO, MACRO_CAPTION),
+    Counterpart(10, "mismatched-target", "scorecard"),
+    Counterpart(
+        11,
+        "mismatched-environment",
+        "measurement errors",
+        ("dz1", "dz2", "dz3"),
+        "Only the observed v has the correlated noise.",
+    ),
+    Counterpart(12, "mismatched-environment", "macro metrics", MACRO, MACRO_CAPTION),
+    Counterpart(13, "mismatched-environment", "scorecard"),
+)
+
+
+def card_folder(case: str, n_runs: int) -> str:
+    """Where a scorecard lies within the study's folder."""
+    return f"{case}/n{n_runs}"
+
+
+def saved_cards(folder: Path) -> Cards:
+    """The scorecards of a case study that was saved in `folder`; empty if there is none."""
+    found = {
+        case: {
+            int(path.parent.name[1:])
+            for path in folder.glob(f"{case}/n*/scorecard.json")
+            if path.parent.name[1:].isdecimal()
+        }
+        for case in CASES
+    }
+    sizes = sorted(set.intersection(*found.values()))
+    return {
+        case: {n: Scorecard.load(folder / card_folder(case, n)) for n in sizes} for case in CASES if sizes
+    }
+
+
+def of_size(cards: Cards, pick: Callable[[Mapping[int, Scorecard]], int]) -> dict[str, Scorecard]:
+    """Each case's scorecard with the fewest (`min`) or the most (`max`) runs."""
+    return {case: by_runs[pick(by_runs)] for case, by_runs in cards.items()}
+
+
+def draw_counterpart(figure: Counterpart, card: Scorecard) -> Picture | None:
+    """One of the figures; None for time series whose curves were not kept."""
+    if not figure.metrics:
+        return scorecard_picture(card)
+    listed = [
+        entry for entry in entries(card) if entry.name in figure.metrics and entry.name in card.sketches
+    ]
+    relative = figure.metrics == MACRO
+    return panel_picture(card, listed, 2 if relative else 1, relative=relative) if listed else None
+
+
+def verdict_cell(card: Scorecard) -> Cell:
+    """The verdict with its p-value."""
+    return Cell(f"{verdict_of(card)} (p = {format_p(card.p_value)})", VERDICT_TONES[verdict_of(card)])
+
+
+def overview_table(cards: Cards) -> Table:
+    """A column for each case, the largest ensemble first."""
+    rows: list[Row] = [["In the observed world", *(CASES[case].difference for case in cards)]]
+    sizes = sorted(next(iter(cards.values())), reverse=True)
+    for runs in sizes:
+        sized = [by_runs[runs] for by_runs in cards.values()]
+        alpha = sized[0].alphas[0]
+        rows.append([f"Verdict from {runs:,} runs", *map(verdict_cell, sized)])
+        if runs == sizes[0]:
+            rows.append(
+                [
+                    "Diagnosis",
+                    *(" ".join(sentence(f.text) for f in card.diagnosis) or "None" for card in sized),
+                ]
+            )
+    for runs in sizes:
+        sized = [by_runs[runs] for by_runs in cards.values()]
+        if lincoln_of(sized[0]):
+            counts = (
+                f"{len(decided(card, 'lincoln', alpha))} of {len(card.metrics)} metrics" for card in sized
+            )
+            rows.append([f"TR-1134 exceeded, {runs:,} runs", *counts])
+    for runs in sizes:
+        links = {case: f"{card_folder(case, runs)}/report.html" for case in cards}
+        rows.append([f"Report, {runs:,} runs", *(Cell(link, link=link) for link in links.values())])
+    return Table(["", *(CASES[case].title for case in cards)], rows, align="l" * (len(cards) + 1))
+
+
+def comparison_table(cards: Cards) -> Table:
+    """Each metric in each case: the exact test on the most runs, and TR-1134's procedure on the fewest."""
+    most, fewest = of_size(cards, max), of_size(cards, min)
+    large, small = next(iter(most.values())), next(iter(fewest.values()))
+    alpha, has_lincoln = large.alphas[0], bool(lincoln_of(small))
+
+    def row(entry: Entry) -> Row:
+        cells: Row = [entry.name]
+        for case, card in most.items():
+            exact = exact_of(card, entry.name)
+            link = (
+                f"{card_folder(case, max(cards[case]))}/report.html#{entry.slug}" if card.sketches else None
+            )
+            rejected = exact.rejects(alpha)
+            cells.append(
+                Cell(
+                    f"{'REJECTED ' if rejected else ''}{exact.cell(alpha)}",
+                    "bad" if rejected else "plain",
+                    link,
+                )
+            )
+            if has_lincoln:
+                result = fewest[case].metrics[entry.name].results["lincoln"]
+                cells.append(marked_cell(result.cell(alpha), result.rejects(alpha)))
+        return cells
+
+    header = ["Metric"]
+    for case in cards:
+        header += [f"{CASES[case].title}\nexact p", *(["TR-1134"] if has_lincoln else [])]
+    caption = (
+        f"At α = {alpha:g}. The exact test's adjusted p-value from {large.n_runs:,} runs, then TR-1134's "
+        f"ρ / threshold from {small.n_runs:,}: * exceeded, ? inconclusive."
+    )
+    return Table(header, grouped_rows(large, row), caption)
+
+
+def headline(most: Mapping[str, Scorecard]) -> Headline:
+    """The verdicts as they came out, whatever was expected."""
+    card = next(iter(most.values()))
+    verdicts = " ".join(f"{CASES[case].title}: {verdict_of(one)}." for case, one in most.items())
+    return Headline(
+        f"Verdicts from {card.n_runs:,} runs",
+        f"{verdicts} Each is the exact test's at α = {card.alphas[0]:g}. “Consistent” means no evidence against the "
+        "simulation, not proof that it is right.",
+    )
+
+
+def index_files(cards: Cards) -> dict[str, bytes]:
+    """The contents of index.html, index.pdf and the figures, by path within the study's folder."""
+    most, fewest = of_size(cards, max), of_size(cards, min)
+    large, small = next(iter(most.values())), next(iter(fewest.values()))
+    together = stacked_picture({CASES[case].title: card for case, card in most.items()})
+    files = together.files(f"figures/scorecards-n{large.n_runs}")
+    counterparts: list[Block] = [
+        f"These follow the figures of the same numbers in TR-1134, and use {small.n_runs:,} runs. The report "
+        "gives no parameters for its radar or its satellite, so ours differ, and only the patterns compare."
+    ]
+    for figure in (figure for figure in COUNTERPARTS if figure.case in cards):
+        title = f"Figure {figure.number}. {CASES[figure.case].title}: {figure.subject}"
+        if picture := draw_counterpart(figure, fewest[figure.case]):
+            files |= picture.files(figure.stem)
+            caption = figure.caption or scorecard_caption(small)
+            counterparts.append(Illustration(picture, caption, title, f"figure-{figure.number}"))
+        else:
+            counterparts.append(f"{title} is not drawn: curves.h5 was not with the saved scorecard.")
+    sections = [
+        Section(f"Scorecards from {large.n_runs:,} runs", [Illustration(together, scorecard_caption(large))]),
+        Section("Metric by metric", [comparison_table(cards)]),
+        Section("Figures 6 to 13", counterparts, new_page=True),
+        method_section(set(methods_of(large)) & {"lincoln", "envelope"}),
+        provenance_section({key: large.provenance.get(key) for key in ("command", "seed", "versions")}),
+    ]
+    document = Document(
+        title="The case study of TR-1134",
+        subtitle="A phased-array radar tracks a satellite. One simulated ensemble is judged against three observed passes",
+        headline=headline(most),
+        summary=[Section("The three cases", [overview_table(cards)])],
+        sections=sections,
+        options=ReportOptions.recorded(large.provenance),
+    )
+    return files | document_files(document, "index")
