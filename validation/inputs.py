@@ -3,18 +3,17 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from validation.arrays import Floats
 from validation.errors import InputError
+from validation.files.options import Role
 from validation.metrics import series_of
 from validation.series import UNNAMED, UNTIMED, Series
 from validation.time_axis import Times, in_time_order, times_of
 from validation.tracks import Tracks
-
-Role = Literal["simulated", "observed"]
 
 
 def as_series(data: object, time: object = None, *, role: Role = "simulated") -> Series:

@@ -128,7 +128,7 @@ def _unit(simulated: Series, one: str, observed: Series, other: str) -> str | No
 
 def _why(name: str, lacking: Series, its_name: str, other_name: str) -> str:
     if name in lacking.unavailable:
-        return f"not available: the {its_name} has {lacking.unavailable[name]}"
+        return f"not available in the {its_name}: {lacking.unavailable[name]}"
     return f"only in the {other_name}"
 
 

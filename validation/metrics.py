@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from validation.arrays import Floats
+from validation.arrays import Flags, Floats
 from validation.channels import CHANNEL_UNITS, CHANNELS, Sensor
 from validation.coordinates import sensor_state, state_jacobian
 from validation.errors import InputError
@@ -82,17 +82,20 @@ def describe(name: str, sensor: Sensor | None = None) -> Metric | None:
     return row.metric if row else None
 
 
-def available(parts: Collection[str], sensor: Sensor) -> dict[str, str]:
-    """The metrics that tracks with these parts give, in order, with their units."""
-    rows = _DEFINITIONS[sensor]
-    return {name: row.unit for name, row in rows.items() if all(need in parts for need in row.needs)}
-
-
-def unavailable(parts: Collection[str]) -> dict[str, str]:
-    """The Table 1 metrics that tracks with these parts cannot give, with the reason."""
-    rows = _DEFINITIONS["phased_array"]
-    lacking = {name: [need for need in rows[name].needs if need not in parts] for name, _, _ in TABLE_1}
-    return {name: "no " + " or ".join(needs) for name, needs in lacking.items() if needs}
+def availability(
+    parts: Collection[str], sensor: Sensor, withheld: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The units of the metrics that tracks with these parts give, and why each other one of Table 1 is lacking."""
+    units, reasons = {}, {}
+    for name, row in _DEFINITIONS[sensor].items():
+        lacking = [need for need in row.needs if need not in parts]
+        if name in withheld:
+            reasons[name] = withheld[name]
+        elif not lacking:
+            units[name] = row.unit
+        elif row.metric.group != EXTRA:
+            reasons[name] = "no " + " or ".join(lacking)
+    return units, reasons
 
 
 def has_truth(names: Collection[str]) -> bool:
@@ -121,20 +124,28 @@ class Faults:
         )
 
 
-def series_of(tracks: Tracks, *, epoch: str | None = None, source: Mapping[str, Any] | None = None) -> Series:
+def series_of(
+    tracks: Tracks,
+    *,
+    epoch: str | None = None,
+    source: Mapping[str, Any] | None = None,
+    unavailable: Mapping[str, str] | None = None,
+) -> Series:
     """Every metric that the parts of `tracks` allow, extras included; the rest are listed as unavailable.
 
-    A step whose covariance is not positive definite counts as missing in the metrics that use it, with a warning.
+    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance is not
+    positive definite counts as missing in the metrics that use it, with a warning.
     """
     faults = Faults()
     metrics = metrics_of(tracks, faults)
+    units, reasons = availability(tracks.parts, tracks.sensor, unavailable or {})
     return Series(
         time=tracks.time,
-        metrics=metrics,
-        units=available(tracks.parts, tracks.sensor),
+        metrics={name: metrics[name] for name in units},
+        units=units,
         epoch=epoch,
         sensor=tracks.sensor,
-        unavailable=unavailable(tracks.parts),
+        unavailable=reasons,
         warnings=faults.warnings(),
         source=source or {},
     )
@@ -145,7 +156,7 @@ def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, 
     parts, n_runs, n_times = tracks.parts, tracks.n_runs, len(tracks.time)
     for name, part in parts.items():
         _check_part(name, part, tracks, first_run)
-    metrics = {name: np.empty((n_runs, n_times)) for name in available(parts, tracks.sensor)}
+    metrics = {name: np.empty((n_runs, n_times)) for name in availability(parts, tracks.sensor, {})[0]}
     for runs, times in _blocks(n_runs, n_times):
         block = {
             name: _components(part[runs if len(part) > 1 else slice(1), times])
@@ -153,7 +164,7 @@ def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, 
         }
         with np.errstate(all="ignore"):
             values, flawed = _compute(block, tracks.sensor)
-        overflow = np.False_
+        overflow: Flags = np.zeros((1, 1), dtype=bool)
         for name, value in values.items():
             target = metrics[name][runs, times]
             target[...] = value

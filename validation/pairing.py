@@ -57,8 +57,8 @@ def pair(
 
     kept = np.logical_or.reduce([cover.runs_present for cover in covers.values()])
     rows = slice(None) if kept.all() else kept
-    warnings = [f"Simulation: {text}" for text in simulated.warnings]
-    warnings += [f"Observation: {text}" for text in observed.warnings]
+    warnings = [text if text in observed.warnings else f"Simulation: {text}" for text in simulated.warnings]
+    warnings += [f"Observation: {text}" for text in observed.warnings if text not in simulated.warnings]
     warnings += match.warnings
     warnings += _missing_data_warnings(covers, kept, simulated, match)
     warnings += _copy_warnings(covers, simulated)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from validation.arrays import Floats, Integers
 from validation.errors import InputError
 from validation.files import dates
+from validation.files.naming import key_of
 from validation.files.numbers import is_missing, marks_shown, marks_that_fit, parse_number
 from validation.time_axis import Times
 from validation.units import canonical, split_brackets, split_suffix
@@ -147,17 +148,12 @@ class Column:
 _IN_DAYS = re.compile(r"(n_|lead_)?days?|m?jd")
 
 
-def key_of(name: str) -> str:
-    """A name in lower case with underscores between its words."""
-    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
-
-
 def cell_texts(cells: NDArray[np.object_] | Floats) -> list[str]:
     """Cells as text; a stored number in its shortest spelling."""
     return [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in cells.tolist()]
 
 
-def plain_numbers(cells: NDArray[np.object_]) -> Floats | None:
+def plain_numbers(cells: NDArray[np.object_] | Floats) -> Floats | None:
     """The cells as floats if all are empty or spelt as Python spells them; the quick way for a clean file."""
     try:
         values: Floats = np.where(cells == "", "nan", cells).astype(np.float64)

@@ -1,10 +1,10 @@
 """Opening HDF5 files safely, and what our own two kinds of them share."""
 
 import errno
-import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
+from math import prod
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,14 @@ import h5py
 import numpy as np
 
 from validation.arrays import Floats
-from validation.channels import CHANNELS, Sensor
 from validation.errors import InputError
-from validation.files.limits import MAX_COLUMNS, check_values
+from validation.files.limits import MAX_COLUMNS, check_bytes, check_values
 from validation.files.text import opened
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 STORED_FLOAT = np.dtype("<f8")
 
 _MAX_DEPTH = 32
-_MAX_CHUNK_BYTES = 1_000_000_000
 
 
 @contextmanager
@@ -104,14 +102,19 @@ def datasets(group: Any) -> dict[str, Any]:
 
 
 def numeric(node: Any, values_per_step: int = 1) -> Any:
-    """`node`, once it is seen to be a dataset of real numbers within the size limit."""
-    place = f"{node.file.filename}: {node.name}"
+    """`node`, once it is seen to be a dataset of real numbers within the size limits."""
     if not isinstance(node, h5py.Dataset) or node.shape is None or node.dtype.kind not in "fiub":
-        raise InputError(f"{place} must be a dataset of real numbers")
-    check_values(node.shape if values_per_step == 1 else (node.size // values_per_step,), place)
-    if node.chunks and np.prod(node.chunks, dtype=float) * node.dtype.itemsize > _MAX_CHUNK_BYTES:
-        raise InputError(f"{place} is stored in chunks over the limit of {_MAX_CHUNK_BYTES / 1e6:,.0f} MB")
-    return node
+        raise InputError(f"{node.file.filename}: {node.name} must be a dataset of real numbers")
+    return within_limits(node, values_per_step)
+
+
+def within_limits(dataset: Any, values_per_step: int = 1) -> Any:
+    """`dataset`, once it is seen to be small enough to read. A small file can declare a huge one."""
+    place, size = f"{dataset.file.filename}: {dataset.name}", prod(dataset.shape or ())
+    check_values(dataset.shape or () if values_per_step == 1 else (size // values_per_step,), place)
+    check_bytes(size // values_per_step * dataset.dtype.itemsize, place)
+    check_bytes(prod(dataset.chunks or ()) * dataset.dtype.itemsize, f"{place}, one chunk")
+    return dataset
 
 
 def floats(dataset: Any, rows: slice | tuple[()] = ()) -> Floats:
@@ -153,42 +156,6 @@ def check_version(file: Any, newest: int) -> None:
             f"{file.filename}: has format_version {version}, but this release reads up to {newest}; "
             "upgrade radar-scorecard to read a newer file"
         )
-
-
-def sensor_of(file: Any) -> Sensor | None:
-    """The kind of radar that a file declares."""
-    declared = attribute(file, "sensor")
-    for sensor in CHANNELS:
-        if str(declared).strip().lower().replace("-", "_").replace(" ", "_") == sensor:
-            return sensor
-    if declared is not None:
-        raise InputError(
-            f"{file.filename}: the sensor attribute is {declared!r}; write {' or '.join(CHANNELS)}"
-        )
-    return None
-
-
-def write_attributes(node: Any, values: Mapping[str, Any]) -> None:
-    """Store text and numbers as they are, and any other JSON value as JSON text. None is left out."""
-    for name, value in values.items():
-        if isinstance(value, str):
-            node.attrs[name] = value.encode("utf-8", "replace").decode().replace("\0", "")
-        elif isinstance(value, float | np.number) or (type(value) is int and abs(value) < 2**63):
-            node.attrs[name] = value
-        elif value is not None:
-            node.attrs[name] = json.dumps(value, default=str)
-
-
-def read_attributes(node: Any) -> dict[str, Any]:
-    """The inverse of `write_attributes`."""
-    values = {name: attribute(node, name) for name in node.attrs}
-    for name, value in values.items():
-        if isinstance(value, str) and (value[:1] in "{[" or value in ("true", "false")):
-            try:
-                values[name] = json.loads(json.dumps(json.loads(value), allow_nan=False))
-            except (ValueError, RecursionError):
-                continue
-    return values
 
 
 @contextmanager

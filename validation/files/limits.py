@@ -4,10 +4,9 @@ from math import prod
 
 from validation.errors import InputError
 
-MAX_TEXT_BYTES = 1_000_000_000  # a text file, or a workbook or compressed array file once unpacked
+MAX_BYTES = 1_000_000_000  # a text file, or a workbook or compressed array file once unpacked
 MAX_VALUES = 100_000_000  # runs x times of one metric, and the cells of one table
 MAX_COLUMNS = 100_000
-MAX_METRICS = 10_000
 MAX_VALUES_IN_MEMORY = 25_000_000  # past this, the metrics of an HDF5 file are read one at a time
 
 
@@ -20,7 +19,7 @@ def check_values(shape: tuple[int, ...], place: str) -> None:
         )
 
 
-def check_bytes(size: int, place: str, limit: int = MAX_TEXT_BYTES) -> None:
+def check_bytes(size: int, place: str, limit: int = MAX_BYTES) -> None:
     """Refuse `size` bytes if that is over `limit`."""
     if size > limit:
         raise InputError(f"{place}: {size / 1e6:,.0f} MB is over the limit of {limit / 1e6:,.0f} MB")

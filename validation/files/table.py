@@ -13,28 +13,22 @@ from numpy.typing import NDArray
 
 from validation.arrays import Flags
 from validation.errors import InputError
-from validation.files.column import Column, Origin, key_of, plain_numbers
+from validation.files.column import Column, Origin, plain_numbers
 from validation.files.dates import looks_like_time
 from validation.files.heading import WHITESPACE, find_delimiter, find_heading, is_comment
 from validation.files.limits import MAX_COLUMNS, check_values
+from validation.files.naming import key_of
 from validation.files.numbers import marks_shown, marks_that_fit
+from validation.files.options import TableOptions
 from validation.files.text import WINDOWS_CODE_PAGE, encoding_of, read_lines
 from validation.files.workbook import is_workbook, workbook_rows
+
+__all__ = ["Column", "Table", "TableOptions", "read_table"]
 
 _Row = tuple[int, list[str]]
 
 _ROWS_SAMPLED = 200
 _CELLS_AT_ONCE = 500_000  # past this many, plain numbers are kept as floats: an eighth of the memory
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """What settles a table that does not speak for itself. Each field has a flag of the same name."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None  # "." or ","
-    date_order: str | None = None  # "dmy", "mdy" or "ymd"
 
 
 @dataclass(frozen=True)

@@ -13,18 +13,18 @@ from validation.arrays import Floats
 from validation.channels import Sensor
 from validation.errors import InputError
 from validation.files import hdf5, limits
+from validation.files.description import Description, describe_file
 from validation.files.spool import Spool
 from validation.files.track_layout import FINISHED, FORMAT, FORMAT_VERSION, Layout, units_of
-from validation.metrics import Faults, available, metrics_of, unavailable
+from validation.metrics import Faults, availability, metrics_of
 from validation.progress import Progress, unreported
 from validation.series import Series
-from validation.time_axis import seconds_between
 from validation.tracks import PART_SHAPES, Tracks, pack
 from validation.units import same_unit
 
 _STEPS_IN_PIECE = 40_000
 _MATRIX_SIZES = {"covariance": 6, "innovation_covariance": 3}
-_NOT_PROVENANCE = ("format", "format_version", "sensor", "frame", "epoch", "job")
+
 _ASYMMETRY_ALLOWED = 1e-3  # of the product of the two sigmas
 
 
@@ -43,8 +43,7 @@ class TrackFile:
 
     path: Path
     layout: Layout
-    epoch: str | None
-    provenance: dict[str, Any]  # scenario, seed, engine, tracker, versions, ...
+    description: Description
 
     @classmethod
     def open(cls, path: Path | str) -> "TrackFile":
@@ -53,18 +52,11 @@ class TrackFile:
         with hdf5.reading_hdf5(path) as file:
             hdf5.check_version(file, FORMAT_VERSION)
             layout = _layout(file, path)
-            attributes = hdf5.read_attributes(file)
+            description = describe_file(file)
             finished = hdf5.member(file, FINISHED)
             if finished is not None and not hdf5.numeric(finished)[()].all():
                 raise InputError(f"{path}: is unfinished; repeat the command that was writing it")
-        if (epoch := attributes.get("epoch") or None) is not None:
-            seconds_between(str(epoch), str(epoch))
-        return cls(
-            path,
-            layout,
-            epoch,
-            {key: value for key, value in attributes.items() if key not in _NOT_PROVENANCE},
-        )
+        return cls(path, layout, description)
 
     def read(self, runs: range | None = None) -> Tracks:
         """Some consecutive runs, or all."""
@@ -83,7 +75,8 @@ class TrackFile:
         """The metrics of some runs, or of all. Those of a large file are kept on disk and read one at a time."""
         layout, faults = self.layout, Faults()
         runs = range(layout.n_runs) if runs is None else runs
-        units, shape = available(layout.parts, layout.sensor), (len(runs), len(layout.time))
+        units, reasons = availability(layout.parts, layout.sensor, self.description.unavailable)
+        shape = (len(runs), len(layout.time))
         spool = Spool(units, *shape) if len(units) * prod(shape) > limits.MAX_VALUES_IN_MEMORY else None
         in_memory = {} if spool else {name: np.empty(shape) for name in units}
         for first_run, piece in self.pieces(runs):
@@ -101,11 +94,11 @@ class TrackFile:
             time=layout.time,
             metrics=spool.metrics() if spool else in_memory,
             units=units,
-            epoch=self.epoch,
+            epoch=self.description.epoch,
             sensor=layout.sensor,
-            unavailable=unavailable(layout.parts),
-            warnings=faults.warnings(),
-            source=self.provenance,
+            unavailable=reasons,
+            warnings=(*self.description.warnings, *faults.warnings()),
+            source=self.description.provenance,
         )
 
     def _piece(self, file: Any, runs: range) -> Tracks:
@@ -142,7 +135,7 @@ def _layout(file: Any, path: Path) -> Layout:
         raise InputError(
             f"{path}: is not a track file, which has /time and some of /{', /'.join(PART_SHAPES)}"
         )
-    sensor = hdf5.sensor_of(file)
+    sensor = describe_file(file).sensor
     if sensor is None:
         raise InputError(
             f'{path}: has no sensor attribute; write "phased_array" or "dish" at the top of the file'

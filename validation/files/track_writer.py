@@ -1,9 +1,8 @@
 """Writing a track file piece by piece, and taking it up again after an interruption."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from importlib import metadata
 from math import prod
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,12 +11,12 @@ import numpy as np
 
 from validation.errors import InputError
 from validation.files import hdf5
+from validation.files.description import Description
 from validation.files.limits import check_values
 from validation.files.saving import refuse_existing, replacing, require_space, writing_errors
 from validation.files.track_layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
 from validation.tracks import Tracks
-
-_PACKAGES = ("radar-scorecard", "numpy", "scipy", "filterpy", "numba", "h5py")
+from validation.versions import versions
 
 
 class TrackWriter:
@@ -62,12 +61,15 @@ def writing_tracks(
     *,
     epoch: str | None = None,
     provenance: Mapping[str, Any] | None = None,
+    unavailable: Mapping[str, str] | None = None,
+    warnings: Iterable[str] = (),
     job: str | None = None,
     force: bool = False,
 ) -> Iterator[TrackWriter]:
     """A writer whose file gets the name `path` once every run is in it.
 
-    `provenance` (scenario, seed, engine, tracker, ...) becomes the file's attributes. With `job`, a fingerprint
+    `provenance` (scenario, seed, engine, tracker, ...) becomes the file's attributes. `unavailable` names
+    metrics that must not be scored, with the reason, and `warnings` reach the scorecard. With `job`, a fingerprint
     of all that decides the result, an unfinished file is kept, and the same job goes on from `runs_done`.
     """
     refuse_existing(path, force=force)
@@ -83,7 +85,13 @@ def writing_tracks(
         else:
             file.truncate(0)
             require_space(path, layout.size_bytes)
-            _lay_out(partial, layout, {"epoch": epoch, **(provenance or {}), "job": job})
+            made_with = {"versions": versions("filterpy", "numba", "h5py"), **(provenance or {})}
+            _lay_out(
+                partial,
+                layout,
+                Description(layout.sensor, epoch, unavailable or {}, tuple(warnings), made_with),
+                job,
+            )
         writer = TrackWriter(partial, file, layout)
         yield writer
         if writer.runs_done < layout.n_runs:
@@ -96,11 +104,19 @@ def write_tracks(
     *,
     epoch: str | None = None,
     provenance: Mapping[str, Any] | None = None,
+    unavailable: Mapping[str, str] | None = None,
+    warnings: Iterable[str] = (),
     force: bool = False,
 ) -> None:
     """Save tracks that are in memory. An existing file is replaced only with `force`."""
     with writing_tracks(
-        Path(path), Layout.of(tracks), epoch=epoch, provenance=provenance, force=force
+        Path(path),
+        Layout.of(tracks),
+        epoch=epoch,
+        provenance=provenance,
+        unavailable=unavailable,
+        warnings=warnings,
+        force=force,
     ) as writer:
         writer.write(0, tracks)
 
@@ -148,23 +164,12 @@ def _job_of(partial: Path) -> str | None:
         return None
 
 
-def _lay_out(path: Path, layout: Layout, attributes: Mapping[str, Any]) -> None:
-    identity = {"format": FORMAT, "format_version": FORMAT_VERSION, "sensor": layout.sensor}
+def _lay_out(path: Path, layout: Layout, description: Description, job: str | None) -> None:
     with hdf5.creating_hdf5(path) as file:
-        hdf5.write_attributes(
-            file, {"frame": FRAMES[layout.sensor], "versions": _versions(), **attributes, **identity}
+        description.write(
+            file, format=FORMAT, format_version=FORMAT_VERSION, frame=FRAMES[layout.sensor], job=job
         )
         file.create_dataset("time", data=layout.time, dtype=hdf5.STORED_FLOAT).attrs["units"] = "s"
         file.create_dataset(FINISHED, data=np.zeros(layout.n_runs, dtype=np.uint8))
         for part in layout.parts:
             hdf5.reserve(file, part, layout.shape(part)).attrs["units"] = units_of(part, layout.sensor)
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": sys.version.split()[0]}
-    for package in _PACKAGES:
-        try:
-            versions[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            continue
-    return versions

@@ -1,0 +1,162 @@
+"""Any supported file, folder or pattern as a `Series`."""
+
+import glob
+import hashlib
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from validation.errors import InputError
+from validation.files import hdf5, naming
+from validation.files.joining import join_runs
+from validation.files.options import ReadOptions, Role
+from validation.files.series_file import is_series_file, read_series_file
+from validation.files.table import read_table
+from validation.files.table_series import table_series
+from validation.files.text import opened
+from validation.files.track_file import TrackFile, is_track_file
+from validation.files.variable_series import variable_series
+from validation.files.variables import kind_of, read_variables
+from validation.progress import Progress, unreported
+from validation.series import Series, mapped
+
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc"}
+
+
+def read_series(
+    path: str | os.PathLike[str],
+    options: ReadOptions | None = None,
+    *,
+    role: Role = "simulated",
+    other: Series | None = None,
+    progress: Progress = unreported,
+) -> Series:
+    """A table, workbook, array file, series file or track file; or a folder or pattern with one file a run.
+
+    Without a run column, a simulation's columns are runs and an observation's are metrics. The length of
+    `other`, the series that this one will be scored with, can show which axis of an array is time.
+    """
+    path, options = Path(path).expanduser(), options or ReadOptions()
+    n_times = len(other.time) if other else None
+    if path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
+        series = _read_many(path, options, role, other, progress)
+        return _one_run(series, options.run, str(path))
+    with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
+        digest = pool.submit(sha256, path)
+        series = _read_file(path, options, role, n_times, progress)
+        source = {**series.source, "file": path.name, "sha256": digest.result()}
+    return replace(series, source=source)
+
+
+def sha256(path: Path) -> str:
+    """A file's SHA-256, in hexadecimal."""
+    digest = hashlib.sha256()
+    with opened(path) as file:
+        while block := file.read(1 << 23):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def _read_file(
+    path: Path, options: ReadOptions, role: Role, n_times: int | None, progress: Progress | None
+) -> Series:
+    """One file. No `progress` means that it is one run of many."""
+    kind = kind_of(path)
+    if kind == "table":
+        series = table_series(read_table(path, options), options, role, one_run=progress is None)
+        return _one_run(series, options.run, str(path))
+    if kind == "hdf5":
+        with hdf5.reading_hdf5(path) as file:
+            ours, tracks = is_series_file(file), is_track_file(file)
+        if ours:
+            return _one_run(read_series_file(path, options, role), options.run, str(path))
+        if tracks:
+            return _read_tracks(path, options, progress or unreported)
+    variables = read_variables(path) or {}
+    series = variable_series(variables, str(path), options, role if progress else "observed", n_times)
+    return _one_run(series, options.run, str(path))
+
+
+def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series:
+    file = TrackFile.open(path)
+    if options.run is None:
+        return file.series(progress=progress)
+    run = _run_index(options.run, (), file.layout.n_runs, str(path))
+    series = file.series(range(run, run + 1))
+    return replace(series, source={**series.source, "run": str(options.run)})
+
+
+def _one_run(series: Series, wanted: str | None, place: str) -> Series:
+    if wanted is None:
+        return series
+    count = len(next(iter(series.metrics.values())))
+    if count == 1 and not series.runs and not str(wanted).isdecimal():
+        return series  # a column was picked by this name
+    run = _run_index(wanted, series.runs, count, place)
+    metrics = mapped(series.metrics, series.metrics, lambda name: series.metrics[name][run : run + 1].copy())
+    return replace(
+        series, metrics=metrics, runs=series.runs[run : run + 1], source={**series.source, "run": str(wanted)}
+    )
+
+
+def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> int:
+    """A run by its name or the number in its name; by its position from 0 only where runs have no names."""
+    wanted = str(wanted).strip()
+    names = [label.casefold() for label in labels or map(str, range(count))]
+    found = [run for run, name in enumerate(names) if name == wanted.casefold()]
+    if not found and wanted.isdecimal():
+        found = [
+            run
+            for run, name in enumerate(names)
+            if naming.natural_order(Path(name).stem)[1::2] == [int(wanted)]
+        ]
+    if len(found) != 1:
+        known = naming.listed(labels) if labels else f"0 to {count - 1}"
+        raise InputError(f"{place}: has no run {wanted!r}; its runs are {known}")
+    return found[0]
+
+
+def _read_many(
+    path: Path, options: ReadOptions, role: Role, other: Series | None, progress: Progress
+) -> Series:
+    files = _files_of(path)
+    root = Path(os.path.commonpath([file.parent for file in files]))
+    parts, digest, warnings = {}, hashlib.sha256(), []
+    for done, file in enumerate(files, 1):
+        label, checksum = file.relative_to(root).as_posix(), sha256(file)
+        if (
+            other
+            and len(files) > 1
+            and (file.name, checksum) == (other.source.get("file"), other.source.get("sha256"))
+        ):
+            warnings.append(f"{label} is the observation itself, and was left out of the runs.")
+            continue
+        parts[label] = _read_file(
+            file, replace(options, run=None), role, len(other.time) if other else None, None
+        )
+        digest.update(f"{checksum}\n".encode())
+        progress(done, len(files))
+    series = join_runs(parts, str(path))
+    source = {"file": path.absolute().name, "files": len(parts), "sha256": digest.hexdigest()}
+    return replace(series, source=source, warnings=(*warnings, *series.warnings))
+
+
+def _files_of(path: Path) -> list[Path]:
+    """The data files in a folder or under a pattern, in natural order."""
+    if path.is_dir():
+        found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+        found = [file for file in found if not file.name.casefold().startswith(("readme", "licen", "notes"))]
+    else:
+        found = list(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern
+    files = [file for file in found if file.is_file() and not file.name.startswith((".", "~$"))]
+    if not files:
+        raise InputError(
+            f"{path}: " + ("the folder has no data files" if path.is_dir() else "no file matches")
+        )
+    suffixes = sorted({file.suffix.lower() for file in files})
+    if path.is_dir() and len(suffixes) > 1:
+        raise InputError(
+            f"{path}: holds {' and '.join(suffixes)} files; pick the runs, as in '{path / '*'}{suffixes[0]}'"
+        )
+    return sorted(files, key=lambda file: naming.natural_order(str(file)))

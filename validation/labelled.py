@@ -1,0 +1,145 @@
+"""pandas and xarray objects as a `Series`. Neither library is imported: the objects bring their own methods."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.files import naming
+from validation.files.column import Column, Origin
+from validation.files.options import ReadOptions, Role
+from validation.files.table import Table
+from validation.files.table_series import table_series
+from validation.inputs import as_floats, as_series, assemble
+from validation.series import UNNAMED, UNTIMED, Series
+from validation.time_axis import times_of
+from validation.units import canonical
+
+
+def labelled_series(data: Any, time: object, role: Role) -> Series:
+    """A DataFrame, Series, DataArray or Dataset, or a dict of them. `time` serves those without times."""
+    if isinstance(data, Mapping):
+        items = {str(name): value for name, value in data.items()}
+        if "time" in items and len(items) > 1:
+            time = items.pop("time")
+        if hasattr(data, "data_vars"):
+            items = {name: value for name, value in items.items() if value.ndim}
+        return _merged({name: _single(value, time, role, name) for name, value in items.items()}, role)
+    if hasattr(data, "dims"):
+        return _from_array(data, time, role)
+    if hasattr(data, "columns"):
+        return _from_frame(data, time, role)
+    if not hasattr(data, "to_frame") or not hasattr(data, "index"):
+        return as_series(np.asarray(data), time, role=role)
+    return _from_frame(data.to_frame(data.name if isinstance(data.name, str) else UNNAMED), time, "observed")
+
+
+def _single(data: Any, time: object, role: Role, name: str) -> Series:
+    series = as_series(data, time, role=role)
+    if len(series.metrics) != 1:
+        raise InputError(
+            f"{role} {name!r}: holds {naming.listed(list(series.metrics))}; give one metric for each key"
+        )
+    return series
+
+
+def _merged(parts: dict[str, Series], role: Role) -> Series:
+    if not parts:
+        raise InputError(f"{role}: holds no metrics")
+    first_name, first = next(iter(parts.items()))
+    for name, part in parts.items():
+        if part.epoch != first.epoch or not np.array_equal(part.time, first.time):
+            raise InputError(
+                f"{role}: {name!r} and {first_name!r} have different times; give every metric the same"
+            )
+    metrics = {name: next(iter(part.metrics.values())) for name, part in parts.items()}
+    assemble(metrics, None, role)
+    return replace(
+        first,
+        metrics=metrics,
+        units={name: unit for name, part in parts.items() for unit in part.units.values()},
+        warnings=tuple(dict.fromkeys(text for part in parts.values() for text in part.warnings)),
+    )
+
+
+def _from_array(array: Any, time: object, role: Role) -> Series:
+    name = UNNAMED if array.name is None else str(array.name)
+    place, dims = f"{role} {name!r}", list(array.dims)
+    if array.ndim > 2:
+        array = array.squeeze()
+        dims = list(array.dims)
+    keys = {dim: naming.bare(str(dim)) for dim in dims}
+    found = [
+        dim for dim in dims if naming.names_time(keys[dim], loosely=True) or array[dim].dtype.kind in "mM"
+    ] or [dim for dim in dims if not naming.names_run(keys[dim])]
+    if len(found) != 1 or len(dims) > 2:
+        raise InputError(
+            f"{place}: has the dimensions {tuple(dims)}; it needs one called time and at most one other"
+        )
+    along = found[0]
+    values = np.atleast_2d(as_floats(array.transpose(..., along).to_numpy(), place))
+    clock = along if along in array.coords else "time" if "time" in array.coords else None
+    times = None if time is None else times_of(time, "time")
+    if clock is not None:
+        times = times_of(array[clock].to_numpy(), f"{place}, {clock}")
+        times = replace(times, unit=times.unit or canonical(str(array[clock].attrs.get("units", ""))))
+    unit = array.attrs.get("units")
+    return replace(assemble({name: values}, times, place), units={name: str(unit)} if unit else {})
+
+
+def _from_frame(frame: Any, time: object, role: Role) -> Series:
+    if frame.empty:
+        raise InputError(f"{role}: the table is empty")
+    if frame.columns.nlevels > 1:
+        raise InputError(
+            f"{role}: the columns have several levels; pass a dict with one table for each metric"
+        )
+    index, place = frame.index, f"{role} table"
+    keys = [naming.bare(str(name)) for name in (*frame.columns, *index.names) if name is not None]
+    has_time = any(naming.names_time(key, loosely=True) for key in keys)
+    has_time = has_time or any(dtype.kind in "mM" for dtype in frame.dtypes)
+    runs_down = naming.names_run(naming.bare(str(index.name))) or naming.names_time(
+        naming.bare(str(frame.columns.name))
+    )
+    if not has_time and (runs_down or frame.columns.dtype.kind in "fmM"):
+        return _from_frame(frame.T.rename_axis(index="time", columns=None), time, role)
+
+    counted = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
+    if not has_time and counted and frame.columns.dtype.kind in "iu" and 1 not in frame.shape:
+        n_times = None if time is None else len(times_of(time, "time").values)
+        if (frame.shape[0] == n_times) == (frame.shape[1] == n_times):
+            raise InputError(
+                f"{place}: nothing tells whether its rows are runs or times; "
+                "name the index, as in frame.rename_axis('time') or frame.rename_axis('run')"
+            )
+        values = frame.to_numpy(dtype=float, na_value=np.nan)
+        return as_series(values.T if frame.shape[0] == n_times else values, time, role=role)
+
+    origin = Origin(place, np.arange(len(frame)), line_word="row")
+    columns = [
+        _column(str(name), frame.iloc[:, position], origin) for position, name in enumerate(frame.columns)
+    ]
+    # A plain row counter is no time, but whole numbers that skip or start elsewhere are.
+    untimed = not has_time and counted and (time is not None or np.array_equal(index, np.arange(len(index))))
+    if index.nlevels > 1 or index.name is not None:
+        columns = [
+            _column(str(n or ""), index.get_level_values(i), origin) for i, n in enumerate(index.names)
+        ] + columns
+    elif not has_time and not untimed:
+        columns.insert(0, _column("time", index, origin))
+    first_is_time = not has_time and index.nlevels == 1
+    options = ReadOptions(time_column="none" if untimed else "1" if first_is_time else None)
+    if options.time_column == "1":
+        options = ReadOptions(time_column=columns[0].header)
+    series = table_series(Table(origin, tuple(columns)), options, role)
+    return as_series(series, time, role=role) if series.time_unit == UNTIMED else series
+
+
+def _column(header: str, values: Any, origin: Origin) -> Column:
+    if values.dtype.kind in "fiub":
+        return Column(header, values.to_numpy(dtype=np.float64, na_value=np.nan), origin)
+    if values.dtype.kind == "m":
+        return Column(f"{header} [s]", values.to_numpy() / np.timedelta64(1, "s"), origin)
+    return Column(header, np.array([str(value).strip() for value in values], dtype=object), origin)
