@@ -1,1 +1,21 @@
-"""Trackers: the protocol, the built-in filters, and how any tracker is found, run and checked."""
+"""Trackers. The names here are all that the author of a new one needs; docs/trackers.md shows how."""
+
+from radar_sim.dynamics import process_noise, propagate, transition
+from radar_sim.geometry import Geometry
+from radar_sim.track_start import two_point_start
+from radar_sim.trackers.protocol import Track, Tracker
+from validation.coordinates import difference, locate, measure, measurement_jacobian
+
+__all__ = [
+    "Geometry",
+    "Track",
+    "Tracker",
+    "difference",
+    "locate",
+    "measure",
+    "measurement_jacobian",
+    "process_noise",
+    "propagate",
+    "transition",
+    "two_point_start",
+]

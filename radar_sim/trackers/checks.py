@@ -13,7 +13,7 @@ ASYMMETRY_ALLOWED = 1e-4
 def checked(track: object, detected: Flags) -> Track:
     """A copy of `track` with NaN wherever there is no estimate, or an `InputError` that names the step."""
     if not isinstance(track, Track):
-        raise InputError(f"track() must return a radar_sim.Track, not {type(track).__name__}")
+        raise InputError(f"track() must return a radar_sim.trackers.Track, not {type(track).__name__}")
     n_times = detected.size
     state = _array(track.state, "state", (n_times, 6))
     covariance = _array(track.covariance, "covariance", (n_times, 6, 6))

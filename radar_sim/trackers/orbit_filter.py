@@ -52,3 +52,28 @@ class OrbitFilter(ExtendedKalmanFilter):  # type: ignore[misc]  # filterpy has n
             return bool(np.isfinite(self.x.sum() + np.linalg.cholesky(self.P).sum()))
         except np.linalg.LinAlgError:
             return False
+
+
+class ExtendedRecursion:
+    """An `OrbitFilter` with its process noise, as `recursion.follow` and filterpy's IMM drive one."""
+
+    def __init__(self, state: Floats, covariance: Floats, geometry: Geometry, density_m2_s3: float) -> None:
+        self.x, self.P = state, covariance
+        self.filter, self.density_m2_s3 = OrbitFilter(state, covariance, geometry), density_m2_s3
+
+    def predict(self, dt: float) -> None:
+        """Move `dt` seconds on, from an `x` and `P` that an IMM may have mixed."""
+        self.filter.x, self.filter.P = self.x, self.P
+        self.filter.advance(dt, self.density_m2_s3)
+        self.x, self.P = self.filter.x, self.filter.P
+
+    def correct(self, measurement: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+        """Take in one detection, and return the innovation and its covariance."""
+        if not self.filter.correct(measurement, sigma):
+            raise np.linalg.LinAlgError("the innovation covariance is singular")
+        self.x, self.P = self.filter.x, self.filter.P
+        return self.filter.y, self.filter.S
+
+    def estimate(self) -> tuple[Floats, Floats]:
+        """The state and its covariance."""
+        return self.x, self.P

@@ -10,6 +10,7 @@ from difflib import get_close_matches
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import cast
 
 from radar_sim.trackers.faults import blaming
 from radar_sim.trackers.protocol import Tracker
@@ -38,10 +39,8 @@ class TrackerChoice:
         """A tracker that has seen no run."""
         kind = _class_of(self)
         with blaming(f"tracker {self.name}"):
-            tracker: Tracker = (
-                deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
-            )
-        return tracker
+            made = deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
+        return cast(Tracker, made)
 
     def describe(self) -> dict[str, object]:
         """What to record of this tracker beside its results."""
@@ -74,13 +73,29 @@ def choose_trackers(
     choices = [_requested(replacement) for replacement in replacements]
     own = [_installed(name)] if name in BUILT_IN or name in _plug_ins() else []
     known = {key for choice in choices + own for key in _accepted(choice, parameters)}
-    _refuse_unknown(parameters, known, " or ".join(dict.fromkeys(choice.name for choice in choices)))
+    _refuse_unknown(parameters, known, _either(choices))
     tuned = []
     for choice in choices:
         accepted = _accepted(choice, parameters)
         inherited = {key: value for key, value in parameters.items() if key in accepted}
         tuned.append(_tuned(choice, {**inherited, **choice.parameters}))
     return tuned
+
+
+def accepted_parameters(name: str, offered: Iterable[str] = ()) -> set[str]:
+    """The parameter names of an installed tracker; one with `**keywords` accepts all that are offered."""
+    return _accepted(_installed(name), offered)
+
+
+def refuse_unused(keys: Iterable[str], choices: Sequence[TrackerChoice]) -> None:
+    """Stop if one of the keys given with --set is a tracker parameter that reaches none of `choices`."""
+    parameters = [match[1] for key in keys if (match := re.fullmatch(r"tracker\.(?!name$)(\w+)", key))]
+    known = {key for choice in choices for key in _accepted(choice, parameters)}
+    _refuse_unknown(parameters, known, _either(choices))
+
+
+def _either(choices: Sequence[TrackerChoice]) -> str:
+    return " or ".join(dict.fromkeys(choice.name for choice in choices))
 
 
 def _requested(request: str | Tracker) -> TrackerChoice:
@@ -147,7 +162,6 @@ def _keywords(choice: TrackerChoice) -> Mapping[str, inspect.Parameter]:
 
 
 def _accepted(choice: TrackerChoice, offered: Iterable[str]) -> set[str]:
-    """The tracker's parameter names; one that takes `**keywords` accepts all that are offered."""
     keywords = _keywords(choice).values()
     named = {word.name for word in keywords if word.kind in (word.POSITIONAL_OR_KEYWORD, word.KEYWORD_ONLY)}
     return named | set(offered) if any(word.kind is word.VAR_KEYWORD for word in keywords) else named

@@ -1,0 +1,1 @@
+"""Running several trackers on the same measurements, and saying which does better."""

@@ -1,0 +1,131 @@
+"""What a comparison finds. The field names are the keys of comparison.json."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from validation.arrays import Floats
+from validation.report.options import ReportOptions
+
+FORMAT_VERSION = 1
+
+Interval = tuple[float, float]
+Reading = Literal["consistent", "overconfident", "cautious", "mixed"]
+
+
+@dataclass(frozen=True)
+class Rmse:
+    """A root mean squared error, over the runs and the summarised times."""
+
+    value: float
+    interval: Interval | None
+    ratio_to_bound: float | None  # None where the bound does not apply
+    over_time: Floats
+
+
+@dataclass(frozen=True)
+class Consistency:
+    """A mean NEES or NIS, and where a consistent filter's would lie."""
+
+    value: float
+    interval: Interval | None
+    band: Interval
+    reading: Reading
+    fraction_in_band: float  # of the summarised times
+    over_time: Floats
+    band_over_time: Floats  # (times, 2)
+
+
+@dataclass(frozen=True)
+class Performance:
+    """One tracker's figures. A figure is None if the tracker gave nothing to compute it from."""
+
+    position_rmse_m: Rmse | None
+    velocity_rmse_m_s: Rmse | None
+    nees: Consistency | None
+    nis: Consistency | None
+    lost_tracks: int
+    dropped_runs: list[int]
+    diverged_runs: list[int]
+    fraction_tracking: Floats  # (times,): the share of runs that have an estimate
+    seconds_per_step: float
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A tracker's figure minus the baseline's, over the steps at which both have an estimate."""
+
+    value: float
+    interval: Interval | None
+    baseline_value: float
+    fraction_of_runs_lower: float
+    over_time: Floats | None = None  # for the RMSEs
+    interval_over_time: Floats | None = None  # (times, 2)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """The posterior Cramér-Rao bound on the two RMSEs."""
+
+    applies: bool
+    departures: list[str]  # why it does not
+    position_rmse_m: float
+    velocity_rmse_m_s: float
+    position_over_time: Floats
+    velocity_over_time: Floats
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Trackers by label. `differences` sets each against the first, under the names of its own figures."""
+
+    scenario: str
+    n_runs: int
+    confidence: float
+    settle_s: float  # the summaries leave out this much of the start of the pass
+    engine: str
+    baseline: str
+    trackers: dict[str, Performance]
+    differences: dict[str, dict[str, Difference | None]]
+    bound: Bound
+    time: Floats
+    warnings: list[str]
+    provenance: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What comparison.json holds: strict JSON, with null for what is unknown."""
+        return {"format_version": FORMAT_VERSION, **_plain(self)}
+
+    def save(self, folder: str | os.PathLike[str], options: ReportOptions | None = None) -> Path:
+        """Write comparison.json, report.html, report.pdf and the figures; return the path of the first."""
+        from radar_sim.comparison.report import report_files
+        from validation.report.writing import staged
+
+        text = json.dumps(self.to_dict(), allow_nan=False) + "\n"
+        with staged(Path(folder), {"comparison.json": text.encode(), **report_files(self, options)}):
+            return Path(folder) / "comparison.json"
+
+    def __str__(self) -> str:
+        from radar_sim.comparison.text import terminal_text
+
+        return terminal_text(self)
+
+
+def _plain(value: object) -> Any:
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, int | str) else str(value)

@@ -1,0 +1,98 @@
+"""Reducing a piece of tracks to sums, so that a comparison of any size keeps no tracks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from validation.arrays import Flags, Floats
+from validation.quadratic_forms import normalised_square, rows_of
+from validation.tracks import Tracks
+
+QUANTITIES = POSITION, VELOCITY, NEES, NIS = range(4)
+
+# A diverged run must dominate the sums without overflowing them, even when squared.
+_CEILING = 1e100
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Totals and how many values each holds, by time (over runs) and by run (over the summary's times)."""
+
+    by_time: Floats  # (2, times, ...): totals, then counts
+    by_run: Floats  # (2, runs, ...)
+
+    @classmethod
+    def of(cls, values: Floats, summarised: Flags) -> "Sums":
+        """The sums of `values` (runs, times, ...), leaving out NaN."""
+        both = np.stack([np.nan_to_num(values), ~np.isnan(values)])
+        return cls(both.sum(axis=1), both[:, :, summarised].sum(axis=2))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """All that is kept of some runs. Each later tracker is paired with the first where both have a value."""
+
+    bound: Sums  # of (position, velocity)
+    scores: Sums  # of (trackers, quantities)
+    paired: Sums  # of (trackers - 1, 2, quantities): the later tracker's, then the first's
+    products: Floats  # (times, trackers - 1, 2, 2, quantities): sums of the pairs' outer products
+    dropped: Flags  # (runs, trackers)
+    diverged: Flags  # (runs, trackers)
+    seconds_per_step: Floats  # (pieces, trackers)
+
+
+def scores_of(tracks: Tracks) -> Floats:
+    """Squared position and velocity errors, NEES and NIS: (runs, times, 4), NaN where there is none."""
+    assert tracks.state is not None and tracks.truth is not None and tracks.covariance is not None
+    assert tracks.innovation is not None and tracks.innovation_covariance is not None
+    error = tracks.state - tracks.truth
+    with np.errstate(all="ignore"):
+        position, velocity = (np.sum(part**2, axis=-1) for part in np.split(error, 2, axis=-1))
+        nees = _normalised_square(error, tracks.covariance)
+        nis = _normalised_square(tracks.innovation, tracks.innovation_covariance)
+    return np.minimum(np.stack([position, velocity, nees, nis], axis=-1), _CEILING)
+
+
+def tally(
+    bound: Floats, scores: Floats, losses: Flags, seconds_per_step: Sequence[float], summarised: Flags
+) -> Tally:
+    """The tally of one piece, from `scores` (runs, times, trackers, 4) and `losses` (trackers, 2, runs)."""
+    pairs = np.stack(np.broadcast_arrays(scores[:, :, 1:], scores[:, :, :1]), axis=3)
+    pairs = np.where(np.isnan(pairs).any(axis=3, keepdims=True), np.nan, pairs)
+    filled = np.nan_to_num(pairs)
+    return Tally(
+        bound=Sums.of(bound, summarised),
+        scores=Sums.of(scores, summarised),
+        paired=Sums.of(pairs, summarised),
+        products=np.einsum("rtkiq,rtkjq->tkijq", filled, filled),
+        dropped=losses[:, 0].T,
+        diverged=losses[:, 1].T,
+        seconds_per_step=np.array([seconds_per_step]),
+    )
+
+
+def combined(pieces: Iterable[Tally]) -> Tally:
+    """One tally for consecutive pieces. What is by time is added as it comes, and only the rest is held."""
+    by_time: list[Floats] = []
+    held = []
+    for piece in pieces:
+        sums = (piece.bound, piece.scores, piece.paired)
+        new = [*(part.by_time for part in sums), piece.products]
+        by_time = [old + part for old, part in zip(by_time, new, strict=True)] if by_time else new
+        held.append(([part.by_run for part in sums], piece.dropped, piece.diverged, piece.seconds_per_step))
+    by_run, dropped, diverged, seconds = zip(*held, strict=True)
+    bound, scores, paired = (
+        Sums(total, np.concatenate(runs, axis=1))
+        for total, runs in zip(by_time[:3], zip(*by_run, strict=True), strict=True)
+    )
+    return Tally(bound, scores, paired, by_time[3], *map(np.concatenate, (dropped, diverged, seconds)))
+
+
+def _normalised_square(error: Floats, packed: Floats) -> Floats:
+    value, pivot = normalised_square(
+        list(np.moveaxis(error, -1, 0)), rows_of(list(np.moveaxis(packed, -1, 0)))
+    )
+    # An estimate whose square overflows, or whose covariance is singular to rounding, is not a missing one.
+    broken = ~np.isnan(error[..., 0]) & (np.isnan(value) | ~(pivot > 0))
+    return np.where(broken, _CEILING, value)
