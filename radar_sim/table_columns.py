@@ -7,8 +7,9 @@ import numpy as np
 from radar_sim.time_systems import DAY_S, SYSTEMS, YEARS, Readings, after, to_tai
 from validation.arrays import Floats
 from validation.errors import InputError
-from validation.files.column import Column, key_of
+from validation.files.column import Column
 from validation.files.dates import parse_times
+from validation.files.naming import key_of
 from validation.files.table import Table
 from validation.time_axis import Times
 from validation.units import SECONDS_IN

@@ -65,7 +65,7 @@ class ElementSet:
         return codes, 1e3 * np.hstack([position_km, velocity_km_s])
 
     def first_failure(self, age_s: float) -> tuple[float, str] | None:
-        """When and why the orbit ends between the epoch and `age_s`. Past a decay SGP4 can look sound again."""
+        """When and why the orbit ends before `age_s`. Past a decay SGP4 can look sound again."""
         ages_s = np.linspace(0, age_s, int(abs(age_s) / _DECAY_CHECK_STEP_S) + 2)
         return self.failure_among(ages_s, *self.propagate(ages_s))
 

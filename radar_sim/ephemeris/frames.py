@@ -24,7 +24,7 @@ _OTHER_NAMES = {
 
 
 def frame_named(name: str, place: str) -> str:
-    """Which of `FRAMES` a file means. The realisations of the ITRF differ by centimetres, and count as one."""
+    """Which of `FRAMES` a file means. Realisations of the ITRF differ by centimetres and count as one."""
     word = re.sub(r"[-_ ]", "", name.upper())
     word = re.sub(r"^(ITRF|ICRF)\d+$", r"\1", word)
     word = _OTHER_NAMES.get(word, word)

@@ -22,7 +22,7 @@ _MAX_SECONDS = 3e7
 
 
 def orbit_in_table(table: Table, wanted: str | None, frame: str | None) -> TabulatedOrbit:
-    """The states of one object, from the Earth's centre, in `frame` or in that of the table's frame column."""
+    """One object's states, from the Earth's centre, in `frame` or in that of the frame column."""
     source, name = table.origin.source, "the target"
     if objects := table.find("object", "object_name"):
         rows = choose_object(

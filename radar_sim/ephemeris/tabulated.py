@@ -44,8 +44,9 @@ class Arc:
         radius_m = np.linalg.norm(states[:, :3], axis=1)
         if radius_m[row := radius_m.argmin()] < _LEAST_RADIUS_M:
             raise InputError(
-                f"{source}, line {lines[row]}: the position is inside the Earth, {radius_m[row] / 1e3:.6g} km "
-                "from its centre: the orbit has decayed, or the units or the origin are wrong"
+                f"{source}, line {lines[row]}: the position is inside the Earth, "
+                f"{radius_m[row] / 1e3:.6g} km from its centre: the orbit has decayed, or the units or the "
+                "origin are wrong"
             )
         time_s = seconds_since(tai[~repeated], tai[0])
         return cls(source, frame, tai[0], time_s, states[~repeated], lines[~repeated], (0.0, time_s[-1]))

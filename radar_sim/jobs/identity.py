@@ -1,5 +1,6 @@
 """Telling whether two jobs are the same, in different processes and on different days."""
 
+import copyreg
 import hashlib
 import sys
 import uuid
@@ -22,7 +23,10 @@ def fingerprint(job: object) -> str:
 
     What cannot be examined counts as different every time: work is then repeated, never mixed.
     """
-    return hashlib.sha256(_installation() + _digest(job, ())).hexdigest()
+    try:
+        return hashlib.sha256(_installation() + _digest(job, ())).hexdigest()
+    except Exception:  # the user's objects can raise anything, and that must not stop their job
+        return uuid.uuid4().hex
 
 
 @cache
@@ -102,10 +106,7 @@ def _names(code: CodeType) -> Iterator[str]:
 
 
 def _pickled_parts(value: object) -> Iterator[object]:
-    try:
-        reduced = value.__reduce_ex__(4)
-    except Exception:
-        yield getattr(value, "__name__", None) if isinstance(value, np.ufunc) else uuid.uuid4().hex
-        return
+    reduce = copyreg.dispatch_table.get(type(value))
+    reduced = reduce(value) if reduce else value.__reduce_ex__(4)
     for part in [reduced] if isinstance(reduced, str) else reduced:
         yield list(part) if isinstance(part, Iterator) else part

@@ -1,0 +1,87 @@
+"""`radar-sim init`: a commented scenario to start from."""
+
+import shlex
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from radar_sim.cli import options
+from radar_sim.cli.site import SITE_HELP, SITE_METAVAR, parse_site
+from validation.cli import console
+from validation.errors import InputError
+
+
+class RadarKind(StrEnum):
+    """The choices of `--radar`."""
+
+    phased_array = "phased_array"
+    dish = "dish"
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The scenario to write.")] = Path(
+        "scenario.toml"
+    ),
+    orbit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The target's TLE, OMM, OEM or table of states.")
+    ] = None,
+    site: Annotated[str | None, typer.Option(metavar=SITE_METAVAR, help=SITE_HELP)] = None,
+    target: Annotated[
+        str | None,
+        typer.Option("--object", metavar="NAME", help="A name or catalogue number, if the file has several."),
+    ] = None,
+    frame: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The frame of a table of states: ITRF, GCRF, EME2000, TOD or TEME."
+        ),
+    ] = None,
+    after: Annotated[
+        str | None,
+        typer.Option(metavar="UTC", help="Look for passes from then.  [default: the orbit's epoch]"),
+    ] = None,
+    radar: Annotated[RadarKind, typer.Option(help="The kind of radar.")] = RadarKind.phased_array,
+    force: options.Force = False,
+) -> None:
+    """Write a commented scenario to start from.
+
+    With --orbit and --site it lists that satellite's passes, and chooses the first good one.
+    """
+    from radar_sim.starter import starter_scenario
+    from validation.files.saving import refuse_existing, replacing
+    from validation.report.text import printable
+
+    refuse_existing(out, force=force)
+    if orbit and out.exists() and orbit.exists() and out.samefile(orbit):
+        raise InputError(f"{out}: is the orbit file; give --out another name")
+    starter = starter_scenario(
+        out.parent,
+        kind="dish" if radar is RadarKind.dish else "phased_array",
+        site=None if site is None else parse_site(site),
+        orbit_file=orbit,
+        target=target,
+        frame=frame,
+        after=None if after is None else _moment(after),
+    )
+    with replacing(out) as partial:
+        partial.write_text(starter.text, encoding="utf-8")
+    if orbit or site or after:
+        console.say(printable(f"Passes of {starter.target}:"))
+        for line in starter.passes:
+            console.say(f"  {line}")
+    for warning in starter.warnings:
+        console.note(printable(f"Warning: {warning}"))
+    console.say(printable(f"Wrote {out}. Edit it, then: radar-sim run {shlex.quote(str(out))} --out runs.h5"))
+
+
+def _moment(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        moment = datetime.min
+    if not 1950 < moment.year < 2199:
+        raise InputError(f"--after is {text!r}; give a date, as in 2024-05-09 or 2024-05-09T08:00:00Z")
+    return moment
