@@ -88,11 +88,9 @@ def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Fl
 
 
 def process_noise(dt: float, density_m2_s3: float) -> Floats:
-    """The covariance Q (6, 6) that a white acceleration of the given spectral density adds in `dt` seconds."""
-    position, cross, velocity = dt**3 / 3, dt**2 / 2, dt
-    identity = np.eye(6)
-    diagonal = np.repeat([position, velocity], 3) * identity
-    return density_m2_s3 * (diagonal + cross * (np.eye(6, k=3) + np.eye(6, k=-3)))
+    """The covariance Q (6, 6) that a white acceleration of that spectral density adds in `dt` seconds."""
+    one_axis = density_m2_s3 * np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]])
+    return np.asarray(one_axis[:, None, :, None] * np.eye(3)[:, None, :]).reshape(6, 6)
 
 
 def trajectory(state: Floats, time: Floats, geometry: Geometry) -> Floats:

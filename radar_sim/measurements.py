@@ -28,8 +28,8 @@ def draw_measurements(
     """The given runs' measurements, sigmas, SNR and RCS, not yet tracked. A missed detection is NaN in all.
 
     `observed` selects that world's random streams. A recorded `snr_db` (times,) takes the place of the drawn
-    one in every run. Without `misses` every sample is a detection, as in a recorded pass: the field of view is
-    ignored, and cross-sections are drawn given that they pass the detection threshold.
+    one in every run. Without `misses` every sample is a detection, as in a recorded pass: the field of view
+    is ignored, and cross-sections are drawn given that they pass the detection threshold.
     """
     sensor = pass_.geometry.sensor
     if sensor != world.radar.kind:
@@ -75,7 +75,7 @@ def reported_sigma(noise: Noise, range_m: Floats, snr_db: Floats) -> Floats:
 
 def _range_gain(noise: Noise, range_m: Floats) -> Floats:
     exponents = np.array([channel.range_exponent for channel in noise.channels])
-    return (range_m[..., None] / (noise.nominal_range_km * 1e3)) ** exponents
+    return np.asarray((range_m[..., None] / (noise.nominal_range_km * 1e3)) ** exponents)
 
 
 def _cross_sections(world: World, streams: Streams, size: int) -> Floats:

@@ -8,7 +8,7 @@ from validation.arrays import Floats
 
 def snr_db(range_m: Floats, rcs_dbsm: Floats, reference_range_m: float) -> Floats:
     """Eq. 16, in decibels: SNR = (R0 / r)^4 RCS, where 1 m^2 at the range R0 gives 0 dB."""
-    return 40 * np.log10(reference_range_m / range_m) + rcs_dbsm
+    return np.asarray(40 * np.log10(reference_range_m / range_m) + rcs_dbsm)
 
 
 def thermal_sigma(snr_db: Floats, a: Floats, b: Floats) -> Floats:
@@ -34,7 +34,7 @@ def swerling_rcs_dbsm(
     if case == 0:
         return np.full(size, mean_dbsm)
     shape = _gamma_shape(case, pulses)
-    return mean_dbsm + 10 * np.log10(random.standard_gamma(shape, size) / shape)
+    return np.asarray(mean_dbsm + 10 * np.log10(random.standard_gamma(shape, size) / shape))
 
 
 def log_normal_above(floor_dbsm: Floats, uniform: Floats, mean_dbsm: float, spread_db: float) -> Floats:

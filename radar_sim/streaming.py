@@ -107,7 +107,9 @@ def write_runs(
     pass_, provenance = simulation.pass_, provenance_of(scenario, simulation)
     epoch = pass_.epoch.isoformat() if pass_.epoch else None
     layout, job = layout_of(simulation, runs), fingerprint((provenance, pass_, simulation.tracker, runs))
-    with writing_tracks(path, layout, epoch=epoch, provenance=provenance, job=job, force=force) as writer:
+    with writing_tracks(
+        path, layout, epoch=epoch, provenance=provenance, warnings=pass_.warnings, job=job, force=force
+    ) as writer:
         done = resumed = writer.runs_done
         if resumed:
             notice(f"Resuming: {resumed:,} of the {runs:,} runs were finished earlier.")

@@ -68,10 +68,14 @@ def _position(measurement: Floats, sigma: Floats, sensor: Sensor) -> tuple[Float
 
 
 def _final_velocity(before: Floats, now: Floats, dt: Floats, geometry: Geometry) -> Floats:
-    """The velocity at the second point. The bare difference is the mean velocity, off by g dt / 2."""
+    """The velocity at the second point. The bare difference is the mean velocity, off by g dt / 2.
+
+    Simpson's rule supplies the rest, and is repeated because the path between the points depends on it.
+    """
     first = last = mean = (now - before) / dt
-    for _ in range(2):  # the Coriolis term needs the velocities themselves
-        a_before = acceleration(np.hstack([before, first]), geometry)
-        a_now = acceleration(np.hstack([now, last]), geometry)
-        first, last = mean - dt * (a_before / 3 + a_now / 6), mean + dt * (a_before / 6 + a_now / 3)
+    for _ in range(3):
+        middle = [(before + now) / 2 + dt * (first - last) / 8, 1.5 * mean - (first + last) / 4]
+        path = np.stack([np.hstack([before, first]), np.hstack(middle), np.hstack([now, last])])
+        a_before, a_middle, a_now = acceleration(path, geometry)
+        first, last = mean - dt * (a_before / 6 + a_middle / 3), mean + dt * (a_middle / 3 + a_now / 6)
     return last

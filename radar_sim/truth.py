@@ -134,9 +134,11 @@ def _why_unseen(radar: Radar, geometry: Geometry, truth: Floats, start: datetime
     if above.sum() < MIN_SAMPLES_IN_VIEW:
         return (
             f"{when} it climbs to {elevation.max():.1f} degrees, and is above radar.min_elevation_deg = "
-            f"{radar.min_elevation_deg:g} at {above.sum()} samples. Leave out pass.start_utc to have a pass found"
+            f"{radar.min_elevation_deg:g} at {above.sum()} samples. "
+            "Leave out pass.start_utc to have a pass found"
         )
     return (
         f"{when} it comes no nearer the boresight than {_scan_deg(truth)[above].min():.1f} degrees, and "
-        f"radar.max_scan_deg is {radar.max_scan_deg:g}. Leave out both boresight angles to have the face pointed"
+        f"radar.max_scan_deg is {radar.max_scan_deg:g}. "
+        "Leave out both boresight angles to have the face pointed"
     )

@@ -18,7 +18,7 @@ ScenarioSource = Annotated[
     str,
     typer.Argument(
         metavar="SCENARIO",
-        help="A scenario file, or a shipped name such as matched, mismatched-target or mismatched-environment.",
+        help="A scenario file, or a shipped name such as matched or mismatched-target.",
     ),
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="S", help="Run i depends only on the seed and i.")]

@@ -33,8 +33,9 @@ def command(
     If it is interrupted, the same command goes on from the finished runs.
     """
     from radar_sim.monte_carlo import default_runs, prepare
-    from radar_sim.scenario import load_scenario
+    from radar_sim.scenario import load_scenario, tables
     from radar_sim.streaming import layout_of, write_runs
+    from radar_sim.trackers.registry import refuse_unused
     from validation.files.saving import refuse_existing, size_text
     from validation.report.text import counted, printable
 
@@ -43,6 +44,7 @@ def command(
     simulation = prepare(
         loaded.world(observed), count, seed=seed, observed=observed, engine=engine.value, tracker=tracker
     )
+    refuse_unused(tables.settings(settings or ()), [simulation.tracker])
     for warning in (*loaded.without_effect(settings or (), observed=observed), *simulation.pass_.warnings):
         console.note(printable(f"Warning: {warning}"))
     console.say(

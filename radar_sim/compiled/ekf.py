@@ -28,7 +28,7 @@ def track_runs(measured: Tracks, geometry: Geometry, process_noise_m2_s3: float)
     if measured.measurement is None or measured.measurement_sigma is None:
         raise InputError("a tracker needs measurements and their sigmas")
     time, measurement, sigma = (
-        np.require(array, np.float64, "CWA")
+        np.require(array, np.float64, ("C", "W", "A"))
         for array in (measured.time, measured.measurement, measured.measurement_sigma)
     )
     shape = (len(measurement), time.size)

@@ -63,7 +63,7 @@ class Scenario:
         ]
 
     def to_dict(self, *, defaults: bool = True) -> Table:
-        """The whole scenario, fit for JSON and for `scenario_from`; without `defaults`, only what was given."""
+        """The whole scenario, for JSON or `scenario_from`; without `defaults`, only what was given."""
         optional = {"description": self.description, "fitted_on": list(self.fitted_on)}
         differences = _like(self.differences, self.observed.to_dict())
         return {
@@ -96,7 +96,7 @@ def load_scenario(source: str | os.PathLike[str], overrides: Overrides = ()) -> 
         raise InputError(
             f"{path}: is not a scenario: those are TOML text of at most {MAX_FILE_BYTES:,} bytes"
         )
-    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    text = read_text(path)
     try:
         table = _anchored(folded(_parsed(text, path)), path.parent)
         return scenario_from(table, changes, name=path.stem)
@@ -147,7 +147,7 @@ def _located(source: str) -> Path:
     beside = [str(other) for other in path.parent.glob("*.toml")]
     nearest = get_close_matches(source, [*shipped, *beside], n=1)
     raise InputError(
-        f"{source}: {'is a folder, not a' if path.is_dir() else 'no such'} scenario file or shipped scenario. "
+        f"{source}: {'is a folder, not a' if path.is_dir() else 'no such'} scenario file or name. "
         + (f"Did you mean {nearest[0]}? " if nearest else "")
         + f"The shipped ones are {', '.join(shipped)}"
     )
@@ -161,8 +161,9 @@ def _parsed(text: str, path: Path) -> Table:
         if not found:
             raise InputError(f"{path}: is not valid TOML: {error}") from None
         line = text.split("\n")[int(found[1]) - 1].strip()
+        cause = str(error).replace(found[0], "")
         raise InputError(
-            f"{path}, line {found[1]}: is not valid TOML: {str(error).replace(found[0], '')} in {line[:80]!r}. "
+            f"{path}, line {found[1]}: is not valid TOML: {cause} in {line[:80]!r}. "
             "Write key = value, with a decimal point in numbers and straight quotes round text "
             "('single' ones round a path with backslashes)"
         ) from None

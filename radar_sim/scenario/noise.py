@@ -8,7 +8,7 @@ from radar_sim.scenario.section import BadKeyError, Section
 
 
 class ChannelNoise(Section):
-    """One channel's errors. `a`, `b`, `bias` and `correlated_sigma` are in the unit that their keys end in."""
+    """One channel's errors. `a`, `b`, `bias` and `correlated_sigma` have the unit that their keys end in."""
 
     UNIT: ClassVar[str]
     TO_SI: ClassVar[float]

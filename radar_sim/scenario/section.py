@@ -85,7 +85,7 @@ def keys_of(model: type[Section]) -> Iterator[str]:
 
 
 def nearest_key(key: str, known: list[str]) -> str:
-    """The known key that was most likely meant: a near one in the same table, else the same name elsewhere."""
+    """The known key most likely meant: a near one in the same table, else the same name elsewhere."""
     *tables, name = (part for part in key.split(".") if not part.isdigit())
     table = ".".join(tables)
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}

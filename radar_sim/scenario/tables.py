@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from radar_sim.scenario.section import BadKeyError, Table
+from radar_sim.trackers.registry import accepted_parameters
 from validation.errors import InputError
 
 Overrides = Mapping[str, Any] | Iterable[str]
@@ -19,6 +20,8 @@ _DISPLACED = {"orbit_file": ("elements",), "elements": ("orbit_file", "object")}
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
     """`base` with `changes` laid over it, table by table. A list is replaced whole."""
     displaced = {other for key in changes for other in _DISPLACED.get(key, ())}
+    if "name" in changes:
+        displaced |= _not_inherited(base, changes["name"])
     table = {key: value for key, value in base.items() if key not in displaced}
     for key, value in changes.items():
         old = table.get(key)
@@ -31,7 +34,8 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
 def overridden(table: Mapping[str, Any], overrides: Overrides) -> Table:
     """`table` with each dotted key set. A number in a key picks from a list of tables, counting from 1."""
     result = dict(table)
-    for key, value in settings(overrides).items():
+    # A tracker's name goes first, since it decides which of the earlier parameters are kept.
+    for key, value in sorted(settings(overrides).items(), key=lambda pair: not pair[0].endswith(".name")):
         result = _with(result, key.split("."), value, key)
     return result
 
@@ -63,6 +67,17 @@ def folded(table: Mapping[str, Any], path: str = "") -> Table:
         else:
             result[name] = folded(value, f"{path}{name}.") if isinstance(value, Mapping) else value
     return result
+
+
+def _not_inherited(tracker: Mapping[str, Any], new_name: object) -> set[str]:
+    """The parameters that belong to a `[tracker]` table's own tracker, and not to the one replacing it."""
+    name = tracker.get("name", "ekf")
+    if name == new_name or not (isinstance(name, str) and isinstance(new_name, str)):
+        return set()
+    try:
+        return accepted_parameters(name, tracker) - accepted_parameters(new_name, tracker)
+    except InputError:  # an unknown name is reported when that world is run
+        return set()
 
 
 def _folded_key(key: str) -> str:

@@ -1,0 +1,100 @@
+"""The simulator's speed as a ratio to filterpy's bare predict + update, and its peak memory.
+
+    python benchmarks/simulation_speed.py
+
+Each ratio's two sides are timed in the same run. It writes files of up to 2.2 GB in the temporary folder.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from filterpy.kalman import ExtendedKalmanFilter
+
+from radar_sim.engines import track
+from radar_sim.jobs.local import core_count
+from radar_sim.measurements import draw_measurements
+from radar_sim.monte_carlo import prepare
+from radar_sim.scenario import load_scenario
+
+REPEATS = 5
+SAMPLES = 600
+
+# A child's peak memory starts from its parent's, so a small parent is put in between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def least_cpu_seconds(work: Callable[[], object]) -> float:
+    """The best of several timings, which is the one that other processes disturbed least."""
+    timings = []
+    for _ in range(REPEATS):
+        started = time.process_time()
+        work()
+        timings.append(time.process_time() - started)
+    return min(timings)
+
+
+def bare_filterpy_step() -> float:
+    """Seconds for `predict` and `update` with constant matrices: no dynamics, Jacobians or bookkeeping."""
+    ekf, steps = ExtendedKalmanFilter(dim_x=6, dim_z=3), 3_000
+    ekf.x, ekf.F = np.zeros(6), np.eye(6) + np.eye(6, k=3)
+    jacobian, measurement = np.eye(3, 6), np.ones(3)
+
+    def work() -> None:
+        for _ in range(steps):
+            ekf.predict()
+            ekf.update(measurement, lambda x: jacobian, lambda x: x[:3])
+
+    return least_cpu_seconds(work) / steps
+
+
+def compiled_step(name: str, runs: int = 1_000) -> float:
+    """Seconds for a step of the numba engine on one core, with the start and the output arrays."""
+    job = prepare(load_scenario(name).simulated, runs)
+    measured = draw_measurements(job.world, job.pass_, range(runs))
+    return (
+        least_cpu_seconds(lambda: track(measured, job.pass_.geometry, job.tracker, "numba")) / runs / SAMPLES
+    )
+
+
+def run_command(runs: int, samples: int = SAMPLES) -> tuple[float, float]:
+    """Wall seconds and peak bytes of `radar-sim run` on two cores."""
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(sys.executable).with_name("radar-sim")
+        words = [program, "run", "matched", "--out", Path(folder, "runs.h5"), "--runs", runs, "--workers", 2]
+        words += ["--set", f"pass.revisit_s={SAMPLES / samples}"]
+        started = time.perf_counter()
+        peak = subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, words)])
+        return time.perf_counter() - started, float(peak)
+
+
+def main() -> None:
+    """Print each figure beside its target."""
+    bare = bare_filterpy_step()
+    print(f"{core_count()} cores. Bare filterpy predict + update: {bare * 1e6:.1f} us\n")
+    for name in ("matched", "dish"):
+        step = compiled_step(name)
+        print(f"EKF step, one core, {name}: {step * 1e9:.0f} ns, {bare / step:.0f} times (target 150)")
+
+    sizes = [(1_000, SAMPLES), (10_000, SAMPLES), (999, 6_000)]
+    results = {size: min(run_command(*size) for _ in range(3)) for size in sizes}
+    added = (results[sizes[1]][0] - results[sizes[0]][0]) / (9_000 * SAMPLES)
+    print(
+        f"radar-sim run, two cores, each added step: {added * 1e9:.0f} ns, {bare / added:.0f} times (target 60)"
+    )
+    for (runs, samples), (seconds, peak) in results.items():
+        print(
+            f"  {runs:,} runs x {samples:,} samples: {seconds:.1f} s, {peak / 1e6:.0f} MB (target under 1,000)"
+        )
+
+
+if __name__ == "__main__":
+    main()
