@@ -1,0 +1,1 @@
+"""Many dissimilar test events, pooled into one verdict by their cumulative probabilities."""

@@ -1,0 +1,139 @@
+"""Smith's pooling of dissimilar test events, with one verdict whose false-alarm rate is at most alpha."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from validation.arrays import Floats, Integers
+from validation.campaigns import batch as batches
+from validation.campaigns import probabilities, wording
+from validation.campaigns.batch import Batch
+from validation.campaigns.result import Campaign, Event, Uniformity
+from validation.campaigns.uniformity import AS_PUBLISHED, TESTS, UniformityTest, outside
+from validation.errors import InputError
+from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
+from validation.scorecard import Verdict
+from validation.versions import versions
+
+REDRAWS = 1000
+MOST_VALUES_REDRAWN = 2_000_000
+
+
+def campaign(
+    simulated: Any,
+    observed: Any = None,
+    *,
+    alphas: Iterable[float] = DEFAULT_ALPHAS,
+    metric: str | None = None,
+    names: Sequence[str] | None = None,
+    seed: int = 0,
+) -> Campaign:
+    """Judge a simulation by many independent test events, each with its own runs and one observed value.
+
+    `simulated` is (events, runs) and `observed` is (events,): arrays, ragged lists, pandas or xarray objects,
+    or dicts by event name. Alternatively `simulated` is a list or dict of scorecards, or of their paths: an
+    event's value is then its p-value, or the mean over time of `metric`. NaN is left out, and ties share
+    their ranks at random, drawn from `seed`.
+
+    Smith, "Simulation Validation Using a Non-Parametric Statistical Method".
+
+    >>> runs = np.random.default_rng(0).normal(size=(30, 100))
+    >>> result = campaign(runs[:, 1:], runs[:, 0] + 2)
+    >>> result.verdict["0.01"], result.reading
+    ('inconsistent', ('biased_low',))
+    """
+    if observed is None:
+        return pool(batches.of_scorecards(simulated, metric, names), alphas, seed)
+    if metric is not None:
+        raise InputError("metric chooses among the metrics of scorecards; leave it out when giving values")
+    return pool(batches.of_values(simulated, observed, names), alphas, seed)
+
+
+def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
+    """Test a batch's randomised ranks for uniformity. The tests share each alpha equally (Bonferroni)."""
+    alphas = checked_alphas(alphas)
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed must be a whole number, zero or more, not {seed!r}")
+    tests, draws = TESTS[batch.basis], randomisations(batch, seed)
+    found = _examine(tests, draws[0], alphas, len(tests))
+    p_value = min([1.0, *(len(tests) * test.p_value for test in found.values())])
+    shares = _shares_rejecting(tests, found, draws[1:], alphas)
+    reach = surest_p_value(tests, batch.n_runs)
+    verdict = {alpha_key(a): _verdict(a, p_value, reach, shares[alpha_key(a)]) for a in alphas}
+    rejected = batch.basis == "values" and "inconsistent" in verdict.values()
+    interpolated = [None] * len(batch.names) if batch.interpolated is None else batch.interpolated.tolist()
+    columns = (batch.observed, batch.n_runs, batch.below, batch.tied, draws[0])
+    rows = zip(batch.names, *(column.tolist() for column in columns), interpolated, strict=True)
+    first = alpha_key(alphas[0])
+    return Campaign(
+        basis=batch.basis,
+        metric=batch.metric,
+        alphas=alphas,
+        p_value=p_value,
+        verdict=verdict,
+        statement=wording.statement(verdict[first], alphas[0], p_value, reach, shares[first], batch.n_runs),
+        reading=wording.reading(draws[0], batch) if rejected else (),
+        tests=found,
+        as_published={} if batch.interpolated is None else _examine(AS_PUBLISHED, batch.interpolated, alphas),
+        seed=int(seed),
+        share_of_seeds_rejecting=shares,
+        events=tuple(Event(*row) for row in rows),
+        warnings=(
+            *batch.warnings,
+            *wording.seed_warnings({k: shares[k] for k in shares if reach <= float(k)}),
+        ),
+        provenance={**batch.sources, "versions": versions()},
+    )
+
+
+def randomisations(batch: Batch, seed: int) -> Floats:
+    """Randomised ranks (draws, events). The first row decides; the others show whether the seed mattered."""
+    count = len(batch.names)
+    redraws = int(np.clip(MOST_VALUES_REDRAWN // max(count, 1), 20, REDRAWS))
+    draws = np.empty((1 + redraws, count))
+    # Handing the draws out in order of rank makes the result the same for any order of the events.
+    order = np.lexsort((batch.n_runs, batch.tied, batch.below))
+    draws[:, order] = np.random.default_rng(seed).random(draws.shape)
+    return probabilities.randomised(batch.below, batch.tied, batch.n_runs, draws)
+
+
+def surest_p_value(tests: Mapping[str, UniformityTest], n_runs: Integers) -> float:
+    """The p-value that is certain, whatever the seed, if every observation lies beyond all its runs."""
+    if not n_runs.size:
+        return 1.0
+    ranks = 1 / (n_runs + 1)
+    one_sided = (test for test in tests.values() if not test.rejects_small)
+    return len(tests) * min(test.p_value(float(test.statistic(ranks)), ranks.size) for test in one_sided)
+
+
+def _examine(
+    tests: Mapping[str, UniformityTest], values: Floats, alphas: Sequence[float], shared_by: int = 1
+) -> dict[str, Uniformity]:
+    found = {}
+    for name, test in tests.items() if values.size else ():
+        statistic = float(test.statistic(values))
+        accepted = {alpha_key(alpha): test.accepted(alpha / shared_by, values.size) for alpha in alphas}
+        found[name] = Uniformity(statistic, test.p_value(statistic, values.size), accepted)
+    return found
+
+
+def _shares_rejecting(
+    tests: Mapping[str, UniformityTest],
+    found: Mapping[str, Uniformity],
+    draws: Floats,
+    alphas: Sequence[float],
+) -> dict[str, float]:
+    rejecting = {alpha_key(alpha): np.zeros(len(draws), dtype=bool) for alpha in alphas}
+    for name, result in found.items():
+        statistics = tests[name].statistic(draws)
+        for key, accepted in result.accepted.items():
+            rejecting[key] |= outside(statistics, accepted)
+    return {key: float(flags.mean()) for key, flags in rejecting.items()}
+
+
+def _verdict(alpha: float, p_value: float, reach: float, share_rejecting: float) -> Verdict:
+    """A decision stands only if the batch could have been rejected and most other seeds agree with it."""
+    if reach > alpha or (p_value <= alpha) != (share_rejecting > 0.5):
+        return "inconclusive"
+    return "inconsistent" if p_value <= alpha else "consistent"
