@@ -49,7 +49,7 @@ def describe(case: Case, name: str, reading: Reading) -> str:
 
 
 def _between_modes(curves: np.ndarray, clues: tuple[Clue, ...], strongest: Clue) -> bool:
-    isolated = max(clue.surprise for clue in clues if clue.aspect == "isolation")
+    isolated = max(clue.surprise for clue in clues if clue.aspect == "modes")
     if isolated < max(3.0, strongest.surprise / 3):
         return False
     compared = ~np.isnan(curves[0]) & ~np.isnan(curves[1:]).all(axis=0)
@@ -66,7 +66,7 @@ def _from_clue(case: Case, name: str, curves: np.ndarray, clue: Clue) -> Lead:
     one_sided = max((gap > 0).mean(), (gap < 0).mean()) > 0.9
     if clue.aspect == "level" or one_sided:
         reading = Reading("level", 0.0, float(np.median(gap)))
-    elif clue.aspect in ("excursion", "isolation"):
+    elif clue.aspect in ("excursion", "modes"):
         extent = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
         worst = int(np.argmax(np.abs(gap) / np.maximum(extent, 1e-9 * np.abs(gap).max() + 1e-300)))
         reading = Reading("excursion", 0.0, float(gap[worst]), (int(compared[worst]), int(compared[worst])))

@@ -65,22 +65,21 @@ class Curves:
         values[:, 1:] = self.simulated.T
         return Ranking.of(values, self.counts + 1)
 
+    def order_statistic(self, index: int | Integers) -> Floats:
+        """At each time, the run value that has `index` runs before it in ascending order."""
+        past_observation = index >= self.ranking.places[:, 0]
+        return self.ranking.ascending[np.arange(self.time.size), index + past_observation]
+
     @cached_property
     def ordered(self) -> Floats:
         """The runs' values (times, runs), ascending at each time, NaN last."""
-        ranking = self.ranking
-        times, curves = ranking.values.shape
-        is_run = ranking.origin != np.arange(times)[:, None] * curves
-        return ranking.ascending[is_run].reshape(times, curves - 1)
-
-    def order_statistic(self, index: Integers) -> Floats:
-        """At each time, the run value that has `index` smaller ones."""
-        return self.ordered[np.arange(self.time.size), index]
+        is_run = np.arange(len(self.simulated) + 1) != self.ranking.places[:, :1]
+        return self.ranking.ascending[is_run].reshape(self.time.size, -1)
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:
         """The least and the greatest run at each time."""
-        return self.ordered[:, 0].copy(), self.order_statistic(self.counts - 1)
+        return self.order_statistic(0), self.order_statistic(self.counts - 1)
 
     @property
     def median(self) -> Floats:

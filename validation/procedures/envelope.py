@@ -63,16 +63,14 @@ def band(curves: Curves, alpha: float) -> Floats:
 
 
 def pointwise_depths(ranking: Ranking) -> Singles:
-    """Along `ranking.ascending`, each value's rank from the nearer end; infinite where missing."""
-    times, curves = ranking.values.shape
+    """For each entry of `ranking.values`, its rank from the nearer end; infinite where missing."""
+    curves = ranking.values.shape[1]
     ranks = np.arange(1, curves + 1, dtype=np.float32)
-    depth = np.tile(np.minimum(ranks, ranks[::-1]), (times, 1))
     counts = ranking.counts[ranking.irregular, None].astype(np.float32)
     nearer = np.minimum(ranking.irregular_ranks, counts + 1 - ranking.irregular_ranks)
     if ranking.present is not None:
         nearer = np.nan_to_num(np.round(2 * nearer * curves / counts) / 2, nan=np.inf, posinf=np.inf)
-    depth[ranking.irregular] = nearer
-    return depth
+    return ranking.by_rank(np.minimum(ranks, ranks[::-1]), nearer)
 
 
 def erl_counts(profiles: Singles) -> Integers:
@@ -107,9 +105,8 @@ def area_measure(ranking: Ranking, depth: Singles) -> Floats:
     extreme = np.ceil(depth.min(axis=0) - 0.5)
     # Only samples at a curve's extreme rank can go beyond it.
     flat = np.flatnonzero(depth <= extreme + 0.5)
-    place = ranking.by_curve(np.broadcast_to(np.arange(curves, dtype=np.int32), depth.shape))
     times, curve = np.divmod(flat, curves)
-    beyond = extreme[curve] - continuous_depths(ranking, times, place.take(flat).astype(np.int64))
+    beyond = extreme[curve] - continuous_depths(ranking, times, ranking.places.take(flat))
     samples = len(depth) if ranking.present is None else ranking.present.sum(axis=0)
     area: Floats = extreme - np.bincount(curve, np.maximum(beyond, 0), minlength=curves) / samples
     return area
@@ -117,7 +114,7 @@ def area_measure(ranking: Ranking, depth: Singles) -> Floats:
 
 def _depths_and_erl(curves: Curves) -> tuple[Singles, Integers]:
     ranking = curves.ranking
-    depth = ranking.by_curve(pointwise_depths(ranking))
+    depth = pointwise_depths(ranking)
     profiles = depth.T.copy()
     profiles.sort(axis=1)
     if ranking.present is not None:

@@ -28,7 +28,7 @@ class Ranking:
         row_starts = np.arange(times)[:, None] * curves
         origin = _approximate_order(values, complete=bool((counts == curves).all()))
         origin += row_starts
-        ascending = values.take(origin)
+        ascending = values.take(origin, mode="wrap")
         disordered = (ascending[:, 1:] < ascending[:, :-1]).any(axis=1)
         if disordered.any():
             origin[disordered] = np.argsort(values[disordered], axis=1) + row_starts[disordered]
@@ -60,11 +60,20 @@ class Ranking:
         ranks[np.isnan(rows)] = np.nan
         return ranks
 
-    def by_curve(self, along_ascending: NDArray[Scalar]) -> NDArray[Scalar]:
-        """Rearrange an array that goes with `ascending` so that it goes with `values`."""
-        rearranged = np.empty(self.values.size, dtype=along_ascending.dtype)
-        rearranged[self.origin] = along_ascending
-        return rearranged.reshape(self.values.shape)
+    @cached_property
+    def places(self) -> Integers:
+        """For each entry of `values`, its column in `ascending`."""
+        places = np.empty(self.values.size, dtype=np.int64)
+        places[self.origin] = np.arange(self.values.shape[1])
+        return places.reshape(self.values.shape)
+
+    def by_rank(self, regular: NDArray[Scalar], irregular: NDArray[Scalar]) -> NDArray[Scalar]:
+        """A function of rank for each entry of `values`, from its values at 1 to N + 1 and `irregular_ranks`."""
+        if self.irregular.all():
+            return np.take_along_axis(irregular, self.places, axis=1)
+        spread: NDArray[Scalar] = regular.take(self.places, mode="wrap")
+        spread[self.irregular] = np.take_along_axis(irregular, self.places[self.irregular], axis=1)
+        return spread
 
 
 def _approximate_order(values: Floats, *, complete: bool) -> Integers:

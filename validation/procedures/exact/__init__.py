@@ -22,6 +22,16 @@ from validation.procedures.result import format_p
 
 TIE = 1e-9
 
+# Weight goes where it buys power. A correlated record holds only a few independent looks at its level or at
+# which mode it is in, so those are decided near the threshold; the other aspects draw on every sample.
+WEIGHTS: dict[Aspect, float] = {
+    "level": 0.6,
+    "spread": 0.15,
+    "excursion": 0.15,
+    "correlation": 0.1,
+    "modes": 1.0,
+}
+
 
 @dataclass(frozen=True)
 class ExactResult:
@@ -90,15 +100,17 @@ def rank_scores(curves: Curves) -> Singles:
 def weigh(curves: Curves) -> Evidence:
     """Score every curve of one metric: the log of the weighted mean of 1/p over the statistics.
 
-    The five aspects weigh the same, and each shares its weight evenly between its statistics and sides.
+    Each aspect shares its weight evenly between its statistics and their sides.
     A mean of 1/p follows the most telling statistic, yet gains when several agree.
     """
     found = list(statistics(curves.ranking, curves.shared(rank_scores)))
     sizes = Counter(statistic.aspect for statistic in found)
     sides = [(s, high) for s in found for high in ((True, False) if s.two_sided else (True,))]
     surprises = surprise(np.array([s.values if high else -s.values for s, high in sides]))
-    weights = np.array([1 / (len(sizes) * sizes[s.aspect] * (1 + s.two_sided)) for s, _ in sides])
-    weighted = surprises + np.log(weights)[:, None]
+    weights = np.array(
+        [WEIGHTS[s.aspect] * s.relevance / (sizes[s.aspect] * (1 + s.two_sided)) for s, _ in sides]
+    )
+    weighted = surprises + np.log(weights / weights.sum())[:, None]
     largest = weighted.max(axis=0)
     scores = largest + np.log(np.exp(weighted - largest).sum(axis=0))
     clues = (

@@ -17,45 +17,56 @@ LIMIT = 1e4  # in spreads; keeps squares of wild values finite in single precisi
 
 def normal_scores(ranking: Ranking) -> Singles:
     """Ranks as normal quantiles with mean 0 and variance 1 at each time. They ignore a metric's scale."""
-    times, curves = ranking.values.shape
+    curves = ranking.values.shape[1]
     regular = ndtri((np.arange(curves) + 0.5) / curves)
-    scores = np.tile((regular / regular.std()).astype(np.float32), (times, 1))
     counts = ranking.counts[ranking.irregular, None].astype(np.float32)
     rows = ndtri((ranking.irregular_ranks - 0.5) / counts)
     rows = np.nan_to_num(rows - np.nansum(rows, axis=1, keepdims=True) / counts)
     spread = np.sqrt((rows * rows).sum(axis=1, keepdims=True) / counts)
-    scores[ranking.irregular] = rows / np.where(spread > 0, spread, 1)
-    return ranking.by_curve(scores)
+    return ranking.by_rank(
+        (regular / regular.std()).astype(np.float32), rows / np.where(spread > 0, spread, 1)
+    )
 
 
 def departures(ranking: Ranking) -> Singles:
-    """Values less the median, over the spread. Unlike ranks they keep distances, such as a gap between modes.
-
-    They go with `ranking.ascending`, and are NaN where missing.
-    """
+    """Values less the median, over the spread; NaN where missing. Unlike ranks they keep distances."""
     times, last = np.arange(len(ranking.counts)), ranking.counts - 1
     rows = ranking.ascending
     median = rows[times, last // 2] / 2 + rows[times, ranking.counts // 2] / 2
     trimmed = np.minimum((ranking.counts + 5) // 10, np.maximum(last - 1, 0) // 2)
     spread = (rows[times, last - trimmed] - rows[times, trimmed]) / 2.56  # one sigma, if normal
     spread = np.where(spread > 0, spread, rows[times, last] - rows[:, 0])
-    scaled = rows - median[:, None]
-    scaled /= np.where(spread > 0, spread, 1.0)[:, None]
+    scaled = ranking.values - median[:, None]
+    scaled *= 1 / np.where(spread > 1e-300, spread, 1.0)[:, None]
     return np.clip(scaled, -LIMIT, LIMIT, out=np.empty(rows.shape, dtype=np.float32), casting="same_kind")
 
 
-def isolation(ascending: Singles) -> Singles:
-    """Along sorted rows, the log distance to the nearer of the k-th neighbours: minus the log density."""
-    curves = ascending.shape[1]
+def valley_depths(values: Singles) -> Singles:
+    """How far the log density at each value lies below the lower of the peaks on its two sides.
+
+    It is zero in a tail and on a mode. The density is judged by the distance to the k-th neighbour.
+    """
+    curves = values.shape[1]
+    order = np.argsort(values, axis=1)
+    ascending = np.take_along_axis(values, order, axis=1)
     k = max(1, round(np.sqrt(curves) / 2))
     spans = ascending[:, k:] - ascending[:, :-k]
-    distance = np.full(ascending.shape, np.nan, dtype=np.float32)
+    distance = np.full(values.shape, np.nan, dtype=np.float32)
     distance[:, :-k] = spans
     np.fmin(distance[:, k:], spans, out=distance[:, k:])
-    # The floor, a typical distance in the densest part, stops ties and near-ties from dominating.
-    np.fmax(distance, np.float32(0), out=distance)
-    distance += np.float32(2 * k / curves)
-    return np.log(distance, out=distance)
+    # The added floor, a usual distance in the densest part, keeps chance clusters from counting as peaks.
+    sparseness = np.log(distance + np.float32(2 * k / curves))
+    from_below = np.fmin.accumulate(sparseness, axis=1)
+    from_above = np.fmin.accumulate(sparseness[:, ::-1], axis=1)[:, ::-1]
+    depths = np.fmax(sparseness - np.maximum(from_below, from_above), np.float32(0))
+    # Tied values must share one depth, whatever order the sort left them in.
+    starts = np.ones(values.shape, dtype=bool)
+    starts[:, 1:] = ascending[:, 1:] != ascending[:, :-1]
+    if not starts.all():
+        first = np.flatnonzero(starts)
+        depths = np.repeat(np.minimum.reduceat(depths.ravel(), first), np.diff(first, append=depths.size))
+    np.put_along_axis(distance, order, depths.reshape(values.shape), axis=1)
+    return distance
 
 
 def peak_scores(ranking: Ranking) -> Floats:

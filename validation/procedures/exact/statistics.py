@@ -11,12 +11,14 @@ from typing import Literal
 import numpy as np
 
 from validation.arrays import Flags, Floats
-from validation.procedures.exact.scores import Singles, departures, isolation, peak_scores
+from validation.procedures.exact.scores import Singles, departures, peak_scores, valley_depths
 from validation.procedures.ranking import Ranking
 
-Aspect = Literal["level", "spread", "correlation", "excursion", "isolation"]
+Aspect = Literal["level", "spread", "correlation", "excursion", "modes"]
 
 SCALE_STEP = 4  # each time scale is this many times the last
+MOST_BLOCKS = 48  # for the leading pattern
+MOST_VALLEY_TIMES = 32
 TINY = 1e-6
 
 
@@ -28,6 +30,7 @@ class Statistic:
     name: str
     values: Floats
     two_sided: bool
+    relevance: float = 1.0  # from 0 to 1; a function of all N + 1 curves alike
 
 
 def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
@@ -42,11 +45,15 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
     peaks = np.maximum(peak_scores(ranking) ** 2, squares.max(axis=0))
     yield Statistic("excursion", "peak", _largest(peaks, coverage), two_sided=False)
 
-    ascending = departures(ranking)
-    distance = time_mean(ranking.by_curve(isolation(ascending)), present)
-    yield Statistic("isolation", "samples", distance, two_sided=False)
-    values = ranking.by_curve(ascending)
-    yield Statistic("isolation", "mean", _isolation_of_means(values, present), two_sided=False)
+    values = departures(ranking)
+    along_scores, along_values = _along_leading_pattern(scores, values, present)
+    yield Statistic("level", "pattern", along_scores, two_sided=True)
+    depths = valley_depths(departures(Ranking.of(along_values[None, :], np.array([along_values.size]))))
+    yield Statistic("modes", "pattern", depths[0].astype(np.float64), False, _multimodality(depths))
+    some = np.s_[:: -(-len(values) // MOST_VALLEY_TIMES)]
+    depths = valley_depths(values[some])
+    typical_depth = time_mean(depths, None if present is None else present[some])
+    yield Statistic("modes", "samples", typical_depth, False, _multimodality(depths))
 
     if len(scores) > 2:
         pairs = None if present is None else present[1:] & present[:-1]
@@ -91,11 +98,23 @@ def _roughness(values: Singles, pairs: Flags | None) -> Floats:
     return np.log(np.maximum(time_mean(steps, pairs), 0) + TINY)
 
 
-def _isolation_of_means(values: Singles, present: Flags | None) -> Floats:
-    """Modes that noise hides at each time may still be distinct in the mean over time."""
-    means = time_mean(values, present)
-    ranking = Ranking.of(means[None, :], np.array([means.size]))
-    return ranking.by_curve(isolation(departures(ranking)))[0].astype(np.float64)
+def _along_leading_pattern(scores: Singles, values: Singles, present: Flags | None) -> tuple[Floats, Floats]:
+    """Each curve's amount of the shape over time in which the curves differ most: in scores, and in values."""
+    width = -(-len(scores) // MOST_BLOCKS)
+    counts = _merge(
+        np.ones((len(scores), 1), np.float32) if present is None else present.astype(np.float32), width
+    )
+    values = values if present is None else np.nan_to_num(values)
+    blocks = [(_merge(rows, width) / np.maximum(counts, 1)).astype(np.float64) for rows in (scores, values)]
+    shape = np.linalg.eigh(blocks[0] @ blocks[0].T).eigenvectors[:, -1:]
+    shape = shape if shape.sum() >= 0 else -shape
+    seen = np.maximum((shape * shape * (counts > 0)).sum(axis=0), TINY)
+    return (shape * blocks[0]).sum(axis=0) / seen, (shape * blocks[1]).sum(axis=0) / seen
+
+
+def _multimodality(depths: Singles) -> float:
+    """Near 0 while the deepest valleys are what chance gives a single mode (under 0.9), and 1 from 1.2."""
+    return float(np.interp(depths.max(axis=1).mean(), [0.9, 1.2], [0.03, 1.0]))
 
 
 def _blocks(
@@ -105,14 +124,14 @@ def _blocks(
     counts = np.ones((len(scores), 1), np.float32) if present is None else present.astype(np.float32)
     totals, width = [scores, squares, counts], 1
     while len(totals[0]) >= 2 * SCALE_STEP:
-        totals, width = [_merge(rows) for rows in totals], width * SCALE_STEP
+        totals, width = [_merge(rows, SCALE_STEP) for rows in totals], width * SCALE_STEP
         yield width, totals[0], totals[1], totals[2]
 
 
-def _merge(rows: Singles) -> Singles:
-    """Sums of consecutive rows; the last sum takes the rows left over as well."""
-    whole = len(rows) // SCALE_STEP * SCALE_STEP
-    merged: Singles = rows[:whole].reshape(-1, SCALE_STEP, rows.shape[1]).sum(axis=1)
+def _merge(rows: Singles, width: int) -> Singles:
+    """Sums of `width` consecutive rows; the last sum takes the rows left over as well."""
+    whole = len(rows) // width * width
+    merged: Singles = rows[:whole].reshape(-1, width, rows.shape[1]).sum(axis=1)
     merged[-1] += rows[whole:].sum(axis=0)
     return merged
 

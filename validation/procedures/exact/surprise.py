@@ -30,7 +30,7 @@ def surprise(values: Floats) -> Floats:
     share = excess / np.where(total > 0, total, 1.0)
     fitted = -np.log(tail / curves) - (tail - 1) * np.log1p(-share * (1 - 1e-12))
     result[:, -tail:] = np.where(excess > 0, fitted, result[:, -tail:])
-    return ranking.by_curve(result)
+    return np.take_along_axis(result, ranking.places, axis=1)
 
 
 def _normalised_heights(ascending: Floats, count: int) -> Floats:
