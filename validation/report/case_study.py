@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from validation.errors import InputError
 from validation.procedures.result import format_p
 from validation.report.document import (
     VERDICT_TONES,
@@ -33,8 +34,8 @@ Cards = Mapping[str, Mapping[int, Scorecard]]
 
 MACRO = ("pe", "ve", "tp", "tv", "NEES", "NIS")
 MACRO_CAPTION = (
-    "The six macro metrics less their observed values, so that the observation is the line at zero. Runs of a "
-    "correct simulation lie on both sides of it."
+    "The six macro metrics less their observed values, so that the observation is the line at zero. The runs "
+    "of a correct simulation lie on both sides of it."
 )
 
 
@@ -94,18 +95,22 @@ def card_folder(case: str, n_runs: int) -> str:
 
 def saved_cards(folder: Path) -> Cards:
     """The scorecards of a case study that was saved in `folder`; empty if there is none."""
-    found = {
-        case: {
-            int(path.parent.name[1:])
-            for path in folder.glob(f"{case}/n*/scorecard.json")
-            if path.parent.name[1:].isdecimal()
-        }
-        for case in CASES
-    }
-    sizes = sorted(set.intersection(*found.values()))
-    return {
+
+    def sizes_of(case: str) -> set[int]:
+        names = (path.parent.name[1:] for path in folder.glob(f"{case}/n*/scorecard.json"))
+        return {int(name) for name in names if name.isdecimal()}
+
+    sizes = sorted(set.intersection(*map(sizes_of, CASES)))
+    cards = {
         case: {n: Scorecard.load(folder / card_folder(case, n)) for n in sizes} for case in CASES if sizes
     }
+    kinds = {(one.alphas, *one.metrics, *methods_of(one)) for case in cards for one in cards[case].values()}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{folder}: its scorecards differ in alphas, metrics or procedures, so they are not one "
+            "case study; give the folder of one of them"
+        )
+    return cards
 
 
 def of_size(cards: Cards, pick: Callable[[Mapping[int, Scorecard]], int]) -> dict[str, Scorecard]:
@@ -131,7 +136,7 @@ def verdict_cell(card: Scorecard) -> Cell:
 
 def overview_table(cards: Cards) -> Table:
     """A column for each case, the largest ensemble first."""
-    rows: list[Row] = [["In the observed world", *(CASES[case].difference for case in cards)]]
+    rows: list[Row] = [["What really differs", *(CASES[case].difference for case in cards)]]
     sizes = sorted(next(iter(cards.values())), reverse=True)
     for runs in sizes:
         sized = [by_runs[runs] for by_runs in cards.values()]
@@ -148,9 +153,10 @@ def overview_table(cards: Cards) -> Table:
         sized = [by_runs[runs] for by_runs in cards.values()]
         if lincoln_of(sized[0]):
             counts = (
-                f"{len(decided(card, 'lincoln', alpha))} of {len(card.metrics)} metrics" for card in sized
+                f"{len(decided(card, 'lincoln', alpha))} of {len(card.metrics)} metrics exceed"
+                for card in sized
             )
-            rows.append([f"TR-1134 exceeded, {runs:,} runs", *counts])
+            rows.append([f"TR-1134, {runs:,} runs", *counts])
     for runs in sizes:
         links = {case: f"{card_folder(case, runs)}/report.html" for case in cards}
         rows.append([f"Report, {runs:,} runs", *(Cell(link, link=link) for link in links.values())])
@@ -199,8 +205,8 @@ def headline(most: Mapping[str, Scorecard]) -> Headline:
     verdicts = " ".join(f"{CASES[case].title}: {verdict_of(one)}." for case, one in most.items())
     return Headline(
         f"Verdicts from {card.n_runs:,} runs",
-        f"{verdicts} Each is the exact test's at α = {card.alphas[0]:g}. “Consistent” means no evidence against the "
-        "simulation, not proof that it is right.",
+        f"{verdicts} Each is the exact test's at α = {card.alphas[0]:g}. “Consistent” means no evidence "
+        "against the simulation, not proof that it is right.",
     )
 
 
@@ -231,7 +237,7 @@ def index_files(cards: Cards) -> dict[str, bytes]:
     ]
     document = Document(
         title="The case study of TR-1134",
-        subtitle="A phased-array radar tracks a satellite. One simulated ensemble is judged against three observed passes",
+        subtitle="One simulated ensemble of a radar tracking a satellite, against three observed passes",
         headline=headline(most),
         summary=[Section("The three cases", [overview_table(cards)])],
         sections=sections,

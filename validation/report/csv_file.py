@@ -34,8 +34,8 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     content = io.StringIO()
     for fields in lines:
         # Where the list separator is a semicolon, a spreadsheet would start a new cell at an unquoted one.
-        quoting = csv.QUOTE_ALL if any(";" in field for field in fields) else csv.QUOTE_MINIMAL
-        csv.writer(content, quoting=quoting).writerow(fields)
+        quoted = any(";" in field for field in fields)
+        csv.writer(content, quoting=csv.QUOTE_ALL if quoted else csv.QUOTE_MINIMAL).writerow(fields)
     text = content.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 

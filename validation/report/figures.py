@@ -1,6 +1,7 @@
 """The style of every figure, and turning a figure into PNG and SVG without pyplot."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,10 +13,12 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 from matplotlib import font_manager, ticker
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
+from numpy.typing import NDArray
 from PIL import Image
 
 from validation.files.saving import replacing
@@ -35,6 +38,7 @@ FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hirag
 
 STYLE: dict[str, Any] = {
     "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],  # the second is for viewers of the SVG
     "text.color": INK,
     "text.parse_math": False,
     "axes.edgecolor": "#5b6470",
@@ -95,8 +99,8 @@ def literal(text: str, longest: int | None = 60) -> str:
 @cache
 def text_width_in(text: str, size: float) -> float:
     """The width of a label at `size` points, for placing axes without a layout engine."""
-    with house_style():
-        font = font_manager.FontProperties(size=size)
+    with warnings.catch_warnings(action="ignore"):
+        font = font_manager.FontProperties(["DejaVu Sans"], size=size)
         return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
@@ -104,7 +108,7 @@ def text_width_in(text: str, size: float) -> float:
 def font_families() -> list[str]:
     """DejaVu Sans, which matplotlib ships, then any installed font for the scripts that it lacks."""
     installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed), "sans-serif"]
+    return ["sans-serif", *(name for name in FALLBACK_FONTS if name in installed)]
 
 
 @contextmanager
@@ -138,26 +142,72 @@ def render_in_style(figure: Figure) -> Picture:
             axis.set_major_formatter(PlainLogFormatter())
         if isinstance(axis.get_minor_formatter(), ticker.LogFormatterMathtext):
             axis.set_minor_formatter(PlainLogFormatter())
-    canvas = figure.canvas if isinstance(figure.canvas, FigureCanvasAgg) else FigureCanvasAgg(figure)
-    pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-    png = palette_png(Image.frombuffer("RGBA", size, pixels, "raw", "RGBA", 0, 1), figure.dpi)
-    figure.set_layout_engine(None)  # the layout is settled: the SVG need not work it out again
-    svg = io.BytesIO()
-    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None, "Type": None, "Format": None})
-    width_in, height_in = figure.get_size_inches()
-    return Picture(png, svg.getvalue(), float(width_in), float(height_in))
+    renderer = renderer_for(figure)
+    figure.draw(renderer)
+    figure.set_layout_engine("none")  # the layout is settled: the SVG need not work it out again
+    return Picture(palette_png(renderer), svg_of(figure), figure.get_figwidth(), figure.get_figheight())
 
 
-def palette_png(image: Image.Image, dpi: float) -> bytes:
+class Backdrop:
+    """What a figure shows now, rendered once to lie under each picture that is then drawn on it.
+
+    Text takes most of a plot's time, and a report repeats its legend and time axis for every metric.
+    The caller hides those parts once the backdrop is made.
+    """
+
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
+        self.renderer = renderer_for(figure)
+        figure.draw(self.renderer)
+        self.pixels = pixels_of(self.renderer).copy()
+        # Both layers number their elements from 1, so this one's names get a prefix.
+        svg = re.sub(rb'(<[^>]*? (?:id="|xlink:href="#))', rb"\1under-", svg_of(figure))
+        self.svg = svg.removesuffix(b"</svg>\n")
+        for background in (figure.patch, *(axes.patch for axes in figure.axes)):
+            background.set_visible(False)
+
+    def render(self) -> Picture:
+        """The figure as it is now, over the backdrop."""
+        figure = self.figure
+        pixels_of(self.renderer)[:] = self.pixels
+        figure.draw(self.renderer)
+        over = svg_of(figure)
+        svg = self.svg + over[over.index(b"<defs>") :]
+        return Picture(palette_png(self.renderer), svg, figure.get_figwidth(), figure.get_figheight())
+
+
+def renderer_for(figure: Figure) -> RendererAgg:
+    """A blank bitmap of the figure's size."""
+    renderer: RendererAgg = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    return renderer
+
+
+def pixels_of(renderer: RendererAgg) -> NDArray[np.uint8]:
+    """The bitmap itself (rows, columns, RGBA), not a copy."""
+    return np.asarray(renderer.buffer_rgba())  # type: ignore[no-untyped-call]
+
+
+def svg_of(figure: Figure) -> bytes:
+    """The figure as SVG, with no date in it."""
+    svg, canvas, dpi = io.BytesIO(), figure.canvas, figure.dpi
+    nothing = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+    FigureCanvasSVG(figure).print_svg(svg, metadata=nothing)  # type: ignore[no-untyped-call]
+    figure.set_canvas(canvas)
+    figure.set_dpi(dpi)
+    return svg.getvalue()
+
+
+def palette_png(renderer: RendererAgg) -> bytes:
     """A plot has few colours, and with a palette its PNG is a third of the size and quicker to write."""
+    image = Image.fromarray(pixels_of(renderer))
     indexed = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     palette = np.full((256, 3), 255, np.uint8)
     used = np.reshape(indexed.getpalette() or [], (-1, 3))
     palette[: len(used)] = used
-    palette[palette.min(axis=1) >= 252] = 255  # averaging leaves the paper a shade off white
+    palette[palette.min(axis=1) >= 240] = 255  # the paper, which averaging with its neighbours has tinted
     indexed.putpalette(palette.tobytes())
     png = io.BytesIO()
-    indexed.save(png, "png", compress_level=4, dpi=(dpi, dpi))
+    indexed.save(png, "png", compress_level=4, dpi=(renderer.dpi, renderer.dpi))
     return png.getvalue()
 
 

@@ -32,14 +32,14 @@ PROCEDURES = {
     "lincoln": (
         "TR-1134 (Lambert and others, MIT Lincoln Laboratory, “Validating the Modeling and Simulation of a "
         "Generic Tracking Radar”). The rejection index ρ is the percentage of observed samples outside the "
-        "minimum and maximum of the runs. Its threshold comes from the binomial distribution, with the number "
-        "of independent samples estimated from the runs' correlation time, so it is approximate. A threshold "
-        "of 100 cannot be exceeded: such a metric is inconclusive, not passed."
+        "minimum and maximum of the runs. Its threshold comes from the binomial distribution, with the "
+        "number of independent samples estimated from the runs' correlation time, so it is approximate. A "
+        "threshold of 100 cannot be exceeded: such a metric is inconclusive, not passed."
     ),
     "envelope": (
         "Global envelope (Myllymäki and Mrkvička, “GET: Global Envelopes in R”). Whole curves are ranked by "
-        "how far out they reach, by extreme rank length (ERL) and by area. The shaded band holds for all times "
-        "at once: a correct simulation's observation leaves it anywhere with a chance of at most α."
+        "how far out they reach, by extreme rank length (ERL) and by area. The shaded band holds for all "
+        "times at once: a correct simulation's observation leaves it anywhere with a chance of at most α."
     ),
     "sigma": (
         "2.5-sigma (as described by Jacobs, “Statistical Procedures for Validation of a Computer Model with "
@@ -47,8 +47,8 @@ PROCEDURES = {
         "samples lie more than 2.5 standard deviations from the runs' mean. It has no α."
     ),
     "percentile": (
-        "99% interval (Jacobs). Rejects when over 10% of the samples lie outside the central 99% of the runs. "
-        "It has no α, and with 20 runs or fewer it usually rejects a correct simulation."
+        "99% interval (Jacobs). Rejects when over 10% of the samples lie outside the central 99% of the "
+        "runs. It has no α, and with 20 runs or fewer it usually rejects a correct simulation."
     ),
     "kde": (
         "KDE (Jacobs). Counts the times at which the observation lies where the runs' estimated density is "

@@ -35,7 +35,7 @@ class ReportOptions:
         return cls(**{name: str(saved[name]) for name in asdict(cls()) if saved.get(name)})
 
     def recorded_in(self, provenance: Mapping[str, Any]) -> dict[str, Any]:
-        """`provenance` with these options over any that it holds, so that a redrawn report keeps its marking."""
+        """`provenance` with these options over any that it holds, so that a redrawing keeps them."""
         given = {name: printable(text) for name, text in asdict(self).items() if text is not None}
         kept = {name: text for name, text in (asdict(self.recorded(provenance)) | given).items() if text}
         others = {key: value for key, value in provenance.items() if key != PROVENANCE_KEY}

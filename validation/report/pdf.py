@@ -2,6 +2,7 @@
 
 import io
 from functools import partial
+from typing import Any
 
 from reportlab import platypus
 from reportlab.lib.pagesizes import A4, LETTER
@@ -35,7 +36,7 @@ class Bookmark(Flowable):
 
 def boxed(content: list[Flowable], tint: str, edge: str | None = None) -> Flowable:
     """Paragraphs on a tinted ground, which may run over a page."""
-    commands = [
+    commands: list[Any] = [
         ("BACKGROUND", (0, 0), (-1, -1), tint),
         ("LINEBEFORE", (0, 0), (0, -1), 4 if edge else 0, edge or tint, "butt"),
         *((f"{side}PADDING", (0, 0), (-1, -1), 8) for side in ("LEFT", "RIGHT")),
@@ -68,7 +69,7 @@ def placed_facts(facts: Facts) -> list[Flowable]:
         [paragraph(name, style(7.5, colour=SOFT)), paragraph(value, style(7.5))]
         for name, value in facts.pairs
     ]
-    commands = [
+    commands: list[Any] = [
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 0),
         *((f"{side}PADDING", (0, 0), (-1, -1), 1) for side in ("TOP", "BOTTOM")),

@@ -6,6 +6,8 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import matplotlib
+from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_CENTER, TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
@@ -84,10 +86,10 @@ def style(
         fontName=font,
         fontSize=size,
         leading=1.35 * size,
-        textColor=colour,
+        textColor=HexColor(colour),
         spaceBefore=before,
         spaceAfter=after,
-        alignment={"l": 0, "c": 1, "r": 2}[align],
+        alignment=TA_RIGHT if align == "r" else TA_CENTER if align == "c" else TA_LEFT,
         leftIndent=indent,
         bulletFontName=font,
         bulletFontSize=size,

@@ -7,48 +7,33 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
 from validation.arrays import Floats
 from validation.procedures.result import alpha_key
 from validation.report import figures
-from validation.report.figures import INK, PAGE_WIDTH_IN, Picture, literal, text_width_in
+from validation.report.figures import PAGE_WIDTH_IN, Picture, literal, text_width_in
 from validation.report.naming import Entry, entries
-from validation.report.outcomes import Outcome, decided, exact_of, lincoln_of, outcome, verdict_line
+from validation.report.outcomes import Outcome, exact_of, lincoln_of, outcome, verdict_line
+from validation.report.scorecard_key import (
+    BAR_COLOURS,
+    BAR_MARKS,
+    EXACT_MARKS,
+    HATCHING,
+    LEGEND_LINE_IN,
+    draw_legend,
+    legend_rows,
+    line_look,
+)
 from validation.scorecard import Scorecard
 
 MOST_IN_A_ROW, FEWEST_SLOTS = 36, 6
-LEFT_IN, RIGHT_IN, STRIP_IN, TITLE_IN, LEGEND_LINE_IN = 0.86, 0.1, 0.27, 0.34, 0.2
+LEFT_IN, RIGHT_IN, STRIP_IN, TITLE_IN = 0.86, 0.1, 0.27, 0.34
 PLOT_WIDTH_IN = PAGE_WIDTH_IN - LEFT_IN - RIGHT_IN
 NAME_SIZE, LONGEST_NAME = 8.5, 28
 SMALL_THRESHOLD = 8  # below this a linear axis to 100 would flatten the thresholds onto zero
-
-DARK_RED = "#8f2d00"
-BAR_COLOURS = {
-    Outcome.REJECTED: figures.RED,
-    Outcome.REJECTED_LOOSELY: "#f5cd79",
-    Outcome.INCONCLUSIVE: "#b4bac2",
-    Outcome.NOT_REJECTED: "#b4bac2",
-}
-BAR_MARKS: dict[Outcome, dict[str, Any]] = {
-    Outcome.REJECTED: {"marker": "v", "ms": 5.5, "color": INK},
-    Outcome.REJECTED_LOOSELY: {"marker": "v", "ms": 5.5, "color": INK, "mfc": "white", "mew": 0.8},
-}
-EXACT_MARKS: dict[Outcome, dict[str, Any]] = {
-    Outcome.REJECTED: {"marker": "X", "ms": 9, "color": DARK_RED, "mew": 0},
-    Outcome.REJECTED_LOOSELY: {"marker": "X", "ms": 8, "color": DARK_RED, "mfc": "white", "mew": 0.8},
-    Outcome.INCONCLUSIVE: {"marker": "_", "ms": 7, "color": "#5b6470", "mew": 1.4},
-    Outcome.NOT_REJECTED: {"marker": "o", "ms": 4.5, "color": "#5b6470", "mfc": "white", "mew": 0.9},
-}
-HATCHING: dict[str, Any] = {"facecolor": "none", "edgecolor": "#c3c8cf", "hatch": "////", "linewidth": 0}
-LINE_COLOURS = (INK, figures.BLUE, figures.GREEN, figures.PURPLE, figures.SKY)
-LINE_DASHES = ("-", (0, (3, 1.2)), (0, (1, 1)), (0, (3, 1, 1, 1)))
 
 
 @dataclass(frozen=True)
@@ -65,7 +50,8 @@ class Panel:
         """Where the bars stand, with half a bar's room between groups."""
         groups = np.array([entry.group for entry in self.entries])
         gaps = np.concatenate([[0], np.cumsum(groups[1:] != groups[:-1])])
-        return np.arange(len(groups)) + 0.5 * gaps
+        places: Floats = np.arange(len(groups)) + 0.5 * gaps
+        return places
 
     @property
     def names(self) -> list[str]:
@@ -93,17 +79,6 @@ def panels_of(card: Scorecard, title: str) -> list[Panel]:
     rows = [listed[start : start + length] for start in range(0, len(listed), length)]
     slots = max(FEWEST_SLOTS, *(Panel(card, row, "", 0).places[-1] + 1.2 for row in rows))
     return [Panel(card, row, title if row is rows[0] else "", slots) for row in rows]
-
-
-def line_look(index: int) -> dict[str, Any]:
-    """The style of the threshold for the alpha at `index`. Equal thresholds show through one another."""
-    colour, dashes = LINE_COLOURS[index % len(LINE_COLOURS)], LINE_DASHES[index % len(LINE_DASHES)]
-    return {
-        "color": colour,
-        "linestyle": dashes,
-        "linewidth": 1.3 if index else 1.9,
-        "solid_capstyle": "butt",
-    }
 
 
 def draw_bars(axes: Axes, places: Floats, base: float, tops: Floats, width: float, **look: Any) -> None:
@@ -141,7 +116,8 @@ def draw_lincoln(axes: Axes, panel: Panel, height_in: float) -> None:
     else:
         ticks, top = [0, 25, 50, 75, 100], 100 + 18 / height_in
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-    axes.set_ylim(0, top)
+    axes.set_ylim(-0.05 * (top if axes.get_yscale() == "linear" else 3.7) / height_in, top)
+    axes.spines["bottom"].set_visible(False)  # it would hide a threshold of zero
     axes.set_ylabel(label, fontsize=8.5)
 
     blind = np.array([result.rejects(card.alphas[0]) is None for result in results])
@@ -225,70 +201,6 @@ def draw_panel(axes: Axes, panel: Panel, height_in: float) -> None:
     draw_marks(axes, places, np.full(len(places), middle), found, EXACT_MARKS)
 
 
-def legend_rows(cards: Sequence[Scorecard]) -> list[tuple[str, list[tuple[Artist, str]]]]:
-    """The key, in rows that keep the exact test apart from TR-1134's procedure."""
-    alphas, strictest = cards[0].alphas, f"α = {cards[0].alphas[0]:g}"
-
-    def seen(method: str) -> set[Outcome]:
-        return {outcome(card, name, method) for card in cards for name in card.metrics}
-
-    meanings = {
-        Outcome.REJECTED: f"rejected at {strictest}",
-        Outcome.REJECTED_LOOSELY: "rejected only at a larger α",
-        Outcome.INCONCLUSIVE: f"too few runs for {strictest}",
-        Outcome.NOT_REJECTED: "no evidence against",
-    }
-    exact: list[tuple[Artist, str]] = [
-        (Line2D([], [], linestyle="", **EXACT_MARKS[kind]), meaning)
-        for kind, meaning in meanings.items()
-        if kind in seen("exact")
-    ]
-    lines: list[tuple[Artist, str]] = [
-        (Line2D([], [], **line_look(index)), f"α = {alpha:g}") for index, alpha in enumerate(alphas)
-    ]
-    line_rows = [
-        ("" if start else "Thresholds:", lines[start : start + 5]) for start in range(0, len(lines), 5)
-    ]
-    rows = [("Exact test (decides):", exact)]
-    if lincoln_of(cards[0]):
-        bars: list[tuple[Artist, str]] = [(Patch(color=BAR_COLOURS[Outcome.NOT_REJECTED]), "ρ")]
-        meanings = {
-            Outcome.REJECTED: f"exceeds at {strictest}",
-            Outcome.REJECTED_LOOSELY: "only at a larger α",
-        }
-        for kind in (kind for kind in meanings if kind in seen("lincoln")):
-            look = {
-                **BAR_MARKS[kind],
-                "color": BAR_COLOURS[kind],
-                "mec": INK,
-                "lw": 7,
-                "solid_capstyle": "butt",
-            }
-            bars.append((Line2D([], [], **{"mfc": INK, **look}), meanings[kind]))
-        if any(decided(card, "lincoln", alphas[0], None) for card in cards):
-            bars.append((Patch(**HATCHING), "inconclusive: threshold 100"))
-        rows.append(("TR-1134 (approximate):", bars))
-    return rows + line_rows
-
-
-def draw_legend(figure: Figure, rows: list[tuple[str, list[tuple[Artist, str]]]]) -> None:
-    """The key at the foot of the figure."""
-    for line, (heading, keys) in enumerate(reversed(rows)):
-        y = (0.14 + line * LEGEND_LINE_IN) / figure.get_figheight()
-        figure.text(1.72 / PAGE_WIDTH_IN, y, heading, ha="right", va="center", size=8.5, weight="bold")
-        handles, labels = zip(*keys, strict=True)
-        spacing = {"borderpad": 0, "borderaxespad": 0, "columnspacing": 1.4, "handletextpad": 0.5}
-        figure.legend(
-            handles,
-            labels,
-            loc="center left",
-            bbox_to_anchor=(0.2, y),
-            ncols=len(keys),
-            fontsize=8.5,
-            **spacing,
-        )
-
-
 def stacked_picture(cards: Mapping[str, Scorecard]) -> Picture:
     """Cards with the same alphas and procedures, one above another, each under its name and verdict."""
     panels = [
@@ -328,8 +240,9 @@ def scorecard_picture(card: Scorecard) -> Picture:
 def scorecard_caption(card: Scorecard) -> str:
     """How to read the picture."""
     if not lincoln_of(card):
-        return "The exact test's p-value for each metric, adjusted for their number. Taller is stronger evidence."
+        return "Each metric's adjusted p-value from the exact test. A taller bar is stronger evidence."
     return (
-        "The verdict rests on the exact test alone (top strip). The bars are TR-1134's approximate test of each "
-        "metric by itself, which a correct model often exceeds somewhere."
+        "The verdict rests on the exact test alone (top strip), which also sees faults that stay inside the "
+        "bounds. The bars are TR-1134's approximate test of each metric by itself: a correct model often "
+        "exceeds a threshold somewhere."
     )

@@ -25,7 +25,7 @@ from validation.report.figures import Picture
 from validation.report.method import method_section
 from validation.report.naming import Entry, entries
 from validation.report.options import ReportOptions
-from validation.report.outcomes import exact_of, lincoln_of, methods_of, verdict_of
+from validation.report.outcomes import decided, exact_of, lincoln_of, methods_of, verdict_of
 from validation.report.provenance import provenance_section
 from validation.report.scorecard_picture import scorecard_caption, scorecard_picture
 from validation.report.scorecard_tables import (
@@ -36,7 +36,7 @@ from validation.report.scorecard_tables import (
     verdict_table,
 )
 from validation.report.series_picture import series_pictures
-from validation.report.text import counted, one_line, sentence
+from validation.report.text import counted, listing, one_line, sentence
 from validation.report.writing import document_files, staged
 from validation.scorecard import Scorecard
 
@@ -85,9 +85,14 @@ def summary_sections(card: Scorecard) -> list[Section]:
     sections = [Section("Diagnosis", [diagnosis])]
     if warnings := [*card.warnings, *([] if card.sketches else [NO_CURVES])]:
         sections.append(Section("Warnings", [Bullets(warnings)], "caution"))
+    if rejected := decided(card, "exact", card.alphas[0]):
+        names = listing([entry.name for entry in entries(card) if entry.name in rejected])
+        sections.append(
+            Section("Rejected by the exact test", [f"{len(rejected)} of {len(card.metrics)}: {names}."])
+        )
     if card.not_compared:
-        names = one_line(", ".join(card.not_compared), 200)
-        sections.append(Section("Not compared", [f"The verdict says nothing about {names}."]))
+        names = listing(list(card.not_compared))
+        sections.append(Section("Not compared", [f"The verdict does not cover: {names}."]))
     return sections
 
 
@@ -99,9 +104,9 @@ def series_caption(card: Scorecard, entry: Entry) -> str:
     ]
     above, below = np.sum(sketch.observed > sketch.maximum), np.sum(sketch.observed < sketch.minimum)
     return (
-        f"Exact test: {decision} α = {card.alphas[0]:g} (adjusted p = {format_p(exact.p_adjusted)}; by itself "
-        f"{format_p(exact.p_value)}). Of {counted(score.n_samples, 'sample')}, {above:,} above and {below:,} "
-        f"below the bounds of {counted(score.n_runs, 'run')}."
+        f"Exact test: {decision} α = {card.alphas[0]:g} (p = {format_p(exact.p_value)}, adjusted "
+        f"{format_p(exact.p_adjusted)}). Of {counted(score.n_samples, 'sample')}, {above:,} above and "
+        f"{below:,} below the bounds ({counted(score.n_runs, 'run')})."
     )
 
 
@@ -122,12 +127,19 @@ def series_section(card: Scorecard, pictures: Pictures) -> Section:
 def correlation_section(pictures: Pictures) -> list[Section]:
     """Nothing for a single metric."""
     caption = (
-        "The rank correlation between metrics across the simulated runs, averaged over time. Strongly correlated "
-        "metrics tend to fail together, and count as one piece of evidence. A cell is grey where there is "
+        "The rank correlation between metrics across the simulated runs, averaged over time. Strongly "
+        "correlated metrics tend to fail together, which points to one cause. A cell is grey where there is "
         "nothing to correlate."
     )
     picture = pictures.correlation
     return [Section("Cross-correlation", [Illustration(picture, caption)])] if picture else []
+
+
+def headline(card: Scorecard) -> Headline:
+    """The card's statement, with the verdict that opens it set large."""
+    verdict = verdict_of(card)
+    large = f"{verdict.capitalize()} at alpha {card.alphas[0]:g}"
+    return Headline(large, sentence(card.statement.removeprefix(f"{large}: ")), VERDICT_TONES[verdict])
 
 
 def subtitle(card: Scorecard) -> str:
@@ -147,7 +159,6 @@ def subtitle(card: Scorecard) -> str:
 
 def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
     """The report: the answer first, then the evidence, the method and the provenance."""
-    verdict = verdict_of(card)
     sections = [
         Section("Verdict at each α", [verdict_table(card)]),
         Section("Metrics and procedures", [metric_table(card, for_report=True)]),
@@ -161,7 +172,7 @@ def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
     return Document(
         title="Validation scorecard",
         subtitle=subtitle(card),
-        headline=Headline(verdict.capitalize(), card.statement, VERDICT_TONES[verdict]),
+        headline=headline(card),
         picture=Illustration(pictures.scorecard, scorecard_caption(card)),
         summary=summary_sections(card),
         sections=sections,
@@ -200,7 +211,7 @@ def write_report(
     options: ReportOptions | None = None,
     progress: Progress = unreported,
 ) -> Path:
-    """Write report.html, report.pdf, scorecard.csv and the figures as PNG and SVG; return the first's path."""
+    """Write report.html, report.pdf, scorecard.csv and the figures; return the path of the first."""
     with staged_report(card, Path(folder), report_files(with_options(card, options), progress)):
         return Path(folder, "report.html")
 

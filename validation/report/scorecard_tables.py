@@ -9,6 +9,7 @@ from validation.report.csv_file import as_csv
 from validation.report.document import VERDICT_TONES, Cell, Table
 from validation.report.naming import Entry, entries
 from validation.report.outcomes import decided, exact_of, lincoln_of, methods_of
+from validation.report.text import one_line
 from validation.scorecard import Scorecard
 
 Row = list[str | Cell]
@@ -57,7 +58,7 @@ def metric_table(card: Scorecard, *, for_report: bool) -> Table:
         score = card.metrics[entry.name]
         link = f"#{entry.slug}" if for_report and entry.name in card.sketches else None
         return [
-            Cell(entry.name, link=link),
+            Cell(entry.name if for_report else one_line(entry.name, 40), link=link),
             *([entry.title] if titled else []),
             *([f"{score.n_samples:,}"] if for_report else []),
             exact_cell(card, entry.name),
@@ -74,7 +75,10 @@ def metric_table(card: Scorecard, *, for_report: bool) -> Table:
         "Adjusted\np",
         *(column_title(method, results[method]) for method in others),
     ]
-    caption = f"At alpha {alpha:g}. The verdict rests on the exact test alone, whose p is adjusted for the number of metrics."
+    caption = (
+        f"At alpha {alpha:g}. The verdict rests on the exact test alone, whose p is adjusted for the number "
+        "of metrics."
+    )
     if others:
         caption += (
             " The other procedures judge each metric by itself, so a correct model often trips some: "
@@ -120,7 +124,7 @@ def threshold_table(card: Scorecard) -> Table:
     tau = f"Correlation\ntime ({card.time_unit})" if card.time_unit else "Correlation\ntime"
     header = ["Metric", tau, "Independent\nsamples", "Rejection\nindex ρ"]
     header += [f"Threshold\nα = {alpha:g}" for alpha in card.alphas]
-    caption = "ρ and its thresholds run from 0 to 100. * ρ exceeds this threshold. ? Nothing can exceed 100: inconclusive."
+    caption = "* marks a threshold that ρ exceeds, and ? one of 100, which nothing can exceed (inconclusive)."
     return Table(header, grouped_rows(card, row), caption)
 
 

@@ -21,14 +21,23 @@ from validation.report.naming import Entry
 from validation.scorecard import Scorecard
 
 ALL_RUNS_UP_TO, RUNS_OF_MANY = 10, 3
-WIDE_RANGE = 8  # a peak this many times the usual size would flatten the rest on a linear axis
+DENSE = 1500  # samples; beyond about one a pixel, lines of the usual width merge into a block
+WIDE_RANGE = 12  # a peak this many times the usual size would flatten the rest on a linear axis
+ROUNDING_RANGE = 1e12  # next to a peak this much larger, the usual values are rounding error
 GAP_STEPS, GAP_SHARE = 4, 0.005  # a gap is this many usual steps long, and this share of the span
 
 RUNS: dict[str, Any] = {"color": "#a9afb8", "linewidth": 0.45, "linestyle": "-"}
 BOUNDS: dict[str, Any] = {"color": figures.RED, "linewidth": 0.7, "linestyle": "-"}
-OBSERVED: dict[str, Any] = {"color": "#005a96", "linewidth": 1.0, "linestyle": "-"}
+OBSERVED: dict[str, Any] = {"color": "#005a96", "linewidth": 1.0, "linestyle": "-", "zorder": 3}
 BAND: dict[str, Any] = {"facecolor": "#fbefd0", "linewidth": 0}
-OUTSIDE: dict[str, Any] = {"color": "black", "marker": "x", "ms": 3.2, "mew": 0.7, "linestyle": ""}
+OUTSIDE: dict[str, Any] = {
+    "color": "black",
+    "marker": "o",
+    "mfc": "none",
+    "ms": 6,
+    "mew": 0.9,
+    "linestyle": "",
+}
 
 
 @dataclass(frozen=True)
@@ -75,43 +84,54 @@ def alone(values: Floats) -> Flags:
     return lone
 
 
-def choose_scale(axes: Axes, curves: Floats) -> str:
-    """Fit the vertical axis to every value, compressing it if a transient would hide the rest.
+def set_linear(axes: Axes, low: float, high: float) -> None:
+    """A plain vertical axis, with room around a constant too."""
+    if axes.get_yscale() != "linear":
+        axes.set_yscale("linear")
+    axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    margin = 0.06 * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
+    axes.set_ylim(low - margin, high + margin)
 
-    Returns the words that tell the reader so.
-    """
-    sizes = np.nanmax(np.abs(curves[:, ~np.isnan(curves).all(axis=0)]), axis=0)
-    low, high, usual = float(np.nanmin(curves)), float(np.nanmax(curves)), float(np.median(sizes))
-    if usual == 0 or sizes.max() < WIDE_RANGE * usual:
-        if axes.get_yscale() != "linear":
-            axes.set_yscale("linear")
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
-        margin = 0.05 * (high - low) if high - low > 1e-12 * sizes.max() else 0.1 * abs(high) or 1
-        axes.set_ylim(low - margin, high + margin)
-        return ""
+
+def set_compressed(axes: Axes, low: float, high: float, usual: float) -> str:
+    """A logarithmic vertical axis, linear about zero if it has to reach there. Returns its description."""
+    last = math.floor(math.log10(max(-low, high)))
     if low > usual * 1e-4:
         axes.set_yscale("log")
-        powers = np.arange(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
-        multiples = [1] if len(powers) > 2 else [1, 3]
+        powers = np.arange(math.floor(math.log10(low)), last + 1)
         ticks = np.outer(
-            10.0 ** np.append(powers[:: len(powers) // 7 + 1], powers[:1] - 1), multiples
-        ).ravel()
+            10.0 ** powers[powers % (len(powers) // 7 + 1) == 0], [1] if len(powers) > 3 else [1, 3]
+        )
         words = "log scale"
     else:
-        first = math.ceil(math.log10(usual) - 0.3)
-        axes.set_yscale("symlog", linthresh=10.0**first, linscale=1.2)
-        powers = np.arange(first, max(math.floor(math.log10(sizes.max())), first) + 1)
-        above = 10.0 ** powers[:: len(powers) // 5 + 1]
+        powers = np.arange(min(round(math.log10(usual)), last), last + 1)
+        stride = len(powers) // 5 + 1
+        above = 10.0 ** powers[::stride]
+        axes.set_yscale("symlog", linthresh=above[0], linscale=1.1 * stride)
         ticks = np.concatenate([-above, [0], above])
-        words = f"log scale beyond ±{10.0**first:g}"
+        words = f"log beyond ±{above[0]:g}"
     scale = axes.yaxis.get_transform()
     ends = scale.transform(np.array([low, high]))
-    bottom, top = scale.inverted().transform(ends + np.ptp(ends) * np.array([-0.05, 0.05]))
+    bottom, top = scale.inverted().transform(ends + np.ptp(ends) * np.array([-0.06, 0.06]))
     axes.yaxis.set_major_locator(ticker.FixedLocator(ticks[(ticks >= bottom) & (ticks <= top)].tolist()))
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "\N{MINUS SIGN}"))
     axes.yaxis.set_minor_locator(ticker.NullLocator())
     axes.set_ylim(bottom, top)
     return words
+
+
+def choose_scale(axes: Axes, bounds: Floats, observed: Floats) -> str:
+    """Fit the vertical axis to every value, compressing it if a peak would flatten the runs.
+
+    Returns the words that tell the reader so.
+    """
+    low, high = (float(extreme([bounds[0], bounds[1], observed])) for extreme in (np.nanmin, np.nanmax))
+    usual = float(np.nanquantile(np.abs(bounds).max(axis=0), 0.3))
+    peak = max(-low, high)
+    if WIDE_RANGE * usual < peak < ROUNDING_RANGE * usual:
+        return set_compressed(axes, low, high, usual)
+    set_linear(axes, low, high)
+    return ""
 
 
 def prepare_axes(axes: Axes, axis: TimeAxis) -> None:
@@ -135,23 +155,25 @@ def draw_series(
     time, observed = axis.broken(axis.time), axis.broken(shown(sketch.observed))
     bounds = axis.broken(shown(np.array([sketch.minimum, sketch.maximum])))
     runs = axis.broken(shown(sketch.runs[: runs_drawn(card)]))
-    scale = choose_scale(axes, np.vstack([bounds, observed]))
-    name = literal(entry.name, 22 if entry.unit else 30)
-    label = f"{name} ({literal(entry.unit, 14)})" if entry.unit else name
+    scale = choose_scale(axes, bounds, observed)
+    name = literal(entry.name, 16 if entry.unit else 26) + (" \N{MINUS SIGN} observed" if relative else "")
+    label = f"{name} ({literal(entry.unit, 10)})" if entry.unit else name
     axes.set_ylabel(f"{label}\n{scale}" if scale else label, size=8.5)
 
     added: list[Artist] = []
     if sketch.band is not None:
         added.append(axes.fill_between(time, *axis.broken(shown(sketch.band)), **BAND))
-    added += axes.plot(*joined(time, runs), **RUNS)
-    added += axes.plot(*joined(time, bounds), **BOUNDS)
-    added += axes.plot(time, observed, **OBSERVED)
+    thinning = 0.5 if len(time) > DENSE else 1
+    for rows, look in ((runs, RUNS), (bounds, BOUNDS), (observed[None], OBSERVED)):
+        (line,) = axes.plot(*joined(time, rows), **look)
+        line.set_linewidth(line.get_linewidth() * thinning)
+        added.append(line)
     if (lone := alone(observed)).any():
         for rows, look, marker in ((runs, RUNS, "."), (bounds, BOUNDS, "_"), (observed[None], OBSERVED, "o")):
-            size = 6 if lone.sum() < 30 else 2.5
+            size = 4 if lone.sum() < 30 else 2.5
             added += axes.plot(*joined(time[lone], rows[:, lone]), marker, color=look["color"], ms=size)
     if outside.any():
-        crowded = {"ms": 2.2, "mew": 0.45} if outside.sum() > 150 else {}
+        crowded = {"ms": 2.4, "mew": 0.6} if outside.sum() > 40 else {"zorder": 4}
         added += axes.plot(axis.time[outside], shown(sketch.observed)[outside], **OUTSIDE | crowded)
     return added
 
@@ -161,15 +183,22 @@ def draw_key(figure: Figure, card: Scorecard) -> None:
     drawn = runs_drawn(card)
     runs = "Runs" if drawn == card.n_runs else f"{drawn} of {card.n_runs:,} runs"
     keys: dict[str, Artist] = {
-        "Observation": Line2D([], [], **OBSERVED | {"linewidth": 1.6}),
-        runs: Line2D([], [], **RUNS | {"linewidth": 1}),
-        "Min and max of all runs": Line2D([], [], **BOUNDS | {"linewidth": 1}),
-        "Outside them": Line2D([], [], **OUTSIDE | {"ms": 4.5}),
+        "Observation": Line2D([], [], **OBSERVED),
+        runs: Line2D([], [], **RUNS),
+        "Min and max of all runs": Line2D([], [], **BOUNDS),
+        "Outside them": Line2D([], [], **OUTSIDE),
     }
     if card.band_alpha is not None:
         keys[f"Global envelope, α = {card.band_alpha:g}"] = Patch(**BAND)
-    spacing = {"borderaxespad": 0.1, "columnspacing": 1.5, "handletextpad": 0.5, "handlelength": 1.6}
-    figure.legend(keys.values(), keys, loc="upper right", ncols=len(keys), fontsize=8.5, **spacing)
+    spacing: dict[str, Any] = {
+        "borderaxespad": 0.1,
+        "columnspacing": 1.5,
+        "handletextpad": 0.5,
+        "handlelength": 1.6,
+    }
+    legend = figure.legend(keys.values(), keys, loc="upper right", ncols=len(keys), fontsize=8.5, **spacing)
+    for line in legend.get_lines():
+        line.set_linewidth(1.7 * line.get_linewidth())
 
 
 def add_axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
@@ -177,23 +206,28 @@ def add_axes(figure: Figure, left: float, bottom: float, width: float, height: f
     across, up = figure.get_size_inches()
     axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
     axes.xaxis.set_label_coords(0.5, -0.25 / height)
-    axes.yaxis.set_label_coords(-0.6 / width, 0.5)
-    axes.set_title("", y=1)
+    axes.yaxis.set_label_coords(-0.64 / width, 0.5)
+    axes.set_title("", y=1)  # a title with no fixed place has the whole axes measured
     return axes
 
 
 def series_pictures(card: Scorecard, listed: Sequence[Entry], progress: Progress) -> list[Picture]:
     """One picture for each metric. They share a figure, since making axes costs more than drawing them."""
     axis, pictures = TimeAxis.of(card), []
-    with figures.new_figure(PAGE_WIDTH_IN, 2.45, constrained=False) as figure:
+    with figures.new_figure(PAGE_WIDTH_IN, 2.34, constrained=False) as figure:
         figure.set_dpi(150)
-        axes = add_axes(figure, 0.95, 0.45, 7.9, 1.72)
+        axes = add_axes(figure, 0.98, 0.43, 7.87, 1.65)
         prepare_axes(axes, axis)
         axes.set_xlabel(axis.label, size=8.5)
         draw_key(figure, card)
+        axes.yaxis.set_visible(False)
+        backdrop = figures.Backdrop(figure)
+        for drawn in (*figure.legends, axes.xaxis, *axes.spines.values()):
+            drawn.set_visible(False)
+        axes.yaxis.set_visible(True)
         for entry in listed:
             added = draw_series(axes, card, entry, axis)
-            pictures.append(figures.render_in_style(figure))
+            pictures.append(backdrop.render())
             for artist in added:
                 artist.remove()
             progress(len(pictures), len(listed))
@@ -210,12 +244,11 @@ def panel_picture(
         for index, entry in enumerate(listed):
             row, column = divmod(index, columns)
             axes = add_axes(
-                figure, column * cell_in + 0.95, (rows - 1 - row) * row_in + 0.45, cell_in - 1.05, 1.5
+                figure, column * cell_in + 0.98, (rows - 1 - row) * row_in + 0.45, cell_in - 1.1, 1.5
             )
             prepare_axes(axes, axis)
             draw_series(axes, card, entry, axis, relative=relative)
-            title = f"{entry.title}, less the observed" if relative else entry.title
-            axes.set_title(title, y=1, size=8.5, pad=4)
+            axes.set_title(entry.title, y=1, size=8.5, pad=4)
             if row == rows - 1:
                 axes.set_xlabel(axis.label, size=8.5)
         draw_key(figure, card)

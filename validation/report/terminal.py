@@ -8,8 +8,6 @@ from rich.cells import cell_len
 from validation.report.document import Table
 from validation.report.text import one_line, printable
 
-LONGEST_ENTRY = 60
-
 
 def wrapped(text: str, first: str = "") -> str:
     """A paragraph at the terminal's width, hanging from the prefix `first`."""
@@ -29,10 +27,7 @@ def table_text(table: Table) -> str:
     titles = [printable(name).split("\n") for name in table.header]
     depth = max(map(len, titles))
     header = list(zip(*([""] * (depth - len(lines)) + lines for lines in titles), strict=True))
-    rows = [
-        [one_line(cell.text, None if len(row) == 1 else LONGEST_ENTRY) for cell in row]
-        for row in table.cells()
-    ]
+    rows = [[one_line(cell.text) for cell in row] for row in table.cells()]
     full = [row for row in (*header, *rows) if not table.is_heading(row)]
     widths = [
         max(cell_len(row[column]) for row in full if column < len(row)) for column in range(len(titles))

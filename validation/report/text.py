@@ -1,6 +1,8 @@
 """Making users' text safe to show without changing what it says."""
 
 import re
+from collections.abc import Sequence
+from itertools import accumulate
 
 # Control codes, bidirectional overrides and broken Unicode act on, or break, whatever shows them.
 UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -26,6 +28,13 @@ def sentence(clause: str) -> str:
     if clause.startswith(("the ", "observed ", "a ", "an ", "no ")):
         clause = clause[0].upper() + clause[1:]
     return clause if clause.endswith(".") else f"{clause}."
+
+
+def listing(names: Sequence[str], room: int = 160) -> str:
+    """As many names as fit in `room` characters, and the number of the rest."""
+    short = [one_line(name, 40) for name in names]
+    fitting = sum(length <= room for length in accumulate(len(name) + 2 for name in short))
+    return ", ".join(short[:fitting]) + (f" and {len(short) - fitting} more" if fitting < len(short) else "")
 
 
 def counted(number: int, noun: str) -> str:
