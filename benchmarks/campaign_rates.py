@@ -37,9 +37,7 @@ CASES: dict[str, tuple[Draw, str | None]] = {  # with the right reading
 
 def main(trials: int) -> None:
     print(f"Fractions of {trials} trials at alpha {ALPHA}; the last three are tests used alone")
-    print(
-        "| Case | Inconsistent | Inconclusive | Read rightly, if rejected | K-S | Interpolated K-S | Smith's |"
-    )
+    print("| Case | Inconsistent | Inconclusive | Read rightly | K-S | Interpolated K-S | Smith's |")
     for seed, (name, (draw, reading)) in enumerate(CASES.items()):
         rng = np.random.default_rng([seed, trials])
         results = [campaign(*draw(rng), alphas=[ALPHA], seed=trial) for trial in range(trials)]

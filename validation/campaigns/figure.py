@@ -45,7 +45,7 @@ def campaign_picture(result: Campaign) -> Picture:
             left, limit, limit - 1 / ranks.size if of_values else None, f"Acceptance region, α = {key}"
         )
         draw_points(left, ranks, distances(result) > limit)
-        right.hist(ranks, BINS, (0, 1), color=BLUE, edgecolor="white")
+        right.hist(ranks, BINS, range=(0, 1), color=BLUE, edgecolor="white")
         right.axhline(ranks.size / BINS, color=INK, linestyle="-", linewidth=0.8)
         right.locator_params(axis="y", integer=True, nbins=6)
         quantity = "Cumulative probability of the observed value" if of_values else "Scorecard p-value"

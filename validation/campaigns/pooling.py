@@ -94,7 +94,9 @@ def randomisations(batch: Batch, seed: int) -> Floats:
     draws = np.empty((1 + redraws, count))
     # Handing the draws out in order of rank makes the result the same for any order of the events.
     order = np.lexsort((batch.n_runs, batch.tied, batch.below))
-    draws[:, order] = np.random.default_rng(seed).random(draws.shape)
+    draws[0, order] = np.random.default_rng(seed).random(count)
+    # The redraws ignore the seed, so that no two seeds can give opposite verdicts.
+    draws[1:, order] = np.random.default_rng(0).spawn(1)[0].random((redraws, count))
     return probabilities.randomised(batch.below, batch.tied, batch.n_runs, draws)
 
 

@@ -44,9 +44,9 @@ METHOD = {
     "p-values": (
         "If the simulation is right, each scorecard's observation is as likely to take any rank among its "
         "runs as any other, so the p-values are uniform. Only an excess of small ones speaks against it.",
-        "A one-sided Kolmogorov-Smirnov test looks for many rather small p-values and Fisher's test for a few "
-        "very small ones. Each has half of alpha, so together they reject a correct model with probability "
-        "at most alpha.",
+        "A one-sided Kolmogorov-Smirnov test looks for many rather small p-values and Fisher's test for a "
+        "few very small ones. Each has half of alpha, so together they reject a correct model with "
+        "probability at most alpha.",
     ),
 }
 

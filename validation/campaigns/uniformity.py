@@ -73,7 +73,7 @@ class UniformityTest:
 
     def p_value(self, statistic: float, n_events: int) -> float:
         """The chance of a statistic at least this extreme."""
-        law = self.distribution(n_events)
+        law = _law(self, n_events)
         tail = min(law.sf(statistic), law.cdf(statistic)) if self.rejects_small else law.sf(statistic)
         return min(self.tails * float(tail), 1.0)
 
@@ -82,9 +82,15 @@ class UniformityTest:
         return _accepted(self, alpha, n_events)
 
 
-@lru_cache(maxsize=256)  # inverting Kolmogorov's distribution is most of the cost of a small campaign
+# Building and inverting the distributions is most of the cost of a small campaign.
+@lru_cache(maxsize=256)
+def _law(test: UniformityTest, n_events: int) -> Any:
+    return test.distribution(n_events)
+
+
+@lru_cache(maxsize=256)
 def _accepted(test: UniformityTest, alpha: float, n_events: int) -> tuple[float, float]:
-    law, tail = test.distribution(n_events), alpha / test.tails
+    law, tail = _law(test, n_events), alpha / test.tails
     return float(law.ppf(tail)) if test.rejects_small else 0.0, float(law.isf(tail))
 
 

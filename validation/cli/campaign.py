@@ -69,8 +69,8 @@ def command(
     """
     from dataclasses import replace
 
-    from validation.campaigns.event_files import read_batch
     from validation.campaigns.event_columns import EventOptions
+    from validation.campaigns.event_files import read_batch
     from validation.campaigns.pooling import pool
     from validation.campaigns.report import write_campaign
     from validation.campaigns.views import campaign_text
