@@ -87,13 +87,9 @@ def main() -> None:
     sizes = [(1_000, SAMPLES), (10_000, SAMPLES), (999, 6_000)]
     results = {size: min(run_command(*size) for _ in range(3)) for size in sizes}
     added = (results[sizes[1]][0] - results[sizes[0]][0]) / (9_000 * SAMPLES)
-    print(
-        f"radar-sim run, two cores, each added step: {added * 1e9:.0f} ns, {bare / added:.0f} times (target 60)"
-    )
+    print(f"Each added step of run, two cores: {added * 1e9:.0f} ns, {bare / added:.0f} times (target 60)")
     for (runs, samples), (seconds, peak) in results.items():
-        print(
-            f"  {runs:,} runs x {samples:,} samples: {seconds:.1f} s, {peak / 1e6:.0f} MB (target under 1,000)"
-        )
+        print(f"  {runs:,} runs x {samples:,} samples: {seconds:.1f} s, {peak / 1e6:.0f} MB (limit 1,000)")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from radar_sim.ephemeris.passes import find_passes, point_face
 from radar_sim.geometry import Geometry
 from radar_sim.kepler import KeplerOrbit
 from radar_sim.manoeuvres import displacement
+from radar_sim.scenario.section import BadKeyError
 from radar_sim.scenario.world import Radar, Schedule, World
 from validation.arrays import Flags, Floats
 from validation.coordinates import measure
@@ -65,8 +66,12 @@ def pass_of(world: World) -> Pass:
 
 def sample_times(schedule: Schedule, duration_s: float) -> Floats:
     """The times from 0 to just before `duration_s`, with the revisit intervals taken in turn."""
+    try:
+        count = schedule.count(duration_s)
+    except BadKeyError as error:
+        raise InputError(f"pass.{error}, which is how long the target is in view") from None
     offsets = np.cumsum([0.0, *schedule.revisit_s])
-    cycle, place = np.divmod(np.arange(schedule.count(duration_s)), len(schedule.revisit_s))
+    cycle, place = np.divmod(np.arange(count), len(schedule.revisit_s))
     time: Floats = cycle * offsets[-1] + offsets[place]
     return time[time < duration_s * (1 - 1e-12)]
 

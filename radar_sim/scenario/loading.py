@@ -157,6 +157,8 @@ def _parsed(text: str, path: Path) -> Table:
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if "\N{NO-BREAK SPACE}" in text:  # pasted from a web page, and invisible in any message
+            return _parsed(text.replace("\N{NO-BREAK SPACE}", " "), path)
         found = re.search(r" \(at line (\d+), column \d+\)", str(error))
         if not found:
             raise InputError(f"{path}: is not valid TOML: {error}") from None

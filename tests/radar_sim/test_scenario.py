@@ -56,12 +56,13 @@ def test_every_key_is_in_the_manual():
     [
         (MATCHED, "utf-8-sig"),
         (MATCHED.replace("\n", "\r\n"), "utf-16"),
+        (MATCHED.replace("= ", "=\xa0"), "utf-8"),
         (MATCHED + "# 45°\n", "cp1252"),
         (MATCHED.replace("[radar]", "[Radar]").replace("rcs_dbsm", "RCS_dBsm"), "utf-8"),
         (MATCHED.replace("12:00:00Z", "14:00:00+02:00").replace("130.0", "130"), "utf-8"),
         (MATCHED.replace("2009-07-28T12:00:00Z", '"2009-07-28 12:00 UTC"'), "utf-8"),
     ],
-    ids=["bom", "utf-16", "code page", "letter case", "time zone", "date as text"],
+    ids=["bom", "utf-16", "no-break space", "code page", "letter case", "time zone", "date as text"],
 )
 def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, text, encoding):
     assert load_scenario(saved(tmp_path, text, encoding)) == load_scenario("matched")
