@@ -220,4 +220,4 @@ def _warnings(performances: Mapping[str, Performance], n_runs: int, reasons: Seq
 
 def _listed(runs: Sequence[int], n_runs: int) -> str:
     numbers = ", ".join(map(str, runs[:8])) + (", ..." if len(runs) > 8 else "")
-    return f"{len(runs):,} of {counted(n_runs, 'run')} (run {numbers})"
+    return f"{len(runs):,} of {counted(n_runs, 'run')} (numbered {numbers})"

@@ -32,8 +32,11 @@ def report_files(comparison: Comparison, options: ReportOptions | None) -> dict[
     sections = [Section("Accuracy", [accuracy]), Section("Consistency", [consistency, shown["consistency"]])]
     if paired:
         sections.append(Section("Paired differences", [*paired, shown["differences"]]))
-    if "tracking" in shown:
-        sections.append(Section("Dropped tracks", [shown["tracking"]]))
+    if any(found.dropped_runs for found in comparison.trackers.values()):
+        caption = "The share of runs with an estimate."
+        sections.append(
+            Section("Dropped tracks", [Illustration(figures.tracking_picture(comparison), caption)])
+        )
     summary = [Section("Findings", [Bullets(text.findings(comparison))])]
     if comparison.warnings:
         summary.append(Section("Warnings", [Bullets(comparison.warnings)], "caution"))
@@ -93,8 +96,4 @@ def _illustrations(comparison: Comparison) -> dict[str, Illustration]:
     if comparison.differences:
         caption = f"RMSE minus that of {comparison.baseline}, with 95% intervals. Below zero is better."
         shown["differences"] = Illustration(figures.difference_picture(comparison), caption)
-    if any(found.dropped_runs for found in comparison.trackers.values()):
-        shown["tracking"] = Illustration(
-            figures.tracking_picture(comparison), "The share of runs with an estimate."
-        )
     return shown

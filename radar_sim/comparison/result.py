@@ -108,7 +108,8 @@ class Comparison:
         from validation.report.writing import staged
 
         text = json.dumps(self.to_dict(), allow_nan=False) + "\n"
-        with staged(Path(folder), {"comparison.json": text.encode(), **report_files(self, options)}):
+        files = {"comparison.json": text.encode(), **report_files(self, options)}
+        with staged(Path(folder), files):
             return Path(folder) / "comparison.json"
 
     def __str__(self) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 from filterpy.kalman import IMMEstimator
 
 from radar_sim.geometry import Geometry
-from radar_sim.trackers.orbit_filter import ExtendedRecursion
+from radar_sim.trackers.orbit_filter import OrbitFilter
 from radar_sim.trackers.protocol import Track
 from radar_sim.trackers.recursion import follow, require_number
 from validation.arrays import Floats
@@ -44,7 +44,7 @@ def switching_matrix(dt: float, mean_stays_s: Floats) -> Floats:
 class _Modes:
     def __init__(self, tuning: Imm, state: Floats, covariance: Floats, geometry: Geometry) -> None:
         densities = (tuning.process_noise_m2_s3, tuning.manoeuvre_noise_m2_s3)
-        self.filters = [ExtendedRecursion(state, covariance, geometry, density) for density in densities]
+        self.filters = [OrbitFilter(state, covariance, geometry, density) for density in densities]
         self.mean_stays_s = np.array([tuning.mean_coast_s, tuning.mean_manoeuvre_s], dtype=float)
         self.probability = self.mean_stays_s / self.mean_stays_s.sum()
 

@@ -105,6 +105,8 @@ def _requested(request: str | Tracker) -> TrackerChoice:
         return TrackerChoice(type(request).__name__, request)
     name, *settings = re.split(r"\s*,\s*(?=\w+\s*=)", request.strip())
     parameters = dict(_setting(text) for text in settings)
+    if "," in name.rpartition(":")[2] and not name.endswith(".py"):
+        raise InputError(f"tracker {request}: write its parameters as NAME,key=value,key=value")
     if not _is_path(name):
         return replace(_installed(name), parameters=parameters)
     path, _, class_name = name.rpartition(":")

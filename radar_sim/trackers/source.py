@@ -1,6 +1,7 @@
 """A tracker class in a user's file, carried as source so that it runs on workers that lack the file."""
 
 import ast
+import codecs
 import importlib.util
 import sys
 import threading
@@ -56,6 +57,8 @@ def _with_neighbours(path: Path, seen: set[Path]) -> list[tuple[str, bytes]]:
     """The file, after every module in its folder that it imports."""
     seen.add(path)
     code = path.read_bytes()
+    if code.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # as Windows PowerShell saves
+        code = code.decode("utf-16").encode()
     files = []
     for name in _imported_names(code, path):
         neighbour = path.with_name(f"{name}.py")
