@@ -1,24 +1,31 @@
-"""Judge an ensemble of simulated runs against one observed run. Only the names in `__all__` are public."""
+"""Judge an ensemble of simulated runs against one observed run.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+Only the names in `__all__` are public.
+"""
+
+from typing import TYPE_CHECKING
+
+from validation.first_use import on_first_use
 
 if TYPE_CHECKING:
+    from validation.campaigns.pooling import campaign
+    from validation.campaigns.result import Campaign
     from validation.errors import InputError
+    from validation.planning import Plan, plan
     from validation.scorecard import Scorecard
     from validation.scoring import score
 
-__all__ = ["InputError", "Scorecard", "score"]
+__all__ = ["Campaign", "InputError", "Plan", "Scorecard", "campaign", "plan", "score"]
 
-# Names load on first use, which keeps `--help` quick.
-_HOMES = {"InputError": "errors", "Scorecard": "scorecard", "score": "scoring"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "InputError": "errors",
+        "Scorecard": "scorecard",
+        "score": "scoring",
+        "campaign": "campaigns.pooling",
+        "Campaign": "campaigns.result",
+        "plan": "planning",
+        "Plan": "planning",
+    },
+)

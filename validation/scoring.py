@@ -1,8 +1,12 @@
 """Scoring an ensemble against an observation: the package's front door."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, get_args
 
@@ -25,6 +29,8 @@ from validation.verdict import statement, verdict_at
 from validation.versions import versions
 
 RUNS_DRAWN = 10
+THREADS_PAY_FROM = 200_000  # values in one metric's ensemble
+VALUES_IN_HAND = 4_000_000  # over all threads, which bounds memory
 
 
 def score(
@@ -74,15 +80,21 @@ class _Assessed:
 
 
 def score_pairing(
-    pairing: Pairing, settings: Settings, procedures: Mapping[str, Procedure], progress: Progress = unreported
+    pairing: Pairing,
+    settings: Settings,
+    procedures: Mapping[str, Procedure],
+    progress: Progress = unreported,
+    *,
+    diagnosed: bool = True,
 ) -> Scorecard:
-    """Score one metric at a time, so that only one ensemble is in memory, then join the results."""
+    """Score each metric apart, so that few ensembles are in memory at once, then join the results."""
     band_alpha = next((a for a in settings.alphas if pairing.n_runs >= exact.runs_needed(a)), None)
     band_alpha = band_alpha if "envelope" in procedures else None
+    assess = partial(_assess, pairing, settings=settings, procedures=procedures, band_alpha=band_alpha)
     assessed = {}
-    for done, name in enumerate(pairing.observed, start=1):
-        assessed[name] = _assess(pairing, name, settings, procedures, band_alpha)
-        progress(done, len(pairing.observed))
+    for name, result in zip(pairing.observed, _each_metric(pairing, assess), strict=True):
+        assessed[name] = result
+        progress(len(assessed), len(pairing.observed))
 
     evidence = {name: metric.evidence for name, metric in assessed.items()}
     outcome = exact.decide(evidence)
@@ -100,7 +112,7 @@ def score_pairing(
         verdict={alpha_key(a): verdict_at(a, outcome.p_value, outcome.n_runs) for a in settings.alphas},
         statement=statement(outcome, settings.alphas, metrics),
         metrics=metrics,
-        diagnosis=diagnose(pairing, evidence, outcome, settings.alphas),
+        diagnosis=diagnose(pairing, evidence, outcome, settings.alphas) if diagnosed else (),
         not_compared=dict(pairing.not_compared),
         warnings=(*pairing.warnings, *cautions.about(metrics, sketches, outcome, settings.alphas[0])),
         correlation=cross_correlation.between([metric.rank_sample for metric in assessed.values()]),
@@ -114,14 +126,31 @@ def score_pairing(
     )
 
 
+def _each_metric(pairing: Pairing, assess: Callable[[str, Floats], _Assessed]) -> Iterator[_Assessed]:
+    """Assess the metrics in order, a few at a time where that pays. Only this thread reads from disk."""
+    size = pairing.n_runs * pairing.time.size
+    threads = min(os.cpu_count() or 1, VALUES_IN_HAND // size)
+    if size < THREADS_PAY_FROM or threads < 2:
+        yield from (assess(name, pairing.simulated[name]) for name in pairing.observed)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        started: deque[Future[_Assessed]] = deque()
+        for name in pairing.observed:
+            started.append(pool.submit(assess, name, pairing.simulated[name]))
+            if len(started) > threads:
+                yield started.popleft().result()
+        yield from (future.result() for future in started)
+
+
 def _assess(
     pairing: Pairing,
     name: str,
+    simulated: Floats,
     settings: Settings,
     procedures: Mapping[str, Procedure],
     band_alpha: float | None,
 ) -> _Assessed:
-    curves = Curves.where_comparable(pairing.time, pairing.simulated[name], pairing.observed[name])
+    curves = Curves.where_comparable(pairing.time, simulated, pairing.observed[name])
     results = {method: procedure.assess(curves, settings) for method, procedure in procedures.items()}
     runs, samples = curves.simulated.shape
 
@@ -130,14 +159,15 @@ def _assess(
         filled[..., curves.time_index] = values
         return filled
 
-    lower, upper = curves.bounds
-    drawn = (curves.observed, curves.simulated[:RUNS_DRAWN], lower, curves.median, upper)
-    banded = band_alpha is not None and runs >= exact.runs_needed(band_alpha)
-    band = on_all_times(envelope.band(curves, band_alpha)) if band_alpha and banded else None
+    lower, upper = map(on_all_times, curves.bounds)
+    observed, first_runs = on_all_times(curves.observed), on_all_times(curves.simulated[:RUNS_DRAWN])
+    band = None
+    if band_alpha is not None and runs >= exact.runs_needed(band_alpha):
+        band = on_all_times(envelope.band(curves, band_alpha))
     return _Assessed(
         MetricScore(pairing.units.get(name), samples, runs, _mean_rank(curves), results),
         exact.weigh(curves),
-        Sketch(*map(on_all_times, drawn), band=band),  # type: ignore[misc]
+        Sketch(observed, first_runs, lower, on_all_times(curves.median), upper, band),
         cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
     )
 

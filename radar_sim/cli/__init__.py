@@ -10,10 +10,6 @@ COMMANDS = ("case-study", "init", "run", "replay", "fit", "compare", "power")
 def main() -> None:
     """Run the command line."""
     app = console.new_app("Simulate a radar tracking a satellite.")
-    app.callback()(lambda: None)
     for name in COMMANDS:
-        try:
-            app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
-        except ModuleNotFoundError:
-            continue
+        app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
     console.run(app)

@@ -10,10 +10,6 @@ COMMANDS = ("score", "metrics", "report", "campaign", "plan", "study")
 def main() -> None:
     """Run the command line."""
     app = console.new_app("Judge a simulation against what the real system did.")
-    app.callback()(lambda: None)
     for name in COMMANDS:
-        try:
-            app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
-        except ModuleNotFoundError:
-            continue
+        app.command(name)(import_module(f"{__name__}.{name.replace('-', '_')}").command)
     console.run(app)

@@ -10,7 +10,7 @@ from validation.procedures.exact import Evidence, Outcome
 from validation.scorecard import Finding
 from validation.series import Pairing
 
-RADAR_METRICS = frozenset((*front_end.METRICS, *tracker.METRICS))
+RADAR_METRICS = frozenset((*front_end.INPUT_METRICS, *tracker.METRICS))
 MOST_READ = 5  # metrics given a generic reading
 
 
@@ -46,10 +46,11 @@ def _radar_leads(case: Case, evidence: Mapping[str, Evidence]) -> list[Lead]:
     if clear := [lead for lead in noticed if lead.sigmas >= CLEAR]:
         return [*clear, *filter(None, [tracker.beside_front_end(case)])]
     first = next(name for name in case.rejected if name in RADAR_METRICS)
-    if (lead := tracker.by_elimination(case)) and first not in front_end.METRICS[:-3]:
-        if not lead.finding.alternatives or not noticed or noticed[0].sigmas < NOTICED:
-            return [lead]
-    if noticed and noticed[0].sigmas >= NOTICED:
+    hinted = bool(noticed) and noticed[0].sigmas >= NOTICED
+    lead = tracker.by_elimination(case) if first not in front_end.INPUT_METRICS else None
+    if lead and not (hinted and lead.finding.alternatives):
+        return [lead]
+    if hinted:
         return [Lead(replace(noticed[0].finding, text=f"possibly, {noticed[0].finding.text}"), NOTICED)]
     symptom = generic.leads(case, first, evidence[first])[0].finding
     return [Lead(replace(symptom, cause="unexplained", text=f"{symptom.text}; no known cause fits"), 0.0)]

@@ -17,7 +17,7 @@ from validation.diagnosis.readings import Reading, read
 from validation.scorecard import Finding
 
 ERROR_SOURCES = {"dz": "measurement error", "rz": "residual from the fitted orbit", "ni": "innovation"}
-METRICS = ("SNR", "RCS", *(f"{kind}{index}" for kind in ("sz", *ERROR_SOURCES) for index in (1, 2, 3)))
+INPUT_METRICS = ("SNR", "RCS", *(f"{kind}{index}" for kind in ("sz", "dz", "rz") for index in (1, 2, 3)))
 
 CERTAIN = 100.0  # the sigmas given to a difference in something that does not vary between runs
 SENSITIVITY_DB = 0.05

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from validation.arrays import Floats, Integers
 from validation.diagnosis.case import Case, Lead, factor, side
 from validation.diagnosis.readings import CLEAR, Reading, read
 from validation.procedures.exact import Clue, Evidence
@@ -9,6 +10,7 @@ from validation.scorecard import Finding
 
 FEWEST_RUNS = 5
 FEWEST_SAMPLES = 4
+SURPRISING = 3.0  # -log p
 
 
 def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
@@ -20,13 +22,17 @@ def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
             f"observed {name} lies between the modes of the simulation, at a level where hardly any run goes"
         )
         return [Lead(Finding("between_modes", text, metrics=(name,)), CLEAR)]
-    readings = read(curves) if readable(curves) else []
-    clear = [reading for reading in readings if abs(reading.sigmas) >= CLEAR] or readings[:1]
-    found = [Lead(Finding(r.kind, describe(case, name, r), metrics=(name,)), abs(r.sigmas)) for r in clear]
-    return sorted(found, key=lambda lead: -lead.sigmas) or [_from_clue(case, name, curves, strongest)]
+    found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
+    found = [reading for reading in found if abs(reading.sigmas) >= CLEAR] or found[:1]
+    off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING
+    by_rank = _from_ranks(curves, strongest)
+    # A curve that keeps to one side is first of all off in level, even if the gap varies.
+    if not found or (off_level and _keeps_to_one_side(curves) and found[0].kind != "excursion"):
+        found = [by_rank, *(reading for reading in found if reading.kind == "spread" != by_rank.kind)]
+    return [Lead(Finding(r.kind, describe(case, name, r), metrics=(name,)), abs(r.sigmas)) for r in found]
 
 
-def readable(curves: np.ndarray) -> bool:
+def readable(curves: Floats) -> bool:
     """Whether enough runs share enough samples with the observation to measure features."""
     shared = (~np.isnan(curves[1:])).sum(axis=0) >= FEWEST_RUNS
     return int(shared.sum()) >= FEWEST_SAMPLES
@@ -48,31 +54,40 @@ def describe(case: Case, name: str, reading: Reading) -> str:
     return f"observed {name} has less correlation over time than the simulation: it is rougher"
 
 
-def _between_modes(curves: np.ndarray, clues: tuple[Clue, ...], strongest: Clue) -> bool:
-    isolated = max(clue.surprise for clue in clues if clue.aspect == "modes")
-    if isolated < max(3.0, strongest.surprise / 3):
-        return False
-    compared = ~np.isnan(curves[0]) & ~np.isnan(curves[1:]).all(axis=0)
-    runs, observed = curves[1:, compared], curves[0, compared]
-    below, above = (runs < observed).mean(axis=0), (runs > observed).mean(axis=0)
-    return bool((np.minimum(below, above) > 0.1).mean() > 0.8 and not (strongest.name == "roughness"))
+def _compared(curves: Floats) -> tuple[Floats, Floats, Integers]:
+    """The observation and the runs at the times that both have, and those times' indices."""
+    times = np.flatnonzero(~np.isnan(curves[0]) & ~np.isnan(curves[1:]).all(axis=0))
+    return curves[0, times], curves[1:, times], times
 
 
-def _from_clue(case: Case, name: str, curves: np.ndarray, clue: Clue) -> Lead:
-    """The reading of last resort, from ranks: it needs neither many runs nor a finite variance."""
-    compared = np.flatnonzero(~np.isnan(curves[0]) & ~np.isnan(curves[1:]).all(axis=0))
-    runs, observed = curves[1:, compared], curves[0, compared]
+def _keeps_to_one_side(curves: Floats) -> bool:
+    observed, runs, _ = _compared(curves)
     gap = observed - np.nanmedian(runs, axis=0)
-    one_sided = max((gap > 0).mean(), (gap < 0).mean()) > 0.9
-    if clue.aspect == "level" or one_sided:
-        reading = Reading("level", 0.0, float(np.median(gap)))
-    elif clue.aspect in ("excursion", "modes"):
-        extent = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
-        worst = int(np.argmax(np.abs(gap) / np.maximum(extent, 1e-9 * np.abs(gap).max() + 1e-300)))
-        reading = Reading("excursion", 0.0, float(gap[worst]), (int(compared[worst]), int(compared[worst])))
-    elif clue.aspect == "spread":
-        typical = np.nanmean(np.abs(runs - (observed - gap)))
-        reading = Reading("spread", 0.0, float(np.abs(gap).mean() / max(typical, 1e-300)))
-    else:
-        reading = Reading("correlation", -1.0 if clue.high else 1.0, 0.0)
-    return Lead(Finding(reading.kind, describe(case, name, reading), metrics=(name,)), 0.0)
+    return bool(max((gap > 0).mean(), (gap < 0).mean()) > 0.85)
+
+
+def _between_modes(curves: Floats, clues: tuple[Clue, ...], strongest: Clue) -> bool:
+    """In a valley of a multimodal ensemble, and otherwise inside it."""
+    in_valley = max((c.surprise for c in clues if c.aspect == "modes" and c.relevance > 0.5), default=0.0)
+    observed, runs, _ = _compared(curves)
+    inside = np.minimum((runs < observed).mean(axis=0), (runs > observed).mean(axis=0)) > 0.03
+    noisier = strongest.name == "roughness" and strongest.high and strongest.surprise > 2 * in_valley
+    return bool(in_valley > SURPRISING and inside.mean() > 0.7 and not noisier)
+
+
+def _from_ranks(curves: Floats, clue: Clue) -> Reading:
+    """The reading of last resort, which needs neither many runs nor a finite variance."""
+    observed, runs, times = _compared(curves)
+    median = np.nanmedian(runs, axis=0)
+    gap = observed - median
+    if clue.name == "mean" or _keeps_to_one_side(curves):
+        return Reading("level", 0.0, float(np.mean(gap)))
+    if clue.aspect == "spread":
+        return Reading(
+            "spread", 0.0, float(np.abs(gap).mean() / max(np.nanmean(np.abs(runs - median)), 1e-300))
+        )
+    if clue.aspect == "correlation":
+        return Reading("correlation", -1.0 if clue.high else 1.0, 0.0)
+    extent = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
+    worst = int(np.argmax(np.abs(gap) / (extent + 1e-9 * np.abs(gap).max() + 1e-300)))
+    return Reading("excursion", 0.0, float(gap[worst]), (int(times[worst]), int(times[worst])))

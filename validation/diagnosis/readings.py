@@ -63,7 +63,7 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
         remaining = _without_level(errors, scale)
         correlated = _correlation(remaining, errors, scale)
         if correlated is None or correlated.sigmas < CLEAR:
-            return [excursion, *_spread(remaining, correlated=False)]
+            return [excursion, *_spread(remaining, scale, correlated=False)]
         errors = departures / scale
     if correlated := _correlation(varying, errors, scale):
         found.append(correlated)
@@ -72,7 +72,9 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
     outweighs = _mean(errors - varying)[0] ** 2 > 9 * _mean(varying**2)[0]
     if abs(shift.sigmas) >= NOTICED and (outweighs or not slow):
         found.append(shift)
-    found.extend(_spread(varying, correlated=correlated is not None and abs(correlated.sigmas) >= CLEAR))
+    found.extend(
+        _spread(varying, scale, correlated=correlated is not None and abs(correlated.sigmas) >= CLEAR)
+    )
     return found
 
 
@@ -133,16 +135,23 @@ def _correlation(varying: Floats, errors: Floats, scale: Floats) -> Reading | No
     sigmas = max(candidates, key=abs)
     if abs(sigmas) < NOTICED:
         return None
-    covariance = _lagged_products(errors, 1) / _lagged_products(
-        np.where(np.isnan(errors), np.nan, 1 / scale), 1
-    )
-    return Reading("correlation", sigmas, float(np.sqrt(abs(covariance[0] - np.nanmean(covariance[1:])))))
+    # Samples count by their precision, which the correlated part itself evens out: hence a second round.
+    size = 0.0
+    for _ in range(2):
+        weight = np.where(np.isnan(errors), np.nan, 1 / np.hypot(scale, size))
+        covariance = _lagged_products(errors * scale * weight, 1) / _lagged_products(weight, 1)
+        size = float(np.sqrt(abs(covariance[0] - np.nanmean(covariance[1:]))))
+    return Reading("correlation", sigmas, size)
 
 
-def _spread(varying: Floats, *, correlated: bool) -> Iterator[Reading]:
+def _spread(varying: Floats, scale: Floats, *, correlated: bool) -> Iterator[Reading]:
     """A change in the scatter; beside a change in correlation, only one that the white part shares."""
     total = _mean(varying**2)
-    near, far = (_mean((varying[:, lag:] - varying[:, :-lag]) ** 2) for lag in (1, 2))
+    # Differences come before scaling, or a scale that flickers would turn slow noise into white.
+    raw, variance = varying * scale, scale**2
+    near, far = (
+        _mean((raw[:, k:] - raw[:, :-k]) ** 2 / (variance[:, k:] + variance[:, :-k])) for k in (1, 2)
+    )
     overall, stepwise = in_sigmas(np.log(total + TINY)), in_sigmas(np.log(near + TINY))
     if correlated:
         white = 2 * near - far  # the variogram, carried back to lag zero

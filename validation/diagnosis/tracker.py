@@ -9,7 +9,7 @@ from validation.scorecard import Finding
 
 COVARIANCES = ("tp", "tv", *(f"sx{index}" for index in range(1, 7)))
 ERRORS = ("pe", "ve", "NEES", "NIS", *(f"dx{index}" for index in range(1, 7)))
-METRICS = (*COVARIANCES, *ERRORS)
+METRICS = (*COVARIANCES, *ERRORS, "ni1", "ni2", "ni3")
 
 MARGIN = 1.25  # how far a covariance may stray from its inputs' before the front end no longer explains it
 
@@ -21,14 +21,17 @@ def inputs_compared(case: Case) -> bool:
 
 def by_elimination(case: Case) -> Lead | None:
     """The finding for a card whose front end shows nothing clear."""
-    rejected = tuple(name for name in case.rejected if name in METRICS or name.startswith("ni"))
+    rejected = tuple(name for name in case.rejected if name in METRICS)
     if not rejected or not inputs_compared(case):
         return None
     changed = _changed_covariance(case, lowest=1 / 1.02, highest=1.02)
     if changed is not None:
         text = f"the measurements match the simulation but the tracker differs: {changed}"
         return Lead(Finding("tracker", text, metrics=rejected), CLEAR)
-    ratios = {name: _ratio(case, name)[0] for name in rejected}
+    measured = {name: _ratio(case, name) for name in rejected}
+    ratios = {name: ratio for name, (ratio, sigmas) in measured.items() if abs(sigmas) >= CLEAR}
+    if not ratios:
+        return None
     name = max(ratios, key=lambda name: abs(np.log(ratios[name])))
     text = (
         f"the measurements match the simulation but the tracker's errors do not: {name} is "

@@ -17,6 +17,12 @@ def refuse_existing(path: Path, *, force: bool) -> None:
         raise InputError(f"{path}: already exists; add --force to replace it, or choose another name")
 
 
+def refuse_file(folder: Path) -> None:
+    """Stop before any work if the folder for the results is a file."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; --out takes a folder")
+
+
 def require_space(path: Path, size_bytes: int) -> None:
     """Stop before a file is begun that the disk cannot hold."""
     folder = next(folder for folder in path.absolute().parents if folder.exists())

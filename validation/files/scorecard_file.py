@@ -162,9 +162,9 @@ def _stored_curves(path: Path, digest: str | None) -> dict[str, Floats]:
     """The datasets of curves.h5; none if it is absent or was written for another scorecard."""
     if digest is None or not path.exists():
         return {}
-    import h5py
+    from validation.files import hdf5
 
-    with h5py.File(path) as file:
-        arrays = {}
-        file.visititems(lambda n, d: arrays.__setitem__(n, d[()]) if isinstance(d, h5py.Dataset) else None)
+    with hdf5.reading_hdf5(path) as file:
+        hdf5.check_version(file, FORMAT_VERSION)
+        arrays = {name: hdf5.floats(hdf5.numeric(node)) for name, node in hdf5.datasets(file).items()}
     return arrays if _digest(arrays) == digest else {}

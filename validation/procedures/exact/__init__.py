@@ -58,6 +58,7 @@ class Clue:
     name: str
     high: bool
     surprise: float
+    relevance: float
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ def weigh(curves: Curves) -> Evidence:
     largest = weighted.max(axis=0)
     scores = largest + np.log(np.exp(weighted - largest).sum(axis=0))
     clues = (
-        Clue(s.aspect, s.name, high, float(row[0])) for (s, high), row in zip(sides, surprises, strict=True)
+        Clue(s.aspect, s.name, high, float(row[0]), s.relevance)
+        for (s, high), row in zip(sides, surprises, strict=True)
     )
     return Evidence(scores, curves.run_index, tuple(clues))
 

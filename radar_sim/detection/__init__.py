@@ -1,0 +1,1 @@
+"""The model user's risk: how often each procedure detects a named mismatch."""
