@@ -1,0 +1,1 @@
+"""Estimating a radar's noise from recorded passes."""

@@ -1,0 +1,1 @@
+"""Scoring a simulation against passes that a real radar recorded."""

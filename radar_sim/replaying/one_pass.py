@@ -1,0 +1,128 @@
+"""The scorecard of one recorded pass: in memory, or in a folder with its track files and report."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from radar_sim.ephemeris.orbit import Orbit
+from radar_sim.jobs.pieces import Scheduler, map_pieces
+from radar_sim.monte_carlo import DEFAULT_RUNS
+from radar_sim.recorded.reading import read_pass
+from radar_sim.recorded.recorded_pass import RecordedPass
+from radar_sim.replaying.preparation import Setup, prepare_rerun, set_up
+from radar_sim.replaying.track_files import OBSERVED, SIMULATED, PassJob, write_track_files
+from radar_sim.scenario import Scenario
+from radar_sim.trackers.protocol import Tracker
+from validation.errors import InputError
+from validation.files.reading import read_series
+from validation.files.saving import refuse_existing
+from validation.metrics import series_of
+from validation.progress import Progress, unreported
+from validation.report.options import ReportOptions
+from validation.scorecard import Scorecard
+from validation.scoring import score
+from validation.series import Series
+from validation.tracks import Tracks
+
+CARD = "scorecard.json"
+
+
+def replay(
+    recorded: str | os.PathLike[str] | RecordedPass,
+    site: Sequence[float] | None = None,
+    *,
+    scenario: Scenario | str | os.PathLike[str] | None = None,
+    reference: Orbit | str | os.PathLike[str] | None = None,
+    boresight: Sequence[float] | None = None,
+    tracker: str | Tracker | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = unreported,
+) -> Scorecard:
+    """Score a simulation against one recorded pass: a file, or the result of `read_pass`.
+
+    The record and `runs` simulated runs at its times go through the same orbit fit and the same tracker.
+    `site` is latitude and longitude in degrees and height in metres, and `boresight` a face's azimuth and
+    elevation in degrees; both default to the scenario's. With no `scenario` the noise is white, at the level
+    of the record's residuals. A `reference` orbit stands in for the truth, and adds the error metrics.
+    """
+    setup = set_up(
+        site=site,
+        boresight=boresight,
+        scenario=scenario,
+        reference=reference,
+        tracker=tracker,
+        runs=runs,
+        seed=seed,
+    )
+    rerun = prepare_rerun(
+        recorded if isinstance(recorded, RecordedPass) else read_pass(Path(recorded)), setup
+    )
+    observed, threads = rerun.observed(), rerun.engine == "numba"
+    pieces = list(
+        map_pieces(rerun.simulated, rerun.pieces(), workers=workers, threads=threads, progress=progress)
+    )
+    parts = {
+        name: np.concatenate([p.parts[name] for p in pieces]) for name in pieces[0].parts if name != "truth"
+    }
+    simulated = Tracks(observed.sensor, observed.time, observed.truth, **parts)
+    lost = rerun.lost_track_warnings(observed, pieces)
+
+    def side(tracks: Tracks, source: Mapping[str, Any]) -> Series:
+        series = series_of(tracks, epoch=rerun.epoch, source=source, unavailable=rerun.unavailable)
+        return replace(series, warnings=(*rerun.warnings, *series.warnings))
+
+    observation = side(observed, rerun.observed_provenance)
+    observation = replace(observation, warnings=(*observation.warnings, *lost))
+    return score(side(simulated, rerun.provenance), observation)
+
+
+def replay_into(
+    folder: Path,
+    record: RecordedPass,
+    setup: Setup,
+    *,
+    options: ReportOptions | None = None,
+    command: str | None = None,
+    workers: int | None = None,
+    scheduler: Scheduler = None,
+    force: bool = False,
+    progress: Progress = unreported,
+    notice: Callable[[str], None] = lambda text: None,
+) -> Scorecard:
+    """Write a pass's two track files, and the scorecard and report that they give."""
+    refuse_finished(folder, CARD, force=force)
+    job = PassJob(prepare_rerun(record, setup), folder)
+    failures = write_track_files(
+        [job], workers=workers, scheduler=scheduler, force=force, progress=progress, notice=notice
+    )
+    if failures:
+        raise InputError(failures[folder])
+    return score_folder(folder, options, command, progress)
+
+
+def refuse_finished(folder: Path, last_file: str, *, force: bool) -> None:
+    """Stop unless `folder` can take new results. An unfinished job's files are looked at later."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file; --out takes a folder")
+    refuse_existing(folder / last_file, force=force)
+
+
+def score_folder(
+    folder: Path, options: ReportOptions | None, command: str | None, progress: Progress = unreported
+) -> Scorecard:
+    """Score the two files as `radar-validate score` would, and write the results beside them."""
+    from validation.report.scorecard_report import (
+        write_results,
+    )  # loads matplotlib, which `replay` does without
+
+    card = score(read_series(folder / SIMULATED), read_series(folder / OBSERVED, role="observed"))
+    if command:
+        card = replace(card, provenance={**card.provenance, "command": command})
+    write_results(card, folder, options, progress)
+    return card

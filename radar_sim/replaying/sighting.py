@@ -1,0 +1,127 @@
+"""A recorded pass placed on the Earth: the frame that it was measured in, and the checks on it."""
+
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from radar_sim.geometry import Geometry
+from radar_sim.recorded.recorded_pass import RecordedPass
+from radar_sim.replaying.orbit_fit import NoOrbitError, OrbitFit, fit_orbit
+from radar_sim.replaying.plausibility import latitude_shift_deg, why_not_a_satellite
+from validation.arrays import Floats
+from validation.coordinates import locate, measure
+from validation.errors import InputError
+
+Site = tuple[float, float, float]
+"""WGS-84 latitude and longitude in degrees, and height in metres."""
+
+Boresight = tuple[float, float]
+"""A face's azimuth and elevation in degrees."""
+
+MIN_SAMPLES = 10
+LONG_SPAN_S = 1_800.0
+MAX_SPAN_S = 6 * 3_600.0
+LOWEST_ELEVATION_DEG = -5.0
+
+
+def digest_of(record: RecordedPass) -> str:
+    """A hash of the ranges to the centimetre. It outlasts a change of file name, layout or units."""
+    centimetres = np.round(record.measurement[:, 0] * 100 + 0.123).astype("<i8")  # keeps clear of halves
+    return f"sha256:{hashlib.sha256(centimetres.tobytes()).hexdigest()}"
+
+
+def checked_site(site: Sequence[float]) -> Site:
+    """A caller's site as plain numbers."""
+    if len(site) != 3 or not (abs(site[0]) <= 90 and -180 <= site[1] <= 360 and -1e3 <= site[2] <= 1e5):
+        raise InputError(f"the site must be latitude and longitude in degrees and height in m, not {site!r}")
+    return float(site[0]), float(site[1]), float(site[2])
+
+
+def checked_boresight(boresight: Sequence[float]) -> Boresight:
+    """A caller's boresight as plain numbers."""
+    if len(boresight) != 2 or not (abs(boresight[0]) <= 360 and abs(boresight[1]) <= 90):
+        raise InputError(f"the boresight must be azimuth and elevation in degrees, not {boresight!r}")
+    return float(boresight[0]), float(boresight[1])
+
+
+def recording_geometry(record: RecordedPass, site: Site, boresight: Boresight | None) -> Geometry:
+    """The frame of the record's own coordinates."""
+    if record.sensor == "dish":
+        return Geometry.dish(*site)
+    if boresight is None:
+        raise InputError(
+            f"{record.source}: u and v do not say which way the face points; "
+            "add --boresight=AZIMUTH_DEG,ELEVATION_DEG"
+        )
+    return Geometry.face(*site, *boresight)
+
+
+def position_in(measurement: Floats, source: Geometry, target: Geometry) -> Floats:
+    """Where measurements (..., 3) made in one frame put the target in another at the same site."""
+    turn = target.axes_ecef @ source.axes_ecef.T
+    position: Floats = np.einsum("ij,...j->...i", turn, locate(measurement, source.sensor))
+    return position
+
+
+def converted(measurement: Floats, source: Geometry, target: Geometry) -> Floats:
+    """Measurements (..., 3) as another face or dish at the same site would give them."""
+    if source.sensor == target.sensor and np.array_equal(source.axes_ecef, target.axes_ecef):
+        return measurement
+    return measure(position_in(measurement, source, target), target.sensor)
+
+
+def require_samples(record: RecordedPass) -> None:
+    """Refuse a record too short to leave any residuals to judge."""
+    if record.time.size < MIN_SAMPLES:
+        raise InputError(
+            f"{record.source}: has {record.time.size} samples; at least {MIN_SAMPLES} are needed"
+        )
+
+
+def orbit_through(record: RecordedPass, site: Site, boresight: Boresight | None) -> OrbitFit:
+    """The orbit that fits a record in its own coordinates."""
+    require_samples(record)
+    geometry = recording_geometry(record, site, boresight)
+    if (span_s := np.ptp(record.time)) > MAX_SPAN_S:
+        raise InputError(
+            f"{record.source}: spans {span_s / 3600:,.1f} hours, and one orbit is fitted over at most "
+            f"{MAX_SPAN_S / 3600:g}; check the unit of time, or give each pass a file of its own"
+        )
+    dish = Geometry.dish(*site)
+    elevation_deg = np.degrees(np.median(converted(record.measurement, geometry, dish)[:, 2]))
+    if elevation_deg < LOWEST_ELEVATION_DEG:
+        raise _implausible(record, f"the target would be {-elevation_deg:.0f} degrees below the horizon")
+    try:
+        return fit_orbit(record.time, record.measurement, geometry)
+    except NoOrbitError as error:
+        raise _implausible(record, str(error)) from None
+
+
+def doubts_about(record: RecordedPass, fit: OrbitFit, site: Site, boresight: Boresight | None) -> list[str]:
+    """Warnings that the fitted orbit may not stand for the truth; an error if it cannot."""
+    if cause := why_not_a_satellite(fit):
+        raise _implausible(record, cause)
+    warnings = []
+    north = recording_geometry(record, (site[0] + 1, site[1], site[2]), boresight)
+    if shift := latitude_shift_deg(fit, north):
+        also = "" if record.sensor == "dish" else " and the boresight"
+        warnings.append(
+            f"Check the site{also} before relying on this result: the pass fits an orbit much better "
+            f"from about {abs(shift):.0f} degrees {'north' if shift > 0 else 'south'} of latitude {site[0]:g}. "
+            "A wrong site, or a target under thrust, makes a correct model fail."
+        )
+    if (span_s := np.ptp(record.time)) > LONG_SPAN_S:
+        warnings.append(
+            f"The record spans {span_s / 60:.0f} minutes. Over so long, forces other than two-body "
+            "gravity and J2 may show in the residuals and be taken for noise."
+        )
+    return warnings
+
+
+def _implausible(record: RecordedPass, cause: str) -> InputError:
+    also = "" if record.sensor == "dish" else ", the boresight"
+    return InputError(
+        f"{record.source}: does not move like a satellite in free flight: {cause}. Check the units of time, "
+        f"range (one way) and angles{also} and the site, and that the file holds one target"
+    )
