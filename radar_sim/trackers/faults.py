@@ -1,11 +1,17 @@
 """Turning an exception in a tracker's code into a message that points at the author's own line."""
 
+import sysconfig
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import radar_sim
+import validation
 from validation.errors import InputError
+
+_OURS = [Path(package.__path__[0]) for package in (radar_sim, validation)]
+_LIBRARIES = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
 
 
 @contextmanager
@@ -25,13 +31,15 @@ def _describe(error: BaseException) -> str:
     if isinstance(error, SyntaxError):
         return f"{error.filename}, line {error.lineno}: {type(error).__name__}: {error.msg}"
     cause = f"{type(error).__name__}: {error}"
-    ours = Path(__file__).parent
-    frames = [
-        frame for frame in traceback.extract_tb(error.__traceback__) if "contextlib" not in frame.filename
+    frames = traceback.extract_tb(error.__traceback__)[1:]  # the first is `blaming` itself
+    foreign = [
+        frame for frame in frames if not _is_within(frame.filename, _OURS) and "<frozen" not in frame.filename
     ]
-    foreign = [frame for frame in frames if Path(frame.filename).parent != ours]
-    if not foreign:
-        return cause
-    # The first foreign frame is in the author's file; deeper ones may be in NumPy or another library.
-    last = [frame for frame in foreign if frame.filename == foreign[0].filename][-1]
-    return f"{last.filename}, line {last.lineno}: {cause}"
+    written = [frame for frame in foreign if not _is_within(frame.filename, _LIBRARIES)]
+    # An installed plug-in lies among the libraries; its file is the first that we called.
+    authors = written or [frame for frame in foreign if frame.filename == foreign[0].filename]
+    return f"{authors[-1].filename}, line {authors[-1].lineno}: {cause}" if authors else cause
+
+
+def _is_within(filename: str, folders: list[Path]) -> bool:
+    return any(Path(filename).is_relative_to(folder) for folder in folders)
