@@ -23,13 +23,13 @@ def as_series(data: object, time: object = None, *, role: Role = "simulated") ->
     data that carries none. NaN, None and masked values are missing. The caller's arrays are never changed.
     """
     if isinstance(data, Series):
-        return _timed(data, time, role)
+        return _checked(data, time, role)
     if isinstance(data, Tracks):
-        return series_of(data)
+        return _checked(series_of(data), time, role)
     if isinstance(data, str | os.PathLike):
         from validation.files.reading import read_series
 
-        return _timed(read_series(data, role=role), time, role)
+        return _checked(read_series(data, role=role), time, role)
     if _is_labelled(data) or (isinstance(data, Mapping) and any(map(_is_labelled, data.values()))):
         from validation.labelled import labelled_series
 
@@ -39,14 +39,16 @@ def as_series(data: object, time: object = None, *, role: Role = "simulated") ->
     )
     if "time" in arrays and len(arrays) > 1:
         time = arrays.pop("time")
-    if not arrays:
-        raise InputError(f"{role}: holds no metrics")
     metrics = {name: as_runs(values, f"{role} {name!r}") for name, values in arrays.items()}
+    if role == "observed":  # a column vector is one run
+        metrics = {name: values.T if values.shape[1] == 1 else values for name, values in metrics.items()}
     return assemble(metrics, None if time is None else times_of(time, "time"), role)
 
 
 def assemble(metrics: dict[str, Floats], times: Times | None, place: str) -> Series:
     """Arrays (runs, times) as a series in time order, once their shapes are seen to agree."""
+    if not metrics:
+        raise InputError(f"{place}: holds no metrics")
     first, shape = next((name, values.shape) for name, values in metrics.items())
     for name, values in metrics.items():
         if values.shape != shape:
@@ -97,10 +99,14 @@ def _is_labelled(data: object) -> bool:
     return any(kind.__module__.partition(".")[0] in ("pandas", "xarray") for kind in type(data).__mro__)
 
 
-def _timed(series: Series, time: object, role: Role) -> Series:
-    if time is None or series.time_unit != UNTIMED:
+def _checked(series: Series, time: object, role: Role) -> Series:
+    """A series that a caller may have built, held to the rules of one that we read."""
+    untimed = series.time_unit == UNTIMED and time is not None
+    if not untimed and not isinstance(series.metrics, dict):
         return series
-    timed = assemble(dict(series.metrics), times_of(time, "time"), role)
-    return replace(
-        timed, units=series.units, warnings=series.warnings, source=series.source, runs=series.runs
-    )
+    metrics = {name: as_runs(values, f"{role} {name!r}") for name, values in series.metrics.items()}
+    ordered = assemble(metrics, times_of(time if untimed else series.time, "time"), role)
+    if untimed or ordered.epoch:
+        series = replace(series, time_unit=ordered.time_unit, epoch=ordered.epoch, dated=ordered.dated)
+    warnings = (*series.warnings, *ordered.warnings)
+    return replace(series, time=ordered.time, metrics=ordered.metrics, warnings=warnings)

@@ -1,4 +1,4 @@
-"""pandas and xarray objects as a `Series`. Neither library is imported: the objects bring their own methods."""
+"""pandas and xarray objects as a `Series`. Neither library need be imported for that."""
 
 from collections.abc import Mapping
 from dataclasses import replace

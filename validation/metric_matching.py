@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from validation.errors import InputError
+from validation.files.naming import listed
 from validation.metrics import EXTRAS, TABLE_1, has_truth
 from validation.series import UNNAMED, Series
 from validation.units import same_unit, split_suffix
@@ -31,6 +32,11 @@ def match_metrics(
     """The metrics to compare, in the simulation's order, and why each of the others is not compared."""
     everything = isinstance(wanted, str) and wanted == "all"
     chosen = None if wanted is None or everything else [wanted] if isinstance(wanted, str) else list(wanted)
+    if len(both := [label for label in simulated.runs if label in observed.metrics]) > 1:
+        raise InputError(
+            f"{listed(both)} are metrics of the observation but would be runs of the simulation; "
+            "a table of runs with several metrics needs a run column"
+        )
     ours, theirs = _chosen_names(simulated, observed, chosen)
     pairs = _pair_names(ours, theirs)
     partners = {
@@ -81,7 +87,11 @@ def _chosen_names(
     for name in chosen:
         if _stem(str(name)) not in map(_stem, known):
             close = get_close_matches(str(name), known, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"choose from {_listed(dict.fromkeys(known))}"
+            hint = (
+                f"did you mean {close[0]!r}?"
+                if close
+                else f"choose from {listed(list(dict.fromkeys(known)))}"
+            )
             raise InputError(f"there is no metric {name!r}; {hint}")
 
     def keep(names: list[str]) -> list[str]:
@@ -132,21 +142,18 @@ def _why(name: str, lacking: Series, its_name: str, other_name: str) -> str:
     return f"only in the {other_name}"
 
 
-def _listed(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:30]) + (", ..." if len(names) > 30 else "") or "none"
-
-
 def _nothing_shared(ours: list[str], theirs: list[str], reasons: dict[str, str]) -> str:
     if ours == [UNNAMED] and len(theirs) > 1:
         return (
-            f"the simulation is one unnamed metric but the observation has several ({_listed(theirs)}); "
-            f"pick one, as in --metrics {theirs[0]}"
+            f"the simulation is one unnamed metric but the observation has several ({listed(theirs)}); "
+            f"pick one, as in --metrics {theirs[0]!r}"
         )
     if theirs == [UNNAMED] and len(ours) > 1:
         return (
-            f"the observation is one unnamed metric but the simulation has several ({_listed(ours)}); "
-            f"say which it is, as in --metrics {ours[0]}"
+            f"the observation is one unnamed metric but the simulation has several ({listed(ours)}); "
+            f"say which it is, as in --metrics {ours[0]!r}"
         )
     absent = next((f"; {name} is {why}" for name, why in reasons.items() if why.startswith("not")), "")
-    return f"no metric is on both sides (simulated: {_listed(ours)}; observed: {_listed(theirs)}){absent}"
+    if len(ours) == len(theirs) == 1 and not absent:
+        absent = f"; if they are one metric, add --observed-variables {ours[0] + '=' + theirs[0]!r}"
+    return f"no metric is on both sides (simulated: {listed(ours)}; observed: {listed(theirs)}){absent}"

@@ -85,7 +85,7 @@ def describe(name: str, sensor: Sensor | None = None) -> Metric | None:
 def availability(
     parts: Collection[str], sensor: Sensor, withheld: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """The units of the metrics that tracks with these parts give, and why each other one of Table 1 is lacking."""
+    """The units of the metrics that these parts give, and why each other one of Table 1 is lacking."""
     units, reasons = {}, {}
     for name, row in _DEFINITIONS[sensor].items():
         lacking = [need for need in row.needs if need not in parts]
@@ -133,8 +133,8 @@ def series_of(
 ) -> Series:
     """Every metric that the parts of `tracks` allow, extras included; the rest are listed as unavailable.
 
-    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance is not
-    positive definite counts as missing in the metrics that use it, with a warning.
+    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance
+    is not positive definite counts as missing in the metrics that use it, with a warning.
     """
     faults = Faults()
     metrics = metrics_of(tracks, faults)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from validation.arrays import Flags, Floats
+from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.metric_matching import match_metrics
 from validation.series import Pairing, Series, mapped
@@ -60,7 +60,7 @@ def pair(
     warnings = [text if text in observed.warnings else f"Simulation: {text}" for text in simulated.warnings]
     warnings += [f"Observation: {text}" for text in observed.warnings if text not in simulated.warnings]
     warnings += match.warnings
-    warnings += _missing_data_warnings(covers, kept, simulated, match)
+    warnings += _run_warnings(covers, kept, simulated) + _time_warnings(covers, match)
     warnings += _copy_warnings(covers, simulated)
     empty = {name: not_compared[name] for name in partners if name not in covers}
     warnings += [f"Not compared: {text}." for text in _grouped(empty)]
@@ -126,11 +126,14 @@ def _cover(runs: Floats, observed: Floats) -> _Cover | str:
     )
 
 
-def _copies(runs: Floats, observed: Floats, times: np.ndarray) -> Flags:
-    """The runs equal to the observation. None if most are, or if it is constant: those are ties, not copies."""
-    same: Flags = runs[:, times[-1]] == observed[times[-1]]
+def _copies(runs: Floats, observed: Floats, times: Integers) -> Flags:
+    """The runs equal to the observation. Many of them, or several constant ones, are ties, not copies."""
+    last = runs[:, times[-1]]
+    # A copy may have been rounded on its way through a file; a few samples could be that close by chance.
+    rounding = 1e-4 * (np.fmax.reduce(last) - np.fmin.reduce(last)) if len(times) >= 8 else 0.0
+    same: Flags = np.abs(last - observed[times[-1]]) <= rounding
     if same.any():
-        same[same] = (runs[same][:, times] == observed[times]).all(axis=1)
+        same[same] = (np.abs(runs[same][:, times] - observed[times]) <= rounding).all(axis=1)
         if same.sum() > max(1, len(runs) / 2) or (same.sum() > 1 and np.ptp(observed[times]) == 0):
             same[:] = False
     return same
@@ -145,13 +148,11 @@ def _copy_warnings(covers: dict[str, _Cover], simulated: Series) -> list[str]:
     ][:3]
 
 
-def _missing_data_warnings(
-    covers: dict[str, _Cover], kept: Flags, simulated: Series, match: Match
-) -> list[str]:
+def _run_warnings(covers: dict[str, _Cover], kept: Flags, simulated: Series) -> list[str]:
     warnings, n_runs = [], int(kept.sum())
     if not kept.all():
         warnings.append(
-            f"Left out for having no values to compare (all missing or NaN): simulated {_runs(~kept, simulated)}. "
+            f"Left out for having nothing to compare (all NaN): simulated {_runs(~kept, simulated)}. "
             f"{n_runs:,} of {len(kept):,} runs remain."
         )
     absent = {n: _runs(gone, simulated) for n, c in covers.items() if (gone := kept & ~c.runs_present).any()}
@@ -160,25 +161,33 @@ def _missing_data_warnings(
         for runs, names in list(_by_value(absent, covers).items())[:3]
     ]
     if gappy := {name: cover for name, cover in covers.items() if cover.runs_with_gaps}:
+        count = _most(cover.runs_with_gaps for cover in gappy.values())
         lost = max(cover.runs_lost for cover in gappy.values())
+        fewest = min(cover.fewest_runs for cover in gappy.values())
         warnings.append(
-            f"{_most(c.runs_with_gaps for c in gappy.values()).capitalize()} of the {n_runs:,} simulated runs "
-            f"have missing values in {_names(gappy, covers)}"
-            + (f", and {lost:,} end early (a lost track or a shorter run)" if lost else "")
-            + f". Each time is judged on the runs present, {min(c.fewest_runs for c in gappy.values()):,} at the least."
+            f"Values of {_names(gappy, covers)} are missing in {count} of the {n_runs:,} simulated runs"
+            + (f", with {lost:,} ending early (a lost track or a shorter run)" if lost else "")
+            + f". Each time is judged on the runs present, {fewest:,} at the least."
         )
+    return warnings
+
+
+def _time_warnings(covers: dict[str, _Cover], match: Match) -> list[str]:
+    warnings = []
     if gappy := {name: cover for name, cover in covers.items() if cover.unobserved.any()}:
+        count = _most(int(cover.unobserved.sum()) for cover in gappy.values())
         ends = [cover.observed_lost_at for cover in gappy.values() if cover.observed_lost_at is not None]
         warnings.append(
-            f"The observation has gaps: it is missing at {_most(int(c.unobserved.sum()) for c in gappy.values())} "
-            f"of {len(match.time):,} times in {_names(gappy, covers)}"
-            + (f", and has nothing from {match.time[min(ends)]:.10g} {match.unit} on" if ends else "")
+            f"The observation has gaps: it is missing at {count} of {len(match.time):,} times "
+            f"in {_names(gappy, covers)}"
+            + (f", and has nothing from time {match.time[min(ends)]:.10g} on" if ends else "")
             + ". Those times were not compared."
         )
     if gappy := {name: cover for name, cover in covers.items() if cover.unsimulated}:
+        count = _most(cover.unsimulated for cover in gappy.values())
         warnings.append(
-            f"No simulated run has a value at {_most(c.unsimulated for c in gappy.values())} of the observed times "
-            f"in {_names(gappy, covers)}. Those times were not compared."
+            f"No simulated run has a value at {count} of the observed times in {_names(gappy, covers)}. "
+            "Those times were not compared."
         )
     return warnings
 
@@ -192,8 +201,8 @@ def _refuse_infinite(values: Floats, series: Series, role: str, name: str) -> No
         run, step = np.argwhere(infinite)[0]
         where = f"in {_runs(np.arange(len(values)) == run, series)} " if len(values) > 1 else ""
         raise InputError(
-            f"{_place(series, role)}: {name!r} is infinite {where}at time {series.time[step]:.10g} (index {step}); "
-            "use NaN for a missing value"
+            f"{_place(series, role)}: {name!r} is infinite {where}at time {series.time[step]:.10g} "
+            f"(index {step}); use NaN for a missing value"
         )
 
 

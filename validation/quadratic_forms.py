@@ -1,7 +1,7 @@
 """Quadratic forms of many small symmetric matrices at once.
 
-A vector is a sequence of arrays, one per component, and a matrix is its packed upper triangle in the same form.
-Written out this way the algebra is several times quicker than numpy's routines for stacks of matrices.
+A vector is a sequence of arrays, one per component, and a matrix is its packed upper triangle in the same
+form. Written out this way the algebra is several times quicker than numpy's routines for stacks of matrices.
 """
 
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ def variance_along(gradient: Sequence[Floats], covariance: list[list[Floats]]) -
 
 
 def normalised_square(error: Sequence[Floats], covariance: list[list[Floats]]) -> tuple[Floats, Floats]:
-    """e' inverse(P) e by symmetric elimination, and the smallest pivot, which is positive only if P is definite."""
+    """e' inverse(P) e by symmetric elimination, and the smallest pivot: positive only if P is definite."""
     rest, upper = list(error), [list(row) for row in covariance]
     total, smallest = np.zeros_like(rest[0]), upper[0][0]
     for i in range(len(rest)):

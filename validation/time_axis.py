@@ -1,6 +1,7 @@
 """Times as numbers or dates, and series put in order along them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -55,6 +56,9 @@ def times_of(time: Any, place: str, date_order: str | None = None) -> Times:
     if array.ndim != 1 or array.size == 0:
         raise InputError(f"{place}: has shape {array.shape}; give one time for each sample")
     if array.dtype.kind in "OSUT":
+        with suppress(TypeError, ValueError):
+            array = array.astype(np.float64)
+    if array.dtype.kind in "OSUT":
         from validation.files.dates import parse_times
 
         texts = [item.decode("latin-1") if isinstance(item, bytes) else str(item) for item in array]
@@ -73,7 +77,7 @@ def times_of(time: Any, place: str, date_order: str | None = None) -> Times:
 def in_time_order(
     times: Times, metrics: Mapping[str, Floats], place: str, sample: Callable[[int], str] = "index {}".format
 ) -> Series:
-    """A series sorted by time. A time given twice is kept once if its values agree, and is an error if not."""
+    """A series sorted by time. A repeated time is kept once if its values agree, and is an error if not."""
     time, unit, epoch = times.values, times.unit, times.epoch
     if (time[1:] > time[:-1]).all():
         return Series(time, metrics, time_unit=unit, epoch=epoch, dated=epoch is not None)

@@ -1,7 +1,7 @@
 """Which simulated sample goes with which observed one.
 
-Interpolating would shrink white noise and so reject correct models. Samples are matched to the nearest in time,
-within a tolerance, or not at all.
+Interpolating would shrink white noise and so reject correct models. Samples are matched to the nearest in
+time, within a tolerance, or not at all.
 """
 
 from dataclasses import dataclass
@@ -64,8 +64,8 @@ def match_times(simulated: Series, observed: Series, tolerance: float | None, of
     if len(matched) < max(LEAST_SHARE_MATCHED * shared, min(2, len(ours), len(theirs))):
         raise InputError(
             f"the time grids do not match: only {len(matched):,} times agree within {tolerance:.3g} {unit} "
-            f"({grids}). Values are never interpolated: simulate at the observed times, or set --time-tolerance "
-            "or --time-offset"
+            f"({grids}). Values are never interpolated: simulate at the observed times, "
+            "or set --time-tolerance or --time-offset"
         )
 
     if (worst := np.abs(ours[partner[matched]] - theirs[matched]).max()) > rounding:
@@ -74,9 +74,7 @@ def match_times(simulated: Series, observed: Series, tolerance: float | None, of
             f"(tolerance {tolerance:.3g} {unit}); nothing was interpolated."
         )
     if left := len(theirs) - len(matched):
-        warnings.append(
-            f"{left:,} of the {len(theirs):,} observed times have no simulated sample and were left out."
-        )
+        warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
     time = ours[partner[matched]]
     if len(time) < len(ours):
         warnings.append(
@@ -96,8 +94,8 @@ def match_times(simulated: Series, observed: Series, tolerance: float | None, of
 def _by_position(simulated: Series, observed: Series) -> Match:
     if len(simulated.time) != len(observed.time):
         raise InputError(
-            f"the simulation has {len(simulated.time):,} samples a run and the observation {len(observed.time):,}; "
-            "give times for both, or pad the shorter with NaN. Arrays are (runs, times)"
+            f"the simulation has {len(simulated.time):,} samples a run and the observation "
+            f"{len(observed.time):,}; give times for both, or pad the shorter with NaN. Arrays are (runs, times)"
         )
     timed = observed if simulated.time_unit == UNTIMED else simulated
     return Match(timed.time, slice(None), slice(None), timed.time_unit or "s", timed.epoch)
@@ -106,7 +104,7 @@ def _by_position(simulated: Series, observed: Series) -> Match:
 def _on_one_clock(
     simulated: Series, observed: Series, offset: float | None
 ) -> tuple[Floats, str, str | None, list[str]]:
-    """The observed times in the simulation's unit and from its zero; that unit and epoch; what was assumed."""
+    """The observed times on the simulation's clock, its unit and epoch, and what had to be assumed."""
     time, warnings = observed.time, []
     unit, their_unit = simulated.time_unit or "s", observed.time_unit or "s"
     if unit != their_unit:
@@ -123,9 +121,9 @@ def _on_one_clock(
         # Only when the two grids are alike from end to end is there one way to lay them side by side.
         if len(time) != len(simulated.time):
             raise InputError(
-                f"the {dated} has dates but the {other} has plain numbers, so they cannot be lined up. Dates count "
-                f"from the first, {simulated.epoch or observed.epoch}: add --time-offset with what to add to "
-                "the observed times (0 if both count from that moment)"
+                f"the {dated} has dates but the {other} has plain numbers, so they cannot be lined up. "
+                f"Dates count from the first, {simulated.epoch or observed.epoch}: give --time-offset, "
+                "to be added to the observed times (0 if both count from that moment)"
             )
         time = time + (simulated.time[0] - time[0])
         warnings.append(f"The {dated} has dates and the {other} has not; their first samples were lined up.")

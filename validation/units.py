@@ -5,6 +5,8 @@ import unicodedata
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
+TO_ASCII = {0xFF01 + code: 0x21 + code for code in range(94)}  # the full-width forms of East Asian keyboards
+
 _SPELLINGS = {
     "1": "- dimensionless unitless none nondimensional ratio",
     "%": "percent pct",
@@ -68,10 +70,11 @@ def same_unit(first: str, second: str) -> bool:
 
 def split_brackets(header: str) -> tuple[str, str | None]:
     """`pe (m)`, `pe [m]`, `pe, m` and `pe / m` as ("pe", "m"); a header without a unit as (header, None)."""
-    header = " ".join(header.split())
+    header = " ".join(header.translate(TO_ASCII).split())
     if found := _BRACKETED.fullmatch(header):
         unit = (found[2] or found[3] or "").strip()
-        if not unit.isdigit() or (unit == "1" and header[found.end(1)] == " "):  # x(2) is an index
+        # "NEES (1)" is dimensionless, but "x(1)" and "Run (1)" are numbered.
+        if not unit.isdigit() or (unit == "1" and header[found.end(1)] == " " and found[1].lower() != "run"):
             return found[1], unit or None
     if (found := re.fullmatch(r"(.*?\S)(?:, | / | in )(\S+)", header)) and is_known(found[2]):
         return (header, None) if found[2].isdigit() else (found[1], found[2])
@@ -81,7 +84,7 @@ def split_brackets(header: str) -> tuple[str, str | None]:
 def split_suffix(name: str) -> tuple[str, str | None]:
     """`range_km` as ("range", "km"). Endings that are as often something else, like `_min`, are left on."""
     for cut in (found.start() for found in re.finditer(r"(?<=.)[_ ]", name)):
-        suffix = name[cut + 1 :]
+        suffix = name[cut + 1 :].replace(" ", "_")
         if suffix.lower() not in _NOT_SUFFIXES and is_known(suffix):
             return name[:cut], canonical(suffix)
     return name, None

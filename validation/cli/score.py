@@ -40,7 +40,8 @@ def command(
         typer.Option(
             "--methods",
             metavar="all|A,B",
-            help="Procedures beside the exact test: lincoln, envelope, sigma, percentile, kde.  [default: all but kde]",
+            help="Procedures beside the exact test: lincoln, envelope, sigma, percentile, kde.  "
+            "[default: all but kde]",
         ),
     ] = None,
     metrics: Annotated[
@@ -97,9 +98,9 @@ def command(
     """
     from dataclasses import replace
 
-    from validation.errors import InputError
     from validation.files.options import ReadOptions
     from validation.files.reading import read_series
+    from validation.files.saving import refuse_file
     from validation.procedures.registry import chosen_procedures
     from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
     from validation.report.scorecard_report import write_results
@@ -111,8 +112,7 @@ def command(
     method_names = None if methods is None else reading.split_names(methods)
     chosen_procedures(method_names)
     report_options = reporting.ReportOptions(title, author, notes, marking)
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file; --out takes a folder")
+    refuse_file(out)
 
     options = ReadOptions(
         time_column=time_column,

@@ -40,7 +40,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Column:
-    """A header and the cells under it. `range_km` and `Range (km)` both have the key "range" and the unit "km"."""
+    """A header and its cells. `range_km` and `Range (km)` both have the key "range" and the unit "km"."""
 
     header: str
     cells: NDArray[np.object_] | Floats  # trimmed text, or numbers where they were stored as such
@@ -91,11 +91,7 @@ class Column:
         values = self._values
         if (bad := np.isinf(values) | (required & np.isnan(values))).any():
             row = int(bad.argmax())
-            cause = (
-                "the value is infinite; leave it empty if it is missing"
-                if np.isinf(values[row])
-                else "has no value"
-            )
+            cause = "the value is infinite" if np.isinf(values[row]) else "has no value"
             raise InputError(f"{self.place(row)}: {cause}")
         return values
 
@@ -115,26 +111,22 @@ class Column:
     def _values(self) -> Floats:
         if self.cells.dtype != object:
             return np.asarray(self.cells, dtype=np.float64)
-        if self.origin.decimal == "." and (plain := plain_numbers(self.cells)) is not None:
+        if self.origin.decimal and (plain := plain_numbers(self.cells, self.origin.decimal)) is not None:
             return plain
-        texts = self.texts()
-        decimal = self._decimal(texts)
-        values = [parse_number(text, decimal) for text in texts]
+        cells = self.cells.tolist()
+        decimal = self._decimal([cell if isinstance(cell, str) else "" for cell in cells])
+        values = [parse_number(cell, decimal) if isinstance(cell, str) else cell for cell in cells]
         if None in values:
             row = values.index(None)
-            hint = (
-                f" with {decimal!r} as the decimal mark"
-                if marks_that_fit(texts[row])
-                else "; leave it empty if it is missing"
-            )
-            raise InputError(f"{self.place(row)}: {texts[row][:60]!r} is not a number{hint}")
+            hint = f" with {decimal!r} as the decimal mark" if marks_that_fit(cells[row]) else ""
+            raise InputError(f"{self.place(row)}: {cells[row][:60]!r} is not a number{hint}")
         return np.array(values, dtype=np.float64)
 
     def _decimal(self, texts: list[str]) -> str:
         shown = set() if self.origin.decimal_is_given else marks_shown(texts)
         if len(shown) == 1:
             return shown.pop()
-        if shown or self.origin.decimal in (",",) or self.origin.decimal_is_given:
+        if shown or self.origin.decimal == "," or self.origin.decimal_is_given:
             return self.origin.decimal or "."
         for row, text in enumerate(texts):
             if self.origin.decimal is None and re.search("[.,]", text) and len(marks_that_fit(text)) == 2:
@@ -153,10 +145,16 @@ def cell_texts(cells: NDArray[np.object_] | Floats) -> list[str]:
     return [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in cells.tolist()]
 
 
-def plain_numbers(cells: NDArray[np.object_] | Floats) -> Floats | None:
-    """The cells as floats if all are empty or spelt as Python spells them; the quick way for a clean file."""
+def plain_numbers(cells: NDArray[np.object_] | Floats, decimal: str) -> Floats | None:
+    """The cells as floats if all are empty or plain numbers: the quick way for a clean file."""
+    texts = cells.tolist()
     try:
-        values: Floats = np.where(cells == "", "nan", cells).astype(np.float64)
-    except ValueError:
+        joined = "".join(texts)
+        # Python alone would read "1_2" as 12, and a point among decimal commas as a decimal point.
+        if "_" in joined or (decimal == "," and "." in joined):
+            return None
+        if decimal == ",":
+            texts = [text.replace(",", ".") for text in texts]
+        return np.array([float(text or "nan") for text in texts])
+    except (TypeError, ValueError):
         return None
-    return values

@@ -43,8 +43,8 @@ def looks_like_time(text: str) -> bool:
 def parse_times(texts: Sequence[str], place: Callable[[int], str], date_order: str | None = None) -> Times:
     """Dates as seconds after the earliest, or clock times as seconds after midnight.
 
-    A time without a zone is UTC. Day and month are told apart by `date_order`, or by the dates themselves if only
-    one order fits them all. `place(index)` names an item in errors.
+    A time without a zone is UTC. Day and month are told apart by `date_order`, or by the dates themselves
+    if only one order fits them all. `place(index)` names an item in errors.
     """
     if date_order not in (None, *DATE_ORDERS):
         raise InputError(f"the date order is {date_order!r}; give one of {', '.join(DATE_ORDERS)}")

@@ -1,7 +1,6 @@
 """Opening HDF5 files safely, and what our own two kinds of them share."""
 
-import errno
-import os
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import prod
@@ -45,7 +44,7 @@ def _cause(error: Exception) -> str:
     if "signature not found" in text:
         return "is not an HDF5 file, or is empty or truncated"
     if "version" in text:
-        return f"is damaged, or in a newer HDF5 format than this library ({h5py.version.hdf5_version}) reads: {error}"
+        return f"is damaged, or in a newer HDF5 format than h5py {h5py.__version__} reads ({error})"
     if "plugin" in text or "required filter" in text:
         return "is compressed with a filter that is not installed; save it uncompressed or with gzip"
     return f"is damaged and cannot be read ({error})"
@@ -158,18 +157,38 @@ def check_version(file: Any, newest: int) -> None:
         )
 
 
+class _PatientFile(io.FileIO):
+    """Keeps a failed write from the library, which cannot close a file cleanly after one."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = OSError(*error.args)
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = OSError(*error.args)
+            return size or 0
+
+
 @contextmanager
 def creating_hdf5(path: Path) -> Iterator[Any]:
-    """A new HDF5 file, for its layout: attributes, small datasets and `reserve`d space."""
-    try:
-        with h5py.File(path, "w", locking=False, track_order=True) as file:
-            yield file
-    except RuntimeError as error:
-        # The library reports a write that fails on closing this way, with the system's number in the text.
-        number = next(
-            (n for n in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT) if f"errno = {n}," in str(error)), errno.EIO
-        )
-        raise OSError(number, os.strerror(number)) from error
+    """A new HDF5 file. A full disk raises a plain OSError when the block ends."""
+    with _PatientFile(path, "w+") as raw:
+        try:
+            with h5py.File(raw, "w", track_order=True) as file:
+                yield file
+        finally:
+            if raw.failure:
+                raise raw.failure
 
 
 def reserve(group: Any, name: str, shape: tuple[int, ...], dtype: Any = STORED_FLOAT) -> Any:

@@ -16,7 +16,7 @@ from validation.units import SECONDS_IN, same_unit
 
 
 def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Integers, tuple[str, ...]]:
-    """The times that the runs share, each sample's index among them, and a warning if any sample was moved."""
+    """The times that the runs share, each sample's index among them, and a warning if any was moved."""
     grid, index = np.unique(time, return_inverse=True)
     order = np.lexsort((time, run))
     steps = np.diff(time[order])
@@ -41,8 +41,8 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
     # Grids that interleave are finer together than any one run is.
     if np.median(np.diff(grid)) < 0.75 * np.quantile(steps, 0.02):
         raise InputError(
-            f"{place}: the runs are not sampled at the same times ({len(grid):,} different times, a step of "
-            f"{usual:.6g} within a run). Values are never interpolated: sample every run at the observed times"
+            f"{place}: the runs are not sampled at the same times ({len(grid):,} different times, "
+            f"a step of {usual:.6g} in a run). Values are never interpolated: give all the observed times"
         )
     return grid, index, warnings
 
@@ -121,13 +121,13 @@ def _shared_names(
             names.setdefault(name, {})[label] = own
             if (unit := part.units.get(own)) and not same_unit(units.setdefault(name, unit), unit):
                 raise InputError(
-                    f"{place}: the units of {name!r} differ: {unit!r} in {label} but {units[name]!r} before it"
+                    f"{place}: the units of {name!r} differ: {unit!r} in {label}, {units[name]!r} before"
                 )
     for label, part in parts.items():
         if len(parts) > 1 and all(len(names.get(own, "..")) == 1 for own in part.metrics):
             others = [name for name in names if label not in names[name]]
             raise InputError(
-                f"{place}: {label} has {listed(list(part.metrics))} but the other runs have {listed(others)}; "
+                f"{place}: {label} has {listed(list(part.metrics))} but others have {listed(others)}; "
                 "give every run the same names and units"
             )
     return names, units

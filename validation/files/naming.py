@@ -56,7 +56,7 @@ def names_summary(key: str) -> bool:
 
 
 def families(keys: Sequence[str]) -> dict[str, list[int]]:
-    """The positions of the names that differ only by a number, under their stem: run_1 and run_2 under "run"."""
+    """The positions of names that differ only by a number, by stem: run_1 and run_2 under "run"."""
     found = defaultdict(list)
     for position, key in enumerate(keys):
         if (numbered := re.fullmatch(r"(.*?)_?\d+", key)) and key not in RADAR_NAMES:
@@ -99,4 +99,5 @@ def select(wanted: Sequence[str], names: Sequence[str], place: str) -> dict[int,
 
 def listed(names: Sequence[str]) -> str:
     """The first few names, quoted, for a message."""
-    return ", ".join(map(repr, names[:8])) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
+    shown = ", ".join(map(repr, names[:8])) or "none"
+    return shown + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from validation.units import TO_ASCII, is_known
+
 MISSING = frozenset(
     ["", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "<na>", "nat", "null", "none", "-", "--", "\u2014"]
 )
@@ -17,12 +19,20 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_QUANTITY = re.compile(r"(.{0,40}\d)\s?([^\d\s.,]\S{0,11})")
 _TO_PLAIN = {".": str.maketrans("d", "e", "," + _SPACES), ",": str.maketrans(",d", ".e", "." + _SPACES)}
 
 
 def _tidy(text: str) -> str:
     # A leading apostrophe or ="..." is how a spreadsheet is told to keep a number as typed.
-    return text.lower().replace("\u2212", "-").replace("\u221e", "inf").lstrip("'=").strip('"')
+    return (
+        text.translate(TO_ASCII)
+        .lower()
+        .replace("\u2212", "-")
+        .replace("\u221e", "inf")
+        .lstrip("'=")
+        .strip('"')
+    )
 
 
 def is_missing(text: str) -> bool:
@@ -34,6 +44,12 @@ def marks_that_fit(text: str) -> set[str]:
     """The decimal marks under which `text` is a number: none, one or both."""
     text = _tidy(text)
     return {mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)}
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """ "12.5 km" as ("12.5", "km"); any other cell as (cell, "")."""
+    found = _QUANTITY.fullmatch(text)
+    return (found[1], found[2]) if found and is_known(found[2]) and marks_that_fit(found[1]) else (text, "")
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:

@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import os
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -42,18 +43,21 @@ def read_series(
     if path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
         series = _read_many(path, options, role, other, progress)
         return _one_run(series, options.run, str(path))
+    over = threading.Event()
     with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
-        digest = pool.submit(sha256, path)
-        series = _read_file(path, options, role, n_times, progress)
-        source = {**series.source, "file": path.name, "sha256": digest.result()}
-    return replace(series, source=source)
+        try:
+            digest = pool.submit(sha256, path, over)
+            series = _read_file(path, options, role, n_times, progress)
+            return replace(series, source={**series.source, "file": path.name, "sha256": digest.result()})
+        finally:
+            over.set()
 
 
-def sha256(path: Path) -> str:
+def sha256(path: Path, abandoned: threading.Event | None = None) -> str:
     """A file's SHA-256, in hexadecimal."""
     digest = hashlib.sha256()
     with opened(path) as file:
-        while block := file.read(1 << 23):
+        while (block := file.read(1 << 23)) and not (abandoned and abandoned.is_set()):
             digest.update(block)
     return digest.hexdigest()
 
@@ -64,11 +68,12 @@ def _read_file(
     """One file. No `progress` means that it is one run of many."""
     kind = kind_of(path)
     if kind == "table":
-        series = table_series(read_table(path, options), options, role, one_run=progress is None)
+        series = table_series(read_table(path, options), options, role, n_times, one_run=progress is None)
         return _one_run(series, options.run, str(path))
     if kind == "hdf5":
         with hdf5.reading_hdf5(path) as file:
-            ours, tracks = is_series_file(file), is_track_file(file)
+            ours = is_series_file(file)
+            tracks = is_track_file(file) and ("format" in file.attrs or not options.variables)
         if ours:
             return _one_run(read_series_file(path, options, role), options.run, str(path))
         if tracks:
@@ -120,11 +125,13 @@ def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> 
 def _read_many(
     path: Path, options: ReadOptions, role: Role, other: Series | None, progress: Progress
 ) -> Series:
-    files = _files_of(path)
+    files = files_of(path)
     root = Path(os.path.commonpath([file.parent for file in files]))
     parts, digest, warnings = {}, hashlib.sha256(), []
     for done, file in enumerate(files, 1):
-        label, checksum = file.relative_to(root).as_posix(), sha256(file)
+        label = file.relative_to(root).as_posix()
+        part = _read_file(file, replace(options, run=None), role, len(other.time) if other else None, None)
+        checksum = sha256(file)
         if (
             other
             and len(files) > 1
@@ -132,9 +139,7 @@ def _read_many(
         ):
             warnings.append(f"{label} is the observation itself, and was left out of the runs.")
             continue
-        parts[label] = _read_file(
-            file, replace(options, run=None), role, len(other.time) if other else None, None
-        )
+        parts[label] = part
         digest.update(f"{checksum}\n".encode())
         progress(done, len(files))
     series = join_runs(parts, str(path))
@@ -142,7 +147,7 @@ def _read_many(
     return replace(series, source=source, warnings=(*warnings, *series.warnings))
 
 
-def _files_of(path: Path) -> list[Path]:
+def files_of(path: Path) -> list[Path]:
     """The data files in a folder or under a pattern, in natural order."""
     if path.is_dir():
         found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]

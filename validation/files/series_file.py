@@ -1,4 +1,4 @@
-"""The series file: /time and /metrics/<name>, each runs x times. docs/file-formats.md is the specification."""
+"""The series file: /time and /metrics/<name>, each runs x times. See docs/file-formats.md."""
 
 from dataclasses import replace
 from pathlib import Path

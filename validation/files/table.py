@@ -1,39 +1,26 @@
 """The one reader of tables: CSV, TSV, space-separated text and xlsx, as people save them."""
 
-import csv
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from validation.arrays import Flags
 from validation.errors import InputError
-from validation.files.column import Column, Origin, plain_numbers
-from validation.files.dates import looks_like_time
-from validation.files.heading import WHITESPACE, find_delimiter, find_heading, is_comment
-from validation.files.limits import MAX_COLUMNS, check_values
+from validation.files.column import Column, Origin, cell_texts
+from validation.files.grid import read_grid
+from validation.files.heading import with_unit
 from validation.files.naming import key_of
-from validation.files.numbers import marks_shown, marks_that_fit
+from validation.files.numbers import is_missing, split_quantity
 from validation.files.options import TableOptions
-from validation.files.text import WINDOWS_CODE_PAGE, encoding_of, read_lines
-from validation.files.workbook import is_workbook, workbook_rows
 
 __all__ = ["Column", "Table", "TableOptions", "read_table"]
-
-_Row = tuple[int, list[str]]
-
-_ROWS_SAMPLED = 200
-_CELLS_AT_ONCE = 500_000  # past this many, plain numbers are kept as floats: an eighth of the memory
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length. Those of a file without a header are called "column 1", "column 2" and so on."""
+    """Columns of equal length. Without a header they are called "column 1", "column 2" and so on."""
 
     origin: Origin
     columns: tuple[Column, ...]
@@ -90,136 +77,31 @@ class Table:
 
 
 def read_table(path: Path | str, options: TableOptions | None = None) -> Table:
-    """A table from a text file or a workbook, without its title rows, comments, empty rows and empty columns."""
+    """A table from a text file or a workbook, without its titles, comments, empty rows and unused columns."""
     path, options = Path(path), options or TableOptions()
     if options.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark is {options.decimal!r}; give . or ,")
-    encoding = delimiter = None
-    if is_workbook(path):
-        raw = workbook_rows(path, options.sheet)
-    else:
-        encoding = encoding_of(path, options.encoding)
-        delimiter = find_delimiter(list(islice(filter(str.strip, read_lines(path, encoding)), _ROWS_SAMPLED)))
-        raw = _text_rows(path, encoding, delimiter)
-    rows = _tidied(raw, path)
-    top = list(islice(rows, _ROWS_SAMPLED))
-    if not top:
-        raise InputError(f"{path}: is empty")
-    names, first_row = find_heading([cells for _, cells in top])
-    warnings: list[str] = []
-    width = max(len(cells) for cells in [names or [], *(cells for _, cells in top[first_row:] if not names)])
-    line_word = "line" if delimiter else "row"
-    header_rows = [cells for _, cells in top[:first_row]]
-    body = _body(chain(top[first_row:], rows), width, header_rows, f"{path}, {line_word}", warnings)
-
-    sample = (cell for _, cells in top[first_row:] for cell in cells[:40])
-    decimal = options.decimal or _decimal_mark(list(sample), delimiter)
-    lines, cells = _columns(body, width, path, compact=decimal == ".")
-    origin = Origin(str(path), lines, decimal, options.decimal is not None, options.date_order, line_word)
-    headers = names or [f"column {number}" for number in range(1, width + 1)]
+    grid = read_grid(path, options)
+    origin = Origin(
+        str(path), grid.lines, grid.decimal, bool(options.decimal), options.date_order, grid.line_word
+    )
+    headers = grid.names or [f"column {number}" for number in range(1, len(grid.columns) + 1)]
     columns = [
-        Column(" ".join(header.split()), values, origin)
-        for header, values in zip(headers, cells, strict=True)
+        _unit_moved_up(Column(" ".join(header.split()), cells, origin))
+        for header, cells in zip(headers, grid.columns, strict=True)
+        if (grid.names and header) or any(text not in ("", "nan") for text in cell_texts(cells))
     ]
-    columns = [column for column in columns if (names and column.header) or set(column.texts()) - {"", "nan"}]
-    if encoding in (WINDOWS_CODE_PAGE, "latin-1") and not options.encoding and not "".join(headers).isascii():
-        warnings.append(
-            f"{path.name} is not UTF-8 and was read as {encoding}; if names look wrong, add --encoding."
-        )
-    return Table(origin, tuple(columns), names is not None, tuple(warnings))
+    return Table(origin, tuple(columns), grid.names is not None, grid.warnings)
 
 
-def _text_rows(path: Path, encoding: str, delimiter: str) -> Iterator[_Row]:
-    lines: Iterable[str] = read_lines(path, encoding)
-    if delimiter == WHITESPACE:
-        lines = (line.strip().replace("\t", " ") for line in lines)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    start = 1
-    try:
-        for cells in reader:
-            if reader.line_num > start + 20:
-                raise csv.Error("a quotation mark is never closed")
-            yield start, _rejoined(cells) if delimiter == WHITESPACE else cells
-            start = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{path}, line {start}: cannot be read as a table ({error})") from error
-
-
-def _rejoined(words: list[str]) -> list[str]:
-    """Space-separated cells, with a unit put back on its name."""
-    cells: list[str] = []
-    for word in words:
-        if cells and word[:1] in ("(", "[") and cells[-1][-1:] not in ")]#":
-            cells[-1] += f" {word}"
-        else:
-            cells.append(word)
-    return cells
-
-
-def _tidied(rows: Iterable[_Row], path: Path) -> Iterator[_Row]:
-    for number, row in rows:
-        cells = [cell.strip().strip("\u200b") for cell in row]
-        if len(cells) > MAX_COLUMNS:
-            raise InputError(f"{path}: has more than the limit of {MAX_COLUMNS:,} columns")
-        if any(cells):
-            yield number, cells
-
-
-def _body(
-    rows: Iterable[_Row], width: int, above: list[list[str]], place: str, warnings: list[str]
-) -> Iterator[_Row]:
-    """The rows of data, each `width` long, without comments, repeated headers and closing remarks."""
-    remarks: list[_Row] = []
-    keyed_by_value = None
-    lengths = [0, 0]
-    for number, cells in rows:
-        if is_comment(cells[0]) or cells in above:
-            continue
-        if keyed_by_value is None:
-            keyed_by_value = _is_value(cells[0])
-        if keyed_by_value and width > 1 and not any(cells[1:]) and not _is_value(cells[0]):
-            remarks.append((number, cells))
-            continue
-        if any(cells[width:]):
-            raise InputError(
-                f"{place} {number}: has {len(cells)} cells but the header has {width}; "
-                "name every column, and put quotes round a cell that holds the separator"
-            )
-        if remarks:
-            raise InputError(f"{place} {remarks[0][0]}: {remarks[0][1][0][:60]!r} is not a row of the table")
-        lengths = [lengths[1], len(cells)]
-        yield number, cells if len(cells) == width else (cells + [""] * width)[:width]
-    if lengths[1] < min(lengths[0], width) and place.endswith("line"):
-        warnings.append(f"The last row of {Path(place[:-6]).name} is short; the file may have been cut off.")
-
-
-def _is_value(cell: str) -> bool:
-    return bool(marks_that_fit(cell)) or looks_like_time(cell)
-
-
-def _decimal_mark(cells: list[str], delimiter: str | None) -> str | None:
-    """The decimal mark that a sample of cells shows, or that the separator implies; None if it stays open."""
-    marked = [cell for cell in cells if "," in cell or "." in cell]
-    if len(shown := marks_shown(marked)) == 1:
-        return shown.pop()
-    has_commas = any("," in cell and marks_that_fit(cell) for cell in marked)
-    return None if has_commas or (delimiter == ";" and not shown) else "."
-
-
-def _columns(
-    body: Iterator[_Row], width: int, path: Path, *, compact: bool
-) -> tuple[Any, list[NDArray[Any]]]:
-    lines: list[NDArray[np.int64]] = []
-    pieces: list[list[NDArray[Any]]] = [[] for _ in range(width)]
-    at_once = max(1, _CELLS_AT_ONCE // width)
-    while rows := list(islice(body, at_once)):
-        lines.append(np.array([number for number, _ in rows]))
-        check_values((sum(map(len, lines)), width), str(path))
-        block = np.array([cells for _, cells in rows], dtype=object)
-        large = compact and (len(rows) == at_once or len(lines) > 1)
-        for cells, column in zip(block.T, pieces, strict=True):
-            numbers = plain_numbers(cells) if large else None
-            column.append(cells.copy() if numbers is None else numbers)
-    if not lines:
-        raise InputError(f"{path}: has no rows of data")
-    return np.concatenate(lines), [np.concatenate(pieces.pop(0)) for _ in range(width)]
+def _unit_moved_up(column: Column) -> Column:
+    """A column whose cells all end in one unit, with that unit in its header instead."""
+    first = next((cell for cell in column.cells[:50] if isinstance(cell, str) and not is_missing(cell)), "")
+    if not (unit := split_quantity(first)[1]):
+        return column
+    split = [split_quantity(text) for text in column.texts()]
+    if any(own != unit and not is_missing(text) for text, own in split):
+        return column
+    return Column(
+        with_unit(column.header, unit), np.array([text for text, _ in split], dtype=object), column.origin
+    )

@@ -4,52 +4,87 @@ from dataclasses import replace
 
 import numpy as np
 
-from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.files import naming
 from validation.files.column import Column
-from validation.files.joining import common_grid
-from validation.files.limits import check_values
-from validation.files.numbers import is_missing, parse_number
+from validation.files.long_table import long_series, tidy_series
+from validation.files.numbers import marks_that_fit, parse_number
 from validation.files.options import ReadOptions, Role, flag
 from validation.files.table import Table
-from validation.files.wide_columns import arrange, shared_unit
+from validation.files.variable_series import variable_series
+from validation.files.variables import held
+from validation.files.wide_columns import arrange, as_metrics, shared_unit
 from validation.series import UNNAMED, UNTIMED, Series
 from validation.time_axis import Times, in_time_order
 
 
-def table_series(table: Table, options: ReadOptions, role: Role, *, one_run: bool = False) -> Series:
-    """The runs in a table. Without a run column, an observation's columns are metrics and a simulation's are runs."""
-    table, source = _filtered(table, options.where, role), table.origin.source
-    run = _run_column(table, options)
+def table_series(
+    table: Table, options: ReadOptions, role: Role, n_times: int | None = None, *, one_run: bool = False
+) -> Series:
+    """The runs in a table. Without a run column, they are its columns, unless it holds only one run."""
+    table = rows_where(table, options.where, role)
+    if options.run_column and role == "simulated" and not one_run:
+        table.column(options.run_column)
+    series = _matrix(table, options, role, n_times) or _named(table, options, role, one_run=one_run)
+    return replace(series, warnings=(*table.warnings, *series.warnings))
+
+
+def _matrix(table: Table, options: ReadOptions, role: Role, n_times: int | None) -> Series | None:
+    """A table that is a bare array, or has a row for each run under a header of times; None for any other."""
+    first, *rest = table.columns
+    numbered = table.has_header and bool(rest) and all(marks_that_fit(column.header) for column in rest)
+    if numbered and naming.names_run(first.key) and len(rest) > 1:
+        headers = np.array([column.header for column in rest], dtype=object)
+        origin = replace(table.origin, lines=np.arange(len(rest)) + 2, line_word="header cell")
+        runs = np.array([column.numbers() for column in rest]).T
+        series = in_time_order(
+            Column("time", headers, origin).times(), {UNNAMED: runs}, origin.source, origin.line
+        )
+        return replace(series, runs=tuple(first.texts()))
+    if table.has_header and not (numbered and first.header in ("", "0")):
+        return None
+    said = (options.time_column or "").casefold() == "none" or (options.run_axis and not options.time_column)
+    if not said and rest and len(table) > 1:
+        return None
+    columns = rest if table.has_header and _is_row_number(first) else table.columns
+    array = held(np.array([column.numbers() for column in columns]).T)
+    return variable_series(
+        {UNNAMED: array}, table.origin.source, replace(options, variables=()), role, n_times
+    )
+
+
+def _named(table: Table, options: ReadOptions, role: Role, *, one_run: bool) -> Series:
+    source, run = table.origin.source, _run_column(table, options)
     times, used = _times(table, options, role, run)
     name_column, value_column = table.find("metric", "variable"), table.find("value")
     if name_column and value_column and not name_column.is_numeric:
-        series = _tidy(table, times, run, name_column, value_column, options)
-        return replace(series, warnings=(*table.warnings, *series.warnings))
+        return tidy_series(table, times, run, name_column, value_column, options)
 
-    rest = [column for column in table.columns if not any(column is other for other in (run, *used))]
     filters = [table.find(condition.partition("=")[0]) for condition in options.where]
-    rest = [column for column in rest if not any(column is other for other in filters)]
-    named, notes = _value_columns(rest, options, table)
-    if run is None:
-        groups, more = arrange(
-            named, role, source, chosen=bool(options.variables), one_run=one_run, run=options.run
+    taken = {id(column) for column in (run, *used, *filters)}
+    named, notes = _value_columns([c for c in table.columns if id(c) not in taken], options, table)
+    if run is not None:
+        groups, every_row = as_metrics(named, source), np.ones(len(table), dtype=bool)
+        series = long_series(
+            table, times, run, {name: (group[0], every_row) for name, group in groups.items()}
         )
+    else:
+        groups, more = arrange(named, options, role, source, one_run=one_run)
         notes += more
         metrics = {name: np.array([column.numbers() for column in group]) for name, group in groups.items()}
-        series = in_time_order(times, metrics, source, table.origin.line)
+        try:
+            series = in_time_order(times, metrics, source, table.origin.line)
+        except InputError as error:
+            hint = "if it holds several runs or events, add --run-column NAME or --where COLUMN=VALUE"
+            raise InputError(f"{error}; {hint}") from None
         first = next(iter(groups.values()))
         series = replace(series, runs=tuple(column.label for column in first) if len(first) > 1 else ())
-    else:
-        groups, _ = arrange(named, role, source, chosen=True, one_run=True, run=None, long=True)
-        rows = np.ones(len(table), dtype=bool)
-        series = _long(table, times, run, {name: (group[0], rows) for name, group in groups.items()})
     units = {name: unit for name, group in groups.items() if (unit := shared_unit(group))}
-    return replace(series, units=units, warnings=(*table.warnings, *notes, *series.warnings))
+    return replace(series, units=units, warnings=(*notes, *series.warnings))
 
 
-def _filtered(table: Table, conditions: tuple[str, ...], role: Role) -> Table:
+def rows_where(table: Table, conditions: tuple[str, ...], role: Role) -> Table:
+    """The rows that meet every COLUMN=VALUE. An observation may already be cut, and so lack the column."""
     for condition in conditions:
         name, equals, wanted = (part.strip() for part in condition.partition("="))
         if not equals:
@@ -75,13 +110,11 @@ def _filtered(table: Table, conditions: tuple[str, ...], role: Role) -> Table:
 
 
 def _run_column(table: Table, options: ReadOptions) -> Column | None:
-    if options.run_column and (named := table.find(options.run_column)):
-        return named
+    if options.run_column and (options.run_column.isdecimal() or table.find(options.run_column)):
+        return table.column(options.run_column)
     # A lone "sim" or "run" full of fractions holds values, not labels.
     found = [
-        column
-        for column in table.columns
-        if naming.names_run(column.key) and (not column.is_numeric or not (column.numbers() % 1 > 0).any())
+        column for column in table.columns if naming.names_run(column.key) and not _has_fractions(column)
     ]
     found = [column for column in found if column.key == "run"] or found
     if len(found) > 1:
@@ -90,6 +123,12 @@ def _run_column(table: Table, options: ReadOptions) -> Column | None:
             f"{table.origin.source}: any of {headers} could number the runs; name one with --run-column"
         )
     return found[0] if found else None
+
+
+def _has_fractions(column: Column) -> bool:
+    return any(
+        (parse_number(text, column.origin.decimal or ".") or 0) % 1 > 0 for text in set(column.texts())
+    )
 
 
 def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -> tuple[Times, list[Column]]:
@@ -102,15 +141,12 @@ def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -
         found = [table.column(options.time_column)]
     else:
         found = _time_candidates([column for column in table.columns if column is not run])
-    if len(found) == 1 and (day := table.find("date")) and day is not found[0] and day.is_dates:
-        found = [day, *found] if found[0].is_dates and not found[0].times().epoch else found
-    if len(found) == 2 and all(column.is_dates for column in found):
-        day, clock = sorted(found, key=lambda column: ":" in column.texts()[0])
-        if clock.texts()[0][:3].count(":"):
-            stamps = [
-                f"{d.removesuffix('T00:00:00')} {c}" for d, c in zip(day.texts(), clock.texts(), strict=True)
-            ]
-            return Column(clock.header, np.array(stamps, dtype=object), table.origin).times(), found
+    clocks = [column for column in found if column.is_dates and ":" in column.texts()[0][:3]]
+    days = [column for column in table.columns if column.key == "date" and column.is_dates]
+    if len(clocks) == len(days) == 1 and clocks[0] is not days[0]:
+        pairs = zip(days[0].texts(), clocks[0].texts(), strict=True)
+        stamps = np.array([f"{day.removesuffix('T00:00:00')} {clock}" for day, clock in pairs], dtype=object)
+        return Column(clocks[0].header, stamps, table.origin).times(), [*days, *clocks]
     if len(found) != 1:
         option = flag("time-column", role)
         if found:
@@ -158,74 +194,6 @@ def _value_columns(
 
 
 def _is_row_number(column: Column) -> bool:
-    """The counter that pandas and R write before the first column."""
-    if column.key not in ("", "index", "unnamed_0", "row") or not column.is_numeric:
-        return False
-    values = column.numbers()
-    return bool((values % 1 == 0).all()) and len(np.unique(values)) == len(values)
-
-
-def _tidy(
-    table: Table, times: Times, run: Column | None, name: Column, value: Column, options: ReadOptions
-) -> Series:
-    """A long table with one value a row, and the metric's name in a column."""
-    labels, unit = np.array(name.texts(), dtype=object), table.find("unit", "units")
-    names = list(dict.fromkeys(labels))
-    chosen = naming.select(options.variables, names, table.origin.source) or dict.fromkeys(range(len(names)))
-    rows = {new or names[index] or UNNAMED: labels == names[index] for index, new in chosen.items()}
-    units = {}
-    for metric, flags in rows.items():
-        stated = dict.fromkeys(np.array(unit.texts())[flags].tolist()) if unit else {value.unit: None}
-        headers = [Column(f"{metric} [{text}]", value.cells, value.origin) for text in stated if text]
-        if declared := shared_unit(headers):
-            units[metric] = declared
-    return replace(
-        _long(table, times, run, {metric: (value, flags) for metric, flags in rows.items()}), units=units
-    )
-
-
-def _run_numbers(table: Table, run: Column | None) -> tuple[Integers, list[str]]:
-    """Each row's run, counted in the natural order of the labels so that the order of the rows does not matter."""
-    if run is None:
-        return np.zeros(len(table), dtype=np.int64), []
-    texts = [text.removesuffix(".0").removesuffix(",0") for text in run.texts()]
-    labels = sorted(set(texts), key=lambda label: (naming.natural_order(label), label))
-    for label in filter(is_missing, labels):
-        raise InputError(f"{run.place(texts.index(label))}: has no run; repeat the run on each of its rows")
-    numbers = {label: number for number, label in enumerate(labels)}
-    return np.array([numbers[text] for text in texts], dtype=np.int64), labels
-
-
-def _long(table: Table, times: Times, run: Column | None, values: dict[str, tuple[Column, Flags]]) -> Series:
-    source = table.origin.source
-    numbers, labels = _run_numbers(table, run)
-    grid, index, warnings = common_grid(numbers, times.values, source)
-    shape = (max(len(labels), 1), len(grid))
-    check_values(shape, source)
-    cells = numbers * len(grid) + index
-
-    def spread(name: str, column: Column, flags: Flags) -> Floats:
-        rows = np.flatnonzero(flags & ~np.isnan(column.numbers()))
-        given, spread = column.numbers()[rows], np.full(shape[0] * shape[1], np.nan)
-        spread[cells[rows]] = given
-        if (clash := spread[cells[rows]] != given).any():
-            row = rows[clash.argmax()]
-            other = rows[(cells[rows] == cells[row]) & (given != given[clash.argmax()])][0]
-            of_run = f" of run {labels[numbers[row]]!r}" if labels else ""
-            raise InputError(
-                f"{source}: time {times.values[row]:.10g}{of_run} is given twice with different values of {name!r}, "
-                f"at {table.origin.line(min(row, other))} and {table.origin.line(max(row, other))}"
-            )
-        return spread.reshape(shape)
-
-    metrics = {name: spread(name, *held) for name, held in values.items()}
-    dated = times.epoch is not None
-    return Series(
-        grid,
-        metrics,
-        time_unit=times.unit,
-        epoch=times.epoch,
-        warnings=warnings,
-        dated=dated,
-        runs=tuple(labels),
-    )
+    """The counter that pandas and R write before the first column, or one of steps or seeds."""
+    counts = column.key in ("", "index", "unnamed_0", "row", "step", "sample") or naming.names_run(column.key)
+    return counts and column.is_numeric and bool((column.numbers() % 1 == 0).all())

@@ -43,7 +43,7 @@ def read_lines(path: Path, encoding: str) -> Iterator[str]:
 
 
 def encoding_of(path: Path, declared: str | None = None) -> str:
-    """The encoding that a file marks, else `declared`, else UTF-8 if it fits, else the Western Windows page."""
+    """The encoding that a file marks, else `declared`, else UTF-8 if it fits, else Windows-1252."""
     with opened(path) as file:
         check_bytes(path.stat().st_size, str(path))
         start = file.read(4096)

@@ -15,7 +15,7 @@ from validation.errors import InputError
 from validation.files import hdf5, limits
 from validation.files.description import Description, describe_file
 from validation.files.spool import Spool
-from validation.files.track_layout import FINISHED, FORMAT, FORMAT_VERSION, Layout, units_of
+from validation.files.track_layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
 from validation.metrics import Faults, availability, metrics_of
 from validation.progress import Progress, unreported
 from validation.series import Series
@@ -25,6 +25,7 @@ from validation.units import same_unit
 _STEPS_IN_PIECE = 40_000
 _MATRIX_SIZES = {"covariance": 6, "innovation_covariance": 3}
 
+_OTHER_FRAMES = re.compile(r"\s*(ec[eir]f?|itr[fs]|gcr[fs]|teme|j2000|eme2000|inertial|ned)\b", re.IGNORECASE)
 _ASYMMETRY_ALLOWED = 1e-3  # of the product of the two sigmas
 
 
@@ -72,7 +73,7 @@ class TrackFile:
                 yield runs[start], self._piece(file, runs[start : start + size])
 
     def series(self, runs: range | None = None, progress: Progress = unreported) -> Series:
-        """The metrics of some runs, or of all. Those of a large file are kept on disk and read one at a time."""
+        """The metrics of some runs, or of all. Those of a large file wait on disk until asked for."""
         layout, faults = self.layout, Faults()
         runs = range(layout.n_runs) if runs is None else runs
         units, reasons = availability(layout.parts, layout.sensor, self.description.unavailable)
@@ -140,6 +141,8 @@ def _layout(file: Any, path: Path) -> Layout:
         raise InputError(
             f'{path}: has no sensor attribute; write "phased_array" or "dish" at the top of the file'
         )
+    if _OTHER_FRAMES.match(frame := str(hdf5.attribute(file, "frame"))):
+        raise InputError(f"{path}: the frame is {frame!r}; a track file's is {FRAMES[sensor]}")
     time = _time(hdf5.numeric(hdf5.member(file, "time")), path)
     runs = {}
     for name, node in found.items():
@@ -168,7 +171,7 @@ def _time(dataset: Any, path: Path) -> Floats:
     wrong[1:] |= time[1:] <= time[:-1]
     if wrong.any():
         raise InputError(
-            f"{path}: /time must be finite and increasing, but is {time[wrong][0]:g} at index {wrong.argmax()}"
+            f"{path}: /time must be increasing, but is {time[wrong][0]:g} at index {wrong.argmax()}"
         )
     return time
 

@@ -69,11 +69,11 @@ def writing_tracks(
     """A writer whose file gets the name `path` once every run is in it.
 
     `provenance` (scenario, seed, engine, tracker, ...) becomes the file's attributes. `unavailable` names
-    metrics that must not be scored, with the reason, and `warnings` reach the scorecard. With `job`, a fingerprint
-    of all that decides the result, an unfinished file is kept, and the same job goes on from `runs_done`.
+    metrics that must not be scored, with the reason, and `warnings` reach the scorecard. With `job`, a
+    fingerprint of all that decides the result, an unfinished file is kept, and the same job goes on from
+    `runs_done`.
     """
     refuse_existing(path, force=force)
-    check_values((layout.n_runs, len(layout.time)), str(path))
     with (
         _resumable(path) if job else replacing(path) as partial,
         partial.open("ab"),
@@ -85,6 +85,7 @@ def writing_tracks(
         else:
             file.truncate(0)
             require_space(path, layout.size_bytes)
+            check_values((layout.n_runs, len(layout.time)), str(path))
             made_with = {"versions": versions("filterpy", "numba", "h5py"), **(provenance or {})}
             _lay_out(
                 partial,

@@ -51,9 +51,7 @@ def variable_series(
         rest = {name: variable for name, variable in variables.items() if name != time_name}
         chosen, warnings = _likely_metrics(rest, len(times.values) if times else None, role)
     if not chosen:
-        shapes = (
-            naming.listed([f"{name} {variable.shape}" for name, variable in variables.items()]) or "nothing"
-        )
+        shapes = naming.listed([f"{name} {variable.shape}" for name, variable in variables.items()])
         wanted = (
             f"numeric array with {n_times:,} samples a run" if times else "numeric array of one or two axes"
         )
@@ -211,9 +209,7 @@ def _orient(
     """An array's (runs, times), and whether it is stored the other way round."""
     axes = _long_axes(variable)
     if not variable.is_numeric or len(axes) > 2 or 0 in axes:
-        raise InputError(
-            f"{place} must be real numbers with at most two axes, runs and times; its shape is {variable.shape}"
-        )
+        raise InputError(f"{place} must be real numbers, runs by times; its shape is {variable.shape}")
     limits.check_values(axes, place)
     if len(axes) < 2:
         shape, flipped = ((prod(axes), 1) if timed and n_times == 1 else (1, prod(axes))), False

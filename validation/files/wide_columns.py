@@ -5,7 +5,7 @@ from collections import Counter
 from validation.errors import InputError
 from validation.files import naming
 from validation.files.column import Column
-from validation.files.options import Role
+from validation.files.options import ReadOptions, Role
 from validation.series import UNNAMED
 from validation.units import same_unit
 
@@ -13,25 +13,15 @@ _Groups = dict[str, list[Column]]
 
 
 def arrange(
-    named: list[tuple[str, Column]],
-    role: Role,
-    source: str,
-    *,
-    chosen: bool,
-    one_run: bool,
-    run: str | None,
-    long: bool = False,
+    named: list[tuple[str, Column]], options: ReadOptions, role: Role, source: str, *, one_run: bool
 ) -> tuple[_Groups, list[str]]:
-    """Each metric's columns, one a run, and a note of any column left out. `chosen` columns are all kept."""
-    groups: _Groups = {}
-    for name, column in named:
-        groups.setdefault(name, []).append(column)
-    columns = [column for _, column in named]
-    if long:
-        return _as_metrics(groups, source), []
+    """Each metric's columns, one a run, and a note of any left out. Chosen columns are all kept."""
+    groups, columns = _by_name(named), [column for _, column in named]
+    chosen, run = bool(options.variables), options.run
     if any(name != column.label for name, column in named):
         return _same_run_count(groups, source), []
 
+    columns.sort(key=lambda column: naming.natural_order(column.key))
     keys = [column.key for column in columns]
     families = {
         stem: [columns[i] for i in found] for stem, found in naming.families(keys).items() if len(found) > 1
@@ -48,9 +38,9 @@ def arrange(
                 return {
                     UNNAMED: [columns[next(iter(naming.select([run], [c.header for c in columns], source)))]]
                 }, []
-            return _as_metrics(groups, source), []
+            return as_metrics(named, source), []
     elif any(key in naming.RADAR_NAMES for key in keys):
-        return _as_metrics(groups, source), []
+        return as_metrics(named, source), []
 
     found = _families_as_runs(run_families or families, len(columns), certain=bool(run_families))
     if chosen and sum(map(len, found.values())) < len(columns):
@@ -60,7 +50,7 @@ def arrange(
         found = {UNNAMED: runs or columns}
     kept = {id(column) for group in found.values() for column in group}
     left = [column.header for column in columns if id(column) not in kept]
-    note = f"Left out, not being named like the runs: {naming.listed(left)}. Add --variables '*' if they are runs."
+    note = f"Not named like the runs, so left out: {naming.listed(left)} (--variables '*' takes them in)."
     return _same_run_count(found, source), [note] if left else []
 
 
@@ -70,15 +60,17 @@ def shared_unit(columns: list[Column]) -> str | None:
     for unit, column in stated[1:]:
         if unit != stated[0][0] and not same_unit(unit, stated[0][0]):
             raise InputError(
-                f"{column.origin.source}: the units of {stated[0][1].header!r} and {column.header!r} differ, so they "
-                "cannot be runs of one metric; convert one, or add a run column if they are different metrics"
+                f"{column.origin.source}: the units of {stated[0][1].header!r} and {column.header!r} "
+                "differ; convert one, or add a run column if they are not runs of one metric"
             )
     return stated[0][0] if stated else None
 
 
 def _families_as_runs(families: _Groups, n_columns: int, *, certain: bool) -> _Groups:
     """Numbered columns as runs: run_1, run_2 of one metric, or pe_1, pe_2, ve_1, ve_2 of two."""
-    if not certain and 2 * sum(map(len, families.values())) <= n_columns:
+    numbers = {tuple(column.key[len(stem) :] for column in group) for stem, group in families.items()}
+    alike = len(numbers) == 1 and not any(stem.isdigit() for stem in families)
+    if not certain and (not alike or 2 * sum(map(len, families.values())) <= n_columns):
         return {}
     if len(families) == 1:
         ((stem, group),) = families.items()
@@ -86,7 +78,16 @@ def _families_as_runs(families: _Groups, n_columns: int, *, certain: bool) -> _G
     return {naming.RADAR_NAMES.get(stem, stem or UNNAMED): group for stem, group in families.items()}
 
 
-def _as_metrics(groups: _Groups, source: str) -> _Groups:
+def _by_name(named: list[tuple[str, Column]]) -> _Groups:
+    groups: _Groups = {}
+    for name, column in named:
+        groups.setdefault(name, []).append(column)
+    return groups
+
+
+def as_metrics(named: list[tuple[str, Column]], source: str) -> _Groups:
+    """Each column as a metric of its own."""
+    groups = _by_name(named)
     for name, group in groups.items():
         if len(group) > 1:
             raise InputError(
