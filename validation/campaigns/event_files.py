@@ -17,10 +17,10 @@ from validation.campaigns.event_table import Side
 from validation.errors import InputError
 from validation.files import naming
 from validation.files.options import Role
-from validation.files.reading import _files_of, sha256
+from validation.files.reading import files_of, sha256
 from validation.files.scorecard_file import RESULTS_FILE
 from validation.files.table import Table, read_table
-from validation.files.table_series import _filtered
+from validation.files.table_series import rows_where
 from validation.files.variables import Variable, held, read_variables
 from validation.scorecard import Scorecard
 from validation.units import same_unit, split_suffix
@@ -56,7 +56,7 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
         batch = _paired(simulated, observed)
     except InputError as error:
         raise InputError(f"{' and '.join(map(str, inputs))}: {error}") from error
-    files = [file for path in inputs for file in ([path] if path.is_file() else _files_of(path))]
+    files = [file for path in inputs for file in ([path] if path.is_file() else files_of(path))]
     warnings = dict.fromkeys((*simulated.warnings, *observed.warnings, *batch.warnings))
     return replace(batch, warnings=tuple(warnings), sources=_sources(files))
 
@@ -111,7 +111,7 @@ def _contents(path: Path, options: EventOptions, role: Role = "simulated") -> Ta
     table = read_table(path, options)
     by_position = options.observed_column or options.event_columns or options.where or options.variables
     if table.has_header or by_position or not all(column.is_numeric for column in table.columns):
-        return _filtered(table, options.where, role)
+        return rows_where(table, options.where, role)
     return {"value": held(np.column_stack([column.numbers() for column in table.columns]))}
 
 
@@ -130,7 +130,7 @@ def _one_file(path: Path, options: EventOptions) -> tuple[Side, Side]:
 def _two_sources(runs: Path, observations: Path, options: EventOptions) -> tuple[Side, Side]:
     observed = _single(observations, replace(options, variables=()))
     if not runs.is_file() and (runs.is_dir() or glob.escape(str(runs)) != str(runs)):
-        files = [file for file in _files_of(runs) if not file.samefile(observations)]
+        files = [file for file in files_of(runs) if not file.samefile(observations)]
         return _joined(files, replace(options, observed_column=next(iter(options.variables), None))), observed
     contents = _contents(runs, replace(options, observed_column=None))
     if isinstance(contents, Table):
