@@ -124,7 +124,7 @@ def test_radar_metrics_take_the_order_and_groups_of_table_1():
     assert [entry.name for entry in listed] == [*names, "mine"]
     assert [index for index in range(1, 27) if listed[index].group != listed[index - 1].group] == [6, 18, 26]
     place = list(backwards.metrics).index
-    assert ordered_correlation(backwards)[0, 26] == backwards.correlation[place("pe"), place("mine")]
+    assert ordered_correlation(backwards)[0, 26] == backwards.correlation[place("pe"), place("mine")].round(3)
     assert entries(noise_card(["tp", "flow"]))[0].title == ""
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from validation.errors import InputError
-from validation.procedures.result import format_p
+from validation.procedures.exact import runs_needed
+from validation.procedures.result import alpha_key, format_p
 from validation.report.document import (
     VERDICT_TONES,
     Block,
@@ -22,7 +24,7 @@ from validation.report.naming import Entry, entries
 from validation.report.options import ReportOptions
 from validation.report.outcomes import decided, exact_of, lincoln_of, methods_of, verdict_of
 from validation.report.provenance import provenance_section
-from validation.report.scorecard_picture import scorecard_caption, scorecard_picture, stacked_picture
+from validation.report.scorecard_picture import scorecard_caption, stacked_picture
 from validation.report.scorecard_tables import Row, grouped_rows, marked_cell
 from validation.report.series_picture import panel_picture
 from validation.report.text import sentence
@@ -121,7 +123,7 @@ def of_size(cards: Cards, pick: Callable[[Mapping[int, Scorecard]], int]) -> dic
 def draw_counterpart(figure: Counterpart, card: Scorecard) -> Picture | None:
     """One of the figures; None for time series whose curves were not kept."""
     if not figure.metrics:
-        return scorecard_picture(card)
+        return stacked_picture({CASES[figure.case].title: card})
     listed = [
         entry for entry in entries(card) if entry.name in figure.metrics and entry.name in card.sketches
     ]
@@ -130,8 +132,12 @@ def draw_counterpart(figure: Counterpart, card: Scorecard) -> Picture | None:
 
 
 def verdict_cell(card: Scorecard) -> Cell:
-    """The verdict with its p-value."""
-    return Cell(f"{verdict_of(card)} (p = {format_p(card.p_value)})", VERDICT_TONES[verdict_of(card)])
+    """The verdict with its p-value, and any larger alpha at which it would be a rejection."""
+    verdict, *others = (card.verdict[alpha_key(alpha)] for alpha in card.alphas)
+    text = f"{verdict} (p = {format_p(card.p_value)})"
+    if verdict != "inconsistent" and "inconsistent" in others:
+        text += f"\nrejected at α = {card.alphas[1 + others.index('inconsistent')]:g}"
+    return Cell(text, VERDICT_TONES[verdict])
 
 
 def overview_table(cards: Cards) -> Table:
@@ -160,7 +166,11 @@ def overview_table(cards: Cards) -> Table:
     for runs in sizes:
         links = {case: f"{card_folder(case, runs)}/report.html" for case in cards}
         rows.append([f"Report, {runs:,} runs", *(Cell(link, link=link) for link in links.values())])
-    return Table(["", *(CASES[case].title for case in cards)], rows, align="l" * (len(cards) + 1))
+    caption = (
+        f"At α = {alpha:g}, which the exact test needs {runs_needed(alpha):,} runs to reach. TR-1134's "
+        "thresholds are approximate, apply to each metric by itself, and do not enter the verdict."
+    )
+    return Table(["", *(CASES[case].title for case in cards)], rows, caption, "l" * (len(cards) + 1))
 
 
 def comparison_table(cards: Cards) -> Table:
@@ -210,6 +220,12 @@ def headline(most: Mapping[str, Scorecard]) -> Headline:
     )
 
 
+def shared_provenance(cards: Mapping[str, Scorecard]) -> dict[str, Any]:
+    """What the cases have in common. Each one's own report has the rest."""
+    first, *others = (card.provenance for card in cards.values())
+    return {key: value for key, value in first.items() if all(other.get(key) == value for other in others)}
+
+
 def index_files(cards: Cards) -> dict[str, bytes]:
     """The contents of index.html, index.pdf and the figures, by path within the study's folder."""
     most, fewest = of_size(cards, max), of_size(cards, min)
@@ -230,10 +246,10 @@ def index_files(cards: Cards) -> dict[str, bytes]:
             counterparts.append(f"{title} is not drawn: curves.h5 was not with the saved scorecard.")
     sections = [
         Section(f"Scorecards from {large.n_runs:,} runs", [Illustration(together, scorecard_caption(large))]),
-        Section("Metric by metric", [comparison_table(cards)]),
+        Section("Metric by metric", [comparison_table(cards)], new_page=True),
         Section("Figures 6 to 13", counterparts, new_page=True),
         method_section(set(methods_of(large)) & {"lincoln", "envelope"}),
-        provenance_section({key: large.provenance.get(key) for key in ("command", "seed", "versions")}),
+        provenance_section(shared_provenance(most)),
     ]
     document = Document(
         title="The case study of TR-1134",

@@ -19,7 +19,7 @@ def ordered_correlation(card: Scorecard) -> Floats:
     """The card's correlation matrix in the order in which reports list the metrics."""
     place = {name: index for index, name in enumerate(card.metrics)}
     order = [place[entry.name] for entry in entries(card)]
-    return card.correlation[np.ix_(order, order)]
+    return np.round(card.correlation[np.ix_(order, order)], 3)  # as saved, so that a redrawing is the same
 
 
 def correlation_picture(card: Scorecard) -> Picture:

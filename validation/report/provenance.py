@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 from validation.report.document import Block, Code, Facts, Section
@@ -39,8 +40,9 @@ def provenance_section(provenance: Mapping[str, Any]) -> Section:
     blocks: list[Block] = []
     if command := provenance.get("command"):
         blocks += ["This command repeats the result:", Code(spelt(command))]
-    if facts := list(
-        facts_of({key: value for key, value in provenance.items() if key not in ("command", PROVENANCE_KEY)})
-    ):
-        blocks.append(Facts(facts))
+    facts = facts_of(
+        {key: value for key, value in provenance.items() if key not in ("command", PROVENANCE_KEY)}
+    )
+    for _, together in groupby(facts, lambda fact: "." in fact[0] and fact[0].partition(".")[0]):
+        blocks.append(Facts(list(together)))
     return Section("Provenance", blocks or ["None was recorded."])

@@ -78,10 +78,10 @@ def summary_sections(card: Scorecard) -> list[Section]:
     """What stands beside the picture on the first screen."""
     if card.diagnosis:
         diagnosis: Block = Bullets([sentence(finding.text) for finding in card.diagnosis])
-    elif verdict_of(card) == "consistent":
+    elif set(card.verdict.values()) == {"consistent"}:
         diagnosis = "None: no difference stands out from the scatter of the runs."
     else:
-        diagnosis = "No cause can be named from these runs."
+        diagnosis = f"None: no cause is established at α = {card.alphas[0]:g}."
     sections = [Section("Diagnosis", [diagnosis])]
     if warnings := [*card.warnings, *([] if card.sketches else [NO_CURVES])]:
         sections.append(Section("Warnings", [Bullets(warnings)], "caution"))
@@ -147,12 +147,13 @@ def subtitle(card: Scorecard) -> str:
 
     def source(side: str) -> str:
         recorded = card.provenance.get(side)
-        file = recorded.get("file") if isinstance(recorded, Mapping) else None
+        file = recorded.get("pass", recorded.get("file")) if isinstance(recorded, Mapping) else None
         return f" ({one_line(Path(str(file)).name, 50)})" if file else ""
 
+    observed, simulated = source("observed"), source("simulated")
     compared = (
-        f"One observation{source('observed')} against {counted(card.n_runs, 'simulated run')}"
-        f"{source('simulated')}, on {counted(len(card.metrics), 'metric')}"
+        f"One observation{observed} against {counted(card.n_runs, 'simulated run')}"
+        f"{'' if simulated == observed else simulated}, on {counted(len(card.metrics), 'metric')}"
     )
     return f"{card.provenance['case']} · {compared}" if "case" in card.provenance else compared
 

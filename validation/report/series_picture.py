@@ -1,6 +1,7 @@
 """A metric over time: the runs, their bounds, the global envelope and the observation."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -55,7 +56,7 @@ class TimeAxis:
         time, unit, span = card.time, card.time_unit, np.ptp(card.time)
         if card.epoch and unit == "s" and span > 6 * 3600:
             time, unit = (time / 86400, "days") if span > 3 * 86400 else (time / 3600, "h")
-        label = f"Time after {card.epoch}" if card.epoch else "Time"
+        label = f"Time after {readable_instant(card.epoch)}" if card.epoch else "Time"
         steps = np.diff(card.time)
         gaps = steps > max(GAP_STEPS * np.median(steps), GAP_SHARE * span) if steps.size else steps
         return cls(time, literal(f"{label} ({unit})" if unit else label), (np.flatnonzero(gaps) + 1).tolist())
@@ -63,6 +64,11 @@ class TimeAxis:
     def broken(self, values: Floats) -> Floats:
         """`values` (..., times) with NaN in each gap."""
         return np.insert(values, self.breaks, np.nan, axis=-1)
+
+
+def readable_instant(epoch: str) -> str:
+    """An ISO 8601 instant without its T, its Z and a fraction of zero."""
+    return re.sub(r"(\.0+)?(Z|\+00:00)$", " UTC", epoch.replace("T", " "))
 
 
 def runs_drawn(card: Scorecard) -> int:
@@ -239,7 +245,7 @@ def panel_picture(
 ) -> Picture:
     """Several metrics in a grid, as in the case study of TR-1134."""
     axis, rows = TimeAxis.of(card), math.ceil(len(listed) / columns)
-    cell_in, row_in = (PAGE_WIDTH_IN - 0.05) / columns, 2.0
+    cell_in, row_in = (PAGE_WIDTH_IN - 0.05) / columns, 2.1
     with figures.new_figure(PAGE_WIDTH_IN, rows * row_in + 0.5, constrained=False) as figure:
         for index, entry in enumerate(listed):
             row, column = divmod(index, columns)
