@@ -202,3 +202,11 @@ def test_a_folder_without_results_is_refused(tmp_path):
         redraw(tmp_path, None, ReportOptions())
     with pytest.raises(InputError, match="no such file"):
         redraw(tmp_path / "absent", None, ReportOptions())
+
+
+def test_a_campaign_is_redrawn_too(tmp_path):
+    values = np.random.default_rng(0).normal(size=(12, 40))
+    validation.campaign(values[:, 1:], values[:, 0]).save(tmp_path)
+    page, warnings = redraw(tmp_path, None, ReportOptions(title="Twelve flights"))
+    assert "<h1>Twelve flights</h1>" in page.read_text(encoding="utf-8")
+    assert (page.name, warnings) == ("campaign.html", [])
