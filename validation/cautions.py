@@ -6,25 +6,24 @@ import numpy as np
 
 from validation.procedures.exact import Outcome, runs_needed
 from validation.procedures.percentile import expected_fraction_outside
+from validation.report.text import listing
 from validation.scorecard import MetricScore, Sketch
-
-NAMES_LISTED = 8
 
 
 def about(
     metrics: Mapping[str, MetricScore], sketches: Mapping[str, Sketch], outcome: Outcome, alpha: float
 ) -> Iterator[str]:
     """What a reader should know before acting on the verdict at `alpha`."""
-    if rigid := [name for name, sketch in sketches.items() if _differs_from_identical_runs(sketch)]:
-        if outcome.n_runs > 1:
-            yield (
-                f"{_listed(rigid)}: the runs are identical at every time, so any difference in the observation, "
-                "even rounding or sensor noise that the simulation leaves out, counts against the model."
-            )
+    rigid = [name for name, sketch in sketches.items() if _differs_from_identical_runs(sketch)]
+    if rigid and outcome.n_runs > 1:
+        yield (
+            f"{listing(rigid)}: the runs are identical at every time, so any difference in the observation, "
+            "even rounding or sensor noise that the simulation leaves out, counts against the model."
+        )
     needed = runs_needed(alpha)
     if outcome.n_runs >= needed and (scarce := [name for name, m in metrics.items() if m.n_runs < needed]):
         yield (
-            f"{_listed(scarce)}: fewer than {needed} runs have values, too few to reject at alpha {alpha:g}. "
+            f"{listing(scarce)}: fewer than {needed} runs have values, too few to reject at alpha {alpha:g}. "
             "The verdict does not vouch for them."
         )
     tested = [name for name, metric in metrics.items() if "percentile" in metric.results]
@@ -39,8 +38,3 @@ def _differs_from_identical_runs(sketch: Sketch) -> bool:
     compared = ~np.isnan(sketch.observed)
     lower, upper = sketch.minimum[compared], sketch.maximum[compared]
     return bool((lower == upper).all() and (sketch.observed[compared] != lower).any())
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - NAMES_LISTED
-    return ", ".join(names[:NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")

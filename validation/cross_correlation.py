@@ -15,7 +15,7 @@ MOST_RUNS = 250
 def sample(curves: Curves, n_runs: int, n_times: int) -> Floats:
     """The first runs' normal scores at times spread over the record; NaN where this metric has none."""
     stride = -(-n_times // MOST_TIMES)
-    times = np.flatnonzero(curves.time_index % stride == 0)
+    _, times = np.unique(curves.time_index // stride, return_index=True)  # the first sample in each stretch
     runs = np.flatnonzero(curves.run_index < MOST_RUNS)
     cells = np.ix_(times, runs + 1)
     scores = np.where(np.isnan(curves.ranking.values[cells]), np.nan, curves.shared(exact.rank_scores)[cells])

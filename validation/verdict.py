@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from validation.procedures.exact import Outcome, runs_needed
 from validation.procedures.result import format_p
+from validation.report.text import counted
 from validation.scorecard import MetricScore, Verdict
 
 
@@ -21,7 +22,7 @@ def statement(outcome: Outcome, alphas: tuple[float, ...], metrics: Mapping[str,
     rivals = outcome.runs_more_extreme + outcome.runs_as_extreme
     if rivals:
         standing = (
-            f"{rivals} of the {_count(runs, 'run')} {_is(rivals)} at least as extreme as the observation"
+            f"{rivals} of the {counted(runs, 'run')} {_is(rivals)} at least as extreme as the observation"
         )
     else:
         standing = "the observation is more extreme than " + (
@@ -51,10 +52,6 @@ def _exceedances(metrics: Mapping[str, MetricScore], alpha: float) -> str:
         if over
         else "; no metric exceeds its TR-1134 threshold"
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _is(number: int) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from validation.diagnosis import front_end, generic, tracker
 from validation.diagnosis.case import Case, Lead
-from validation.diagnosis.readings import CLEAR, NOTICED
+from validation.diagnosis.readings import BEYOND_DOUBT, CLEAR, NOTICED
 from validation.procedures.exact import Evidence, Outcome
 from validation.scorecard import Finding
 from validation.series import Pairing
@@ -43,11 +43,18 @@ def _from_a_radar(pairing: Pairing) -> bool:
 
 def _radar_leads(case: Case, evidence: Mapping[str, Evidence]) -> list[Lead]:
     noticed = sorted(front_end.leads(case), key=lambda lead: -lead.sigmas)
-    if clear := [lead for lead in noticed if lead.sigmas >= CLEAR]:
-        return [*clear, *filter(None, [tracker.beside_front_end(case)])]
+    clearest: dict[tuple[str, str | None], Lead] = {}
+    for candidate in noticed:
+        clearest.setdefault((candidate.finding.cause, candidate.finding.channel), candidate)
+    doubtless = [lead for lead in clearest.values() if lead.sigmas >= BEYOND_DOUBT]
+    retuned = tracker.beside_front_end(case)
+    if doubtless:
+        return [*doubtless, retuned] if retuned else doubtless
+    if noticed and noticed[0].sigmas >= CLEAR and not retuned:
+        return noticed[:1]
     first = next(name for name in case.rejected if name in RADAR_METRICS)
     hinted = bool(noticed) and noticed[0].sigmas >= NOTICED
-    lead = tracker.by_elimination(case) if first not in front_end.INPUT_METRICS else None
+    lead = tracker.by_elimination(case) if retuned or first not in front_end.INPUT_METRICS else None
     if lead and not (hinted and lead.finding.alternatives):
         return [lead]
     if hinted:

@@ -122,9 +122,12 @@ def _error_lead(case: Case, name: str, subject: str, reading: Reading) -> Lead:
     if reading.kind == "spread":
         text = f"the white noise in {subject} is {factor(reading.size)} the simulation's {when}"
         return _lead("noise_level", text, reading, (name,))
+    if reading.kind == "outliers":
+        text = f"{subject} has heavier tails than the simulation's, with outliers of up to {amount}"
+        return _lead("noise_level", text, reading, (name,))
     if reading.kind == "correlation":
         if reading.sigmas > 0:
-            text = f"{subject} has a correlated part of about {amount} that the simulation lacks"
+            text = f"{subject} has a correlated part of about {amount} that the simulation lacks, {when}"
         else:
             text = f"{subject} is less correlated over time than in the simulation"
         return _lead("correlated_noise", text, reading, (name,))

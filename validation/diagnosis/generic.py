@@ -4,7 +4,7 @@ import numpy as np
 
 from validation.arrays import Floats, Integers
 from validation.diagnosis.case import Case, Lead, factor, side
-from validation.diagnosis.readings import CLEAR, Reading, read
+from validation.diagnosis.readings import BEYOND_DOUBT, Reading, read
 from validation.procedures.exact import Clue, Evidence
 from validation.scorecard import Finding
 
@@ -23,13 +23,17 @@ def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
         )
         return [Lead(Finding("between_modes", text, metrics=(name,)), CLEAR)]
     found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
-    found = [reading for reading in found if abs(reading.sigmas) >= CLEAR] or found[:1]
+    found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
     off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING
     by_rank = _from_ranks(curves, strongest)
     # A curve that keeps to one side is first of all off in level, even if the gap varies.
     if not found or (off_level and _keeps_to_one_side(curves) and found[0].kind != "excursion"):
         found = [by_rank, *(reading for reading in found if reading.kind == "spread" != by_rank.kind)]
-    return [Lead(Finding(r.kind, describe(case, name, r), metrics=(name,)), abs(r.sigmas)) for r in found]
+    causes = ["excursion" if reading.kind == "outliers" else reading.kind for reading in found]
+    return [
+        Lead(Finding(cause, describe(case, name, reading), metrics=(name,)), abs(reading.sigmas))
+        for cause, reading in zip(causes, found, strict=True)
+    ]
 
 
 def readable(curves: Floats) -> bool:
@@ -47,6 +51,8 @@ def describe(case: Case, name: str, reading: Reading) -> str:
         return (
             f"observed {name} makes an excursion of about {amount} {side(reading.size)} the simulation {when}"
         )
+    if reading.kind == "outliers":
+        return f"observed {name} has heavier tails than the simulation, with excursions of up to {amount}"
     if reading.kind == "spread":
         return f"the spread of observed {name} is {factor(reading.size)} the simulation's, {when}"
     if reading.sigmas > 0:

@@ -1,4 +1,4 @@
-"""How one series differs from its runs, in terms that suit any series: level, excursion, correlation, spread.
+"""How one series differs from its runs, in terms that suit any series.
 
 A feature of the observation is measured in sigmas of the same feature over the runs. The simplest account
 goes first: a shift or an excursion is taken out before the rest is read as correlation or spread. These
@@ -14,10 +14,11 @@ from scipy.special import ndtri, stdtr
 
 from validation.arrays import Floats
 
-Kind = Literal["level", "excursion", "correlation", "spread"]
+Kind = Literal["level", "excursion", "correlation", "spread", "outliers"]
 
 NOTICED = 3.0  # sigmas: enough to be offered when nothing is clear
 CLEAR = 3.7
+BEYOND_DOUBT = 5.0  # what a second finding needs, since dozens of features are looked at
 LAGS = (1, 4, 16)  # each stands for the band of lags up to the next
 MOST_EDGES = 400
 TINY = 1e-12
@@ -25,7 +26,7 @@ TINY = 1e-12
 
 @dataclass(frozen=True)
 class Reading:
-    """One way in which the observation differs. Sizes are in the series' own unit, or a ratio for spread."""
+    """One way in which the observation differs. A size is in the series' unit, or a ratio of spreads."""
 
     kind: Kind
     sigmas: float  # signed: positive for higher, more correlated, wider
@@ -141,7 +142,7 @@ def _correlation(varying: Floats, errors: Floats, scale: Floats) -> Reading | No
         weight = np.where(np.isnan(errors), np.nan, 1 / np.hypot(scale, size))
         covariance = _lagged_products(errors * scale * weight, 1) / _lagged_products(weight, 1)
         size = float(np.sqrt(abs(covariance[0] - np.nanmean(covariance[1:]))))
-    return Reading("correlation", sigmas, size)
+    return Reading("correlation", sigmas, size, _confined(errors**2))
 
 
 def _spread(varying: Floats, scale: Floats, *, correlated: bool) -> Iterator[Reading]:
@@ -159,18 +160,30 @@ def _spread(varying: Floats, scale: Floats, *, correlated: bool) -> Iterator[Rea
         size = _ratio(np.maximum(white, 0))
     else:
         sigmas, size = max((overall, _ratio(total)), (stepwise, _ratio(near)), key=lambda pair: abs(pair[0]))
-    if abs(sigmas) < NOTICED:
-        return
-    squares = varying**2
-    first, last = _strongest_window(squares[0] - np.nanmean(total[1:]))
-    inside = np.zeros(squares.shape[1], dtype=bool)
-    inside[first : last + 1] = True
-    if 0 < inside.mean() < 0.6 and abs(in_sigmas(np.log(_mean(squares[:, ~inside]) + TINY))) < 2:
-        contrast = in_sigmas(np.log((_mean(squares[:, inside]) + TINY) / (_mean(squares[:, ~inside]) + TINY)))
-        if abs(contrast) > CLEAR + 1:
-            yield Reading("spread", sigmas, _ratio(_mean(squares[:, inside])), (first, last))
-            return
-    yield Reading("spread", sigmas, size)
+    window = _confined(varying**2) if abs(sigmas) >= NOTICED else None
+    if window:
+        size = _ratio(_mean(varying[:, window[0] : window[1] + 1] ** 2))
+    # Geary's ratio grows with the weight of the tails, whatever the spread.
+    tails = in_sigmas(np.log((total + TINY) / (_mean(np.abs(varying)) ** 2 + TINY)))
+    heavy = tails >= NOTICED and not window and not correlated
+    if heavy:
+        yield Reading("outliers", tails, float(np.nanmax(np.abs(raw[0]))))
+    # Outliers move a mean square a little by themselves, and a steep drift leaves no white part to measure.
+    explained = (heavy and 2 / 3 < size < 3 / 2) or (correlated and size < 0.05)
+    if abs(sigmas) >= NOTICED and not explained:
+        yield Reading("spread", sigmas, size, window)
+
+
+def _confined(squares: Floats) -> tuple[int, int] | None:
+    """The stretch that holds all of the observation's unusual power, if the rest is ordinary."""
+    first, last = _strongest_window(squares[0] - np.nanmean(squares[1:]))
+    inside, outside = squares[:, first : last + 1], np.delete(squares, np.s_[first : last + 1], axis=1)
+    if not 4 <= inside.shape[1] < 0.6 * squares.shape[1]:
+        return None
+    within, beyond = np.log(_mean(inside) + TINY), np.log(_mean(outside) + TINY)
+    negligible = within[0] - beyond[0] > np.log(100)  # as when an orbit fit spreads a lost lock over a pass
+    ordinary = abs(in_sigmas(beyond)) < 2 or negligible
+    return (first, last) if ordinary and abs(in_sigmas(within - beyond)) > CLEAR + 1 else None
 
 
 def _excursion(errors: Floats, departures: Floats) -> Reading | None:
@@ -185,11 +198,11 @@ def _excursion(errors: Floats, departures: Floats) -> Reading | None:
     sums = np.cumsum(np.pad(np.nan_to_num(errors - baseline), ((0, 0), (1, 0))), axis=1)
     swings = np.abs(sums[:, width:] - sums[:, :-width])
     swings[0] /= max(1.0, _ratio(_mean((rest - baseline) ** 2)))
-    sigmas = in_sigmas(np.log(swings.max(axis=1) + TINY))
-    if sigmas < NOTICED + 0.5 or swings[0, first] <= swings[1:].max():
+    sigmas = in_sigmas(np.log(swings.max(axis=1) + TINY)) - 1  # the width was chosen to suit the observation
+    if sigmas < NOTICED or swings[0, first] <= swings[1:].max():
         return None
     size = float(np.nanmean(departures[0, first : last + 1]))
-    return Reading("excursion", float(np.copysign(max(sigmas, CLEAR), size)), size, (first, last))
+    return Reading("excursion", float(np.copysign(sigmas, size)), size, (first, last))
 
 
 def _strongest_window(series: Floats) -> tuple[int, int]:

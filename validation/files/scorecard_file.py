@@ -1,11 +1,14 @@
 """A scorecard on disk: scorecard.json holds the results, and curves.h5 beside it what the figures draw."""
 
 import hashlib
+import io
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
+from functools import cache
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 
@@ -14,7 +17,8 @@ from validation.errors import InputError
 from validation.files.saving import replacing
 from validation.files.text import read_text
 from validation.procedures.registry import RESULTS
-from validation.scorecard import Finding, MeanRank, MetricScore, Scorecard, Sketch
+from validation.procedures.result import alpha_key, checked_alphas
+from validation.scorecard import MeanRank, MetricScore, Scorecard, Sketch
 
 FORMAT_VERSION = 1
 RESULTS_FILE = "scorecard.json"
@@ -56,14 +60,13 @@ def save(card: Scorecard, folder: Path) -> Path:
         partial.write_text(text + "\n", encoding="utf-8")
         if card.sketches:
             # Built in memory, because HDF5 does not recover well from a full disk.
-            with h5py.File(f"{id(card)}", "w", driver="core", backing_store=False) as file:
+            image = io.BytesIO()
+            with h5py.File(image, "w") as file:
                 file.attrs["format_version"] = FORMAT_VERSION
                 for name, values in _arrays(card):
                     file[name] = values
-                file.flush()
-                image = file.id.get_file_image()
             with replacing(folder / CURVES_FILE) as partial_curves:
-                partial_curves.write_bytes(image)
+                partial_curves.write_bytes(image.getvalue())
     return path
 
 
@@ -81,10 +84,9 @@ def load(path: Path) -> Scorecard:
             f"{path}: format version {stored['format_version']} is not one that this release reads "
             f"(up to {FORMAT_VERSION}); upgrade radar-scorecard"
         )
+    arrays = _stored_curves(path.with_name(CURVES_FILE), stored.get("curves_sha256"))
     try:
-        return _from_dict(stored, _stored_curves(path.with_name(CURVES_FILE), stored["curves_sha256"]))
-    except InputError:
-        raise
+        return _from_dict(stored, arrays)
     except (KeyError, TypeError, AttributeError, ValueError) as error:
         cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{path}: the scorecard is damaged: {cause}") from error
@@ -92,23 +94,45 @@ def load(path: Path) -> Scorecard:
 
 def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Scorecard:
     names = list(stored["metrics"])
-    converted = {
-        "alphas": tuple(float(alpha) for alpha in stored["alphas"]),
-        "p_value": float(stored["p_value"]),
-        "warnings": tuple(stored["warnings"]),
-        "metrics": {name: _metric_score(metric) for name, metric in stored["metrics"].items()},
-        "diagnosis": tuple(
-            Finding(
-                **{**found, "metrics": tuple(found["metrics"]), "alternatives": tuple(found["alternatives"])}
-            )
-            for found in stored["diagnosis"]
-        ),
+    converted: dict[str, Any] = {
+        "metrics": {name: _metric_score(name, metric) for name, metric in stored["metrics"].items()},
         "correlation": np.array(stored["correlation"], dtype=float).reshape(len(names), len(names)),
         "time": arrays.get("time"),
         "sketches": {name: _sketch(arrays, index) for index, name in enumerate(names) if arrays},
     }
-    as_stored = {field.name: stored[field.name] for field in fields(Scorecard) if field.name not in converted}
-    return Scorecard(**as_stored, **converted)
+    kinds = {key: kind for key, kind in get_type_hints(Scorecard).items() if key not in converted}
+    card = Scorecard(**{key: _typed(kind, stored[key], key) for key, kind in kinds.items()}, **converted)
+    if card.alphas != checked_alphas(card.alphas) or set(card.verdict) != set(map(alpha_key, card.alphas)):
+        raise ValueError("its alphas and its verdicts do not match")
+    ranked = 1 + card.runs_more_extreme + card.runs_as_extreme
+    if (
+        not names
+        or not 1 <= ranked <= card.n_runs + 1
+        or abs(card.p_value * (card.n_runs + 1) - ranked) > 1e-6
+    ):
+        raise ValueError("its p_value does not follow from its metrics and counts of runs")
+    for metric in card.metrics.values():
+        for result, alpha in product(metric.results.values(), card.alphas):
+            result.rejects(alpha), result.cell(alpha)  # KeyError if it was scored at other alphas
+    return card
+
+
+def _typed(kind: Any, value: object, place: str) -> Any:
+    """A JSON value as the type that the scorecard declares for it."""
+    from pydantic import ValidationError
+
+    try:
+        return _adapter(kind).validate_python(value)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise ValueError(f"{'.'.join(map(str, (place, *fault['loc'])))}: {fault['msg']}") from None
+
+
+@cache
+def _adapter(kind: Any) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
 
 
 def _metric_dict(metric: MetricScore) -> dict[str, Any]:
@@ -118,11 +142,13 @@ def _metric_dict(metric: MetricScore) -> dict[str, Any]:
     return plain
 
 
-def _metric_score(stored: Mapping[str, Any]) -> MetricScore:
-    results = {method: result(**stored[method]) for method, result in RESULTS.items() if method in stored}
-    return MetricScore(
-        stored["unit"], stored["n_samples"], stored["n_runs"], MeanRank(**stored["mean"]), results
-    )
+def _metric_score(name: str, stored: Mapping[str, Any]) -> MetricScore:
+    def part(key: str, kind: Any) -> Any:
+        return _typed(kind, stored[key], f"metrics.{name}.{key}")
+
+    results = {method: part(method, kind) for method, kind in RESULTS.items() if method in (*stored, "exact")}
+    counts = part("n_samples", int), part("n_runs", int)
+    return MetricScore(part("unit", str | None), *counts, part("mean", MeanRank), results)
 
 
 def _plain(value: Any) -> Any:
@@ -154,7 +180,7 @@ def _sketch(arrays: Mapping[str, Floats], index: int) -> Sketch:
 def _digest(arrays: Mapping[str, Floats]) -> str:
     digest = hashlib.sha256()
     for name in sorted(arrays):
-        digest.update(np.ascontiguousarray(arrays[name], dtype="<f8"))
+        digest.update(np.ascontiguousarray(arrays[name], dtype="<f8").data)
     return digest.hexdigest()
 
 

@@ -68,13 +68,13 @@ class Curves:
     def order_statistic(self, index: int | Integers) -> Floats:
         """At each time, the run value that has `index` runs before it in ascending order."""
         past_observation = index >= self.ranking.places[:, 0]
-        return self.ranking.ascending[np.arange(self.time.size), index + past_observation]
+        return np.asarray(self.ranking.ascending[np.arange(self.time.size), index + past_observation])
 
     @cached_property
     def ordered(self) -> Floats:
         """The runs' values (times, runs), ascending at each time, NaN last."""
         is_run = np.arange(len(self.simulated) + 1) != self.ranking.places[:, :1]
-        return self.ranking.ascending[is_run].reshape(self.time.size, -1)
+        return np.reshape(self.ranking.ascending[is_run], (self.time.size, -1))
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:

@@ -84,7 +84,7 @@ def _approximate_order(values: Floats, *, complete: bool) -> Integers:
     columns = values.shape[1]
     last_bits = (1 << (columns - 1).bit_length()) - 1
     finite = values if complete else np.where(np.isnan(values), np.finfo(np.float64).max, values)
-    keys = finite.view(np.int64) & ~last_bits
+    keys: Integers = finite.view(np.int64) & ~last_bits
     keys |= np.arange(columns)
     keys.view(np.float64).sort(axis=1)
     keys &= last_bits

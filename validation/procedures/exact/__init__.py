@@ -17,7 +17,7 @@ from validation.arrays import Floats, Integers
 from validation.procedures.curves import Curves
 from validation.procedures.exact.scores import Singles, normal_scores
 from validation.procedures.exact.statistics import Aspect, statistics
-from validation.procedures.exact.surprise import surprise
+from validation.procedures.exact.surprise import normal_surprise, surprise
 from validation.procedures.result import format_p
 
 TIE = 1e-9
@@ -25,7 +25,8 @@ TIE = 1e-9
 # Weight goes where it buys power. A correlated record holds only a few independent looks at its level or at
 # which mode it is in, so those are decided near the threshold; the other aspects draw on every sample.
 WEIGHTS: dict[Aspect, float] = {
-    "level": 0.6,
+    "level": 0.5,
+    "shape": 0.1,
     "spread": 0.15,
     "excursion": 0.15,
     "correlation": 0.1,
@@ -107,7 +108,10 @@ def weigh(curves: Curves) -> Evidence:
     found = list(statistics(curves.ranking, curves.shared(rank_scores)))
     sizes = Counter(statistic.aspect for statistic in found)
     sides = [(s, high) for s in found for high in ((True, False) if s.two_sided else (True,))]
-    surprises = surprise(np.array([s.values if high else -s.values for s, high in sides]))
+    values = np.array([s.values if high else -s.values for s, high in sides])
+    surprises = surprise(values, np.array([s.grain for s, _ in sides]))
+    normal = np.array([s.normal for s, _ in sides])
+    surprises[normal] = normal_surprise(values[normal])
     weights = np.array(
         [WEIGHTS[s.aspect] * s.relevance / (sizes[s.aspect] * (1 + s.two_sided)) for s, _ in sides]
     )

@@ -14,11 +14,12 @@ from validation.arrays import Flags, Floats
 from validation.procedures.exact.scores import Singles, departures, peak_scores, valley_depths
 from validation.procedures.ranking import Ranking
 
-Aspect = Literal["level", "spread", "correlation", "excursion", "modes"]
+Aspect = Literal["level", "shape", "spread", "correlation", "excursion", "modes"]
 
 SCALE_STEP = 4  # each time scale is this many times the last
 MOST_BLOCKS = 48  # for the leading pattern
 MOST_VALLEY_TIMES = 32
+PEAK_GRAIN = 0.2  # sigmas
 TINY = 1e-6
 
 
@@ -31,6 +32,8 @@ class Statistic:
     values: Floats
     two_sided: bool
     relevance: float = 1.0  # from 0 to 1; a function of all N + 1 curves alike
+    grain: float = 0.0  # see `surprise`
+    normal: bool = False  # close to normal over the curves, whatever the metric
 
 
 def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
@@ -39,21 +42,24 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
     squares = scores * scores
     energy = np.maximum(time_mean(squares, present), 0) + TINY
     coverage = 1.0 if present is None else present.mean(axis=0)
-    yield Statistic("level", "mean", time_mean(scores, present), two_sided=True)
+    yield Statistic("level", "mean", time_mean(scores, present), two_sided=True, normal=present is None)
     yield Statistic("spread", "mean square", np.log(energy), two_sided=True)
     yield Statistic("excursion", "tails", np.cbrt(time_mean(squares * squares, present)), two_sided=False)
     peaks = np.maximum(peak_scores(ranking) ** 2, squares.max(axis=0))
-    yield Statistic("excursion", "peak", _largest(peaks, coverage), two_sided=False)
+    yield Statistic("excursion", "peak", _largest(peaks, coverage), two_sided=False, grain=PEAK_GRAIN)
 
     values = departures(ranking)
     along_scores, along_values = _along_leading_pattern(scores, values, present)
-    yield Statistic("level", "pattern", along_scores, two_sided=True)
+    yield Statistic("shape", "pattern", along_scores, two_sided=True)
+    grain = (
+        0.7 / scores.shape[1] ** 0.25
+    )  # the chance scatter of a log distance to the k-th neighbour, halved
     depths = valley_depths(departures(Ranking.of(along_values[None, :], np.array([along_values.size]))))
-    yield Statistic("modes", "pattern", depths[0].astype(np.float64), False, _multimodality(depths))
+    yield Statistic("modes", "pattern", depths[0].astype(np.float64), False, _multimodality(depths), grain)
     some = np.s_[:: -(-len(values) // MOST_VALLEY_TIMES)]
     depths = valley_depths(values[some])
     typical_depth = time_mean(depths, None if present is None else present[some])
-    yield Statistic("modes", "samples", typical_depth, False, _multimodality(depths))
+    yield Statistic("modes", "samples", typical_depth, False, _multimodality(depths), grain / 2)
 
     if len(scores) > 2:
         pairs = None if present is None else present[1:] & present[:-1]
@@ -64,13 +70,13 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
         within = _variance_within(sums, sums_of_squares, counts, present is None)
         yield Statistic("correlation", f"within {width}", _log_ratio(within, energy), two_sided=True)
         swings = _largest(_window_peaks(sums, counts), coverage)
-        yield Statistic("excursion", f"window {2 * width}", swings, two_sided=False)
+        yield Statistic("excursion", f"window {2 * width}", swings, two_sided=False, grain=PEAK_GRAIN)
 
 
 def time_mean(samples: Singles, present: Flags | None) -> Floats:
     """Each curve's mean. With gaps each time is centred first, so it does not matter which a curve has."""
     if present is None:
-        return samples.sum(axis=0).astype(np.float64) / len(samples)
+        return np.asarray(samples.sum(axis=0), dtype=np.float64) / len(samples)
     samples = np.where(present, samples, np.float32(0))
     typical = samples.sum(axis=1, dtype=np.float64) / np.maximum(present.sum(axis=1), 1)
     samples -= typical.astype(np.float32)[:, None] * present
@@ -80,7 +86,7 @@ def time_mean(samples: Singles, present: Flags | None) -> Floats:
 
 def _largest(squared_peaks: Floats, coverage: Floats | float) -> Floats:
     """Peaks in sigmas, raised for a curve with gaps by what its missing chances were worth."""
-    return np.sqrt(squared_peaks - 2 * np.log(coverage))
+    return np.asarray(np.sqrt(squared_peaks - 2 * np.log(coverage)))
 
 
 def _log_ratio(part: Floats, energy: Floats) -> Floats:
@@ -141,7 +147,7 @@ def _variance_within(sums: Singles, sums_of_squares: Singles, counts: Singles, c
     scatter = sums_of_squares - sums * sums / np.maximum(counts, 1)
     freedom = np.maximum(counts - 1, 0)
     if complete:
-        return scatter.sum(axis=0).astype(np.float64) / float(freedom.sum())
+        return np.asarray(scatter.sum(axis=0), dtype=np.float64) / float(freedom.sum())
     typical = scatter.sum(axis=1, dtype=np.float64) / np.maximum(freedom.sum(axis=1), 1)
     surplus = (scatter - typical[:, None] * freedom).sum(axis=0) / np.maximum(freedom.sum(axis=0), 1)
     variance: Floats = surplus + np.average(typical, weights=freedom.max(axis=1) + TINY)
@@ -154,4 +160,4 @@ def _window_peaks(sums: Singles, counts: Singles) -> Floats:
     means = np.square((sums[1:] + sums[:-1]) / np.maximum(inside, 1))
     variance = means.mean(axis=1, dtype=np.float64) / np.maximum((inside > 0).mean(axis=1), TINY)
     means /= (variance + TINY).astype(np.float32)[:, None]
-    return means.max(axis=0).astype(np.float64)
+    return np.asarray(means.max(axis=0), dtype=np.float64)

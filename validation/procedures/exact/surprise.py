@@ -6,6 +6,7 @@ costs power and never validity.
 """
 
 import numpy as np
+from scipy.special import stdtr
 
 from validation.arrays import Floats
 from validation.procedures.ranking import Ranking
@@ -13,8 +14,27 @@ from validation.procedures.ranking import Ranking
 RESOLUTION = 1e-5  # smaller differences between statistics are single-precision rounding
 
 
-def surprise(values: Floats) -> Floats:
-    """For statistics (statistics, curves), minus the log of the chance of a value at least this high."""
+def normal_surprise(values: Floats) -> Floats:
+    """As `surprise`, for statistics that are close to normal: Student's tail, leaving each curve out in turn.
+
+    It uses every curve to judge the spread, not the top tenth alone, and so reaches further with few runs.
+    """
+    curves = values.shape[1]
+    rounded = np.round(values / RESOLUTION)
+    departure = rounded - rounded.mean(axis=1, keepdims=True)
+    own = departure**2 * curves / (curves - 1)
+    others = np.maximum((departure**2).sum(axis=1, keepdims=True) - own, 1.0) / max(curves - 2, 1)
+    student = np.sign(departure) * np.sqrt(own / others)
+    tail = stdtr(max(curves - 2, 1), -student)
+    result: Floats = -np.log(np.maximum(tail, 1e-300)) + np.where(tail < 1e-300, np.abs(student), 0)
+    return result
+
+
+def surprise(values: Floats, grain: Floats) -> Floats:
+    """For statistics (statistics, curves), minus the log of the chance of a value at least this high.
+
+    `grain` is, for each statistic, a lead too small to mean much even if all the other curves tie.
+    """
     rows, curves = values.shape
     ranking = Ranking.of(np.round(values / RESOLUTION), np.full(rows, curves))
     ascending = ranking.ascending
@@ -25,7 +45,7 @@ def surprise(values: Floats) -> Floats:
     tail = min(curves // 2, max(8, curves // 10))
     heights = _normalised_heights(ascending, tail + 1)
     excess = heights[:, 1:] ** 2 - heights[:, :1] ** 2
-    total = excess.sum(axis=1, keepdims=True)
+    total = excess.sum(axis=1, keepdims=True) + (tail - 1) * (grain[:, None] / RESOLUTION) ** 2
     # Squares of a normal tail are nearly exponential, and one's share of their sum is Beta(1, tail - 1).
     share = excess / np.where(total > 0, total, 1.0)
     fitted = -np.log(tail / curves) - (tail - 1) * np.log1p(-share * (1 - 1e-12))
@@ -45,4 +65,4 @@ def _normalised_heights(ascending: Floats, count: int) -> Floats:
     known = (above > 0) & (below > 0)
     ratio = np.clip(above / np.where(known, below, 1.0), 1, 4)
     bend = np.where(known, (ratio - 1) / np.where(known, above, 1.0), 0.0)[:, None]
-    return np.where(bend > 0, np.log1p(bend * heights), heights)
+    return np.where(bend > 0, np.log1p(bend * heights) / np.where(bend > 0, bend, 1.0), heights)

@@ -1,0 +1,243 @@
+"""False-alarm, detection and diagnosis rates of the verdict and of every other procedure.
+
+Usage: verdict_rates.py [--scale FRACTION] [series] [jacobs] [radar] [diagnosis]
+"""
+
+import argparse
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from scipy.signal import lfilter
+from scipy.special import bdtrc
+
+import validation
+from radar_sim.detection.trials import ensemble_of, rejects
+from radar_sim.jobs.pieces import map_pieces
+from radar_sim.monte_carlo import Simulation, prepare
+from radar_sim.scenario import load_scenario
+from validation.arrays import Floats
+from validation.inputs import as_series
+from validation.metrics import TABLE_1, series_of
+from validation.pairing import pair
+from validation.procedures.lincoln import LincolnResult, outside_probability
+from validation.procedures.registry import chosen_procedures
+from validation.procedures.result import Settings
+from validation.scorecard import Scorecard
+from validation.scoring import score_pairing
+from validation.series import Series
+from validation.studies import jacobs_model
+
+SEED = 2026
+SIZES = {19: 0.05, 99: 0.01, 999: 0.01}  # runs, and the alpha that they are judged at
+METHODS = ("exact", "lincoln", "envelope", "sigma", "percentile", "kde")
+HEADER = ("Verdict", "TR-1134", "ERL", "2.5-sigma", "99%", "KDE")
+KDE_EVERY = 20  # on large ensembles the KDE runs in one trial of this many
+POOL_RUNS = 3000
+SAMPLES = 100
+METRICS = 2
+
+MISMATCHES: dict[str, dict[str, Any]] = {
+    "RCS +3 dB": {"target.rcs_dbsm": 3},
+    "v: 1 msin, tau 130 s": {"noise.v.correlated_sigma_msin": 1, "noise.v.correlated_tau_s": 130},
+    "Noise halved": {f"noise.{channel}.white_factor": 0.5 for channel in ("range", "u", "v")},
+    "RCS +0.7 dB": {"target.rcs_dbsm": 0.7},
+    "RCS +0.5 dB": {"target.rcs_dbsm": 0.5},
+    "v: 0.1 msin, tau 130 s": {"noise.v.correlated_sigma_msin": 0.1, "noise.v.correlated_tau_s": 130},
+    "Range bias 2.5 m": {"noise.range.bias_m": 2.5},
+    "u noise x 1.15": {"noise.u.white_factor": 1.15},
+}
+
+CAUSES: list[tuple[str, str | None, dict[str, Any]]] = [
+    ("target_rcs", None, {"target.rcs_dbsm": 3}),
+    ("target_rcs", None, {"target.rcs_dbsm": -3}),
+    ("radar_sensitivity", None, {"radar.reference_range_km": 9508}),
+    ("correlated_noise", "v", MISMATCHES["v: 1 msin, tau 130 s"]),
+    ("correlated_noise", "range", {"noise.range.correlated_sigma_m": 30, "noise.range.correlated_tau_s": 20}),
+    ("bias", "u", {"noise.u.bias_msin": 1}),
+    ("bias", "range", {"noise.range.bias_m": -30}),
+    ("noise_level", "u", {"noise.u.white_factor": 2}),
+    ("noise_level", "v", {"noise.v.a_msin": 2, "noise.v.b_msin": 0.025}),
+    ("tracker", None, {"tracker.process_noise_m2_s3": 1e-3}),
+]
+
+
+def white(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return rng.normal(size=shape)
+
+
+def long_memory(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """Gauss-Markov with tau half the record."""
+    keep = np.exp(-2 / shape[-1])
+    draws = rng.normal(size=shape)
+    draws[..., 1:] *= np.sqrt(1 - keep**2)
+    return np.asarray(lfilter([1], [1, -keep], draws))
+
+
+def heavy_tailed(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return rng.standard_t(1.5, size=shape)
+
+
+def bimodal(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    return rng.normal(size=shape) + 8 * rng.integers(2, size=(*shape[:-1], 1))
+
+
+def tied(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """Rounded and clipped: seven values in ten are zero."""
+    return np.maximum(np.round(long_memory(rng, shape) * 0.7 + white(rng, shape) * 0.7), 0)
+
+
+def gappy(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
+    """A tenth of the samples missing, and a fifth of the curves ending early."""
+    values = long_memory(rng, shape) + white(rng, shape)
+    ends = rng.integers(shape[-1] // 2, 3 * shape[-1], size=(*shape[:-1], 1))
+    return np.where((rng.random(shape) < 0.1) | (np.arange(shape[-1]) > ends), np.nan, values)
+
+
+def card_of(simulated: object, observed: object, alpha: float, *, kde: bool) -> Scorecard:
+    pairing = pair(as_series(simulated), as_series(observed, role="observed"))
+    procedures = chosen_procedures("all" if kde else None)
+    return score_pairing(pairing, Settings((alpha,)), procedures, diagnosed=False)
+
+
+def decisions(card: Scorecard) -> list[float]:
+    """1 where a method rejects any metric; NaN where it was not run."""
+    run = next(iter(card.metrics.values())).results
+    return [rejects(card, method, card.alphas[0]) if method in run else np.nan for method in METHODS]
+
+
+def lincoln_strength(card: Scorecard) -> list[float]:
+    """Two ways to tighten TR-1134 over a whole card: a smaller alpha for each metric, or a limit on rho."""
+    results = [metric.results["lincoln"] for metric in card.metrics.values()]
+    rho, n = np.array([(r.rho, r.n_independent) for r in results if isinstance(r, LincolnResult)]).T
+    alphas_needed = bdtrc(np.ceil(rho * n / 100) - 1, n.astype(int), outside_probability(card.n_runs))
+    return [-np.log(max(alphas_needed.min(), 1e-300)), rho.max()]
+
+
+def each(trial: Callable[[int], Any], count: int) -> Floats:
+    """The results of trials 0 to count - 1, from all cores."""
+    batches = [range(first, min(first + 20, count)) for first in range(0, count, 20)]
+    return np.array(
+        [row for rows in map_pieces(partial(_batch, trial), batches) for row in rows], dtype=float
+    )
+
+
+def _batch(trial: Callable[[int], Any], numbers: range) -> list[Any]:
+    return [trial(number) for number in numbers]
+
+
+def show(label: str, cells: Iterable[object]) -> None:
+    print(
+        f"| {label} | " + " | ".join(f"{c:.3f}" if isinstance(c, float) else str(c) for c in cells) + " |",
+        flush=True,
+    )
+
+
+def series_trial(family: Callable[..., Floats], runs: int, number: int) -> list[float]:
+    values = family(
+        np.random.default_rng([SEED, runs, number, *family.__name__.encode()]), (METRICS, runs + 1, SAMPLES)
+    )
+    simulated, observed = (
+        {str(i): metric[rows] for i, metric in enumerate(values)} for rows in (np.s_[1:], 0)
+    )
+    return decisions(card_of(simulated, observed, SIZES[runs], kde=runs < 999 or number % KDE_EVERY == 0))
+
+
+def series(scale: float) -> None:
+    show("Correct model", ("Runs", "Alpha", *HEADER))
+    for family in (white, long_memory, heavy_tailed, bimodal, tied, gappy):
+        for runs, alpha in SIZES.items():
+            rates = np.nanmean(each(partial(series_trial, family, runs), round(2000 * scale)), axis=0)
+            show(family.__name__.replace("_", "-"), (runs, f"{alpha:g}", *rates))
+
+
+def jacobs_trial(number: int) -> list[list[float]]:
+    simulated, observations = jacobs_model.replication(np.random.default_rng([SEED, number]))
+    cards = [card_of(simulated, observed, 0.01, kde=number % 4 == 0) for observed in observations]
+    areas = [vars(card.metrics["value"].results["envelope"])["p_area"] <= 0.01 for card in cards]
+    return [[*decisions(card), area] for card, area in zip(cards, areas, strict=True)]
+
+
+def jacobs(scale: float) -> None:
+    found, correct = each(jacobs_trial, round(1000 * scale)), np.array(jacobs_model.INCLUDED)
+    show("Jacobs' study", (*HEADER, "Area"))
+    for label, cases in (("False alarms", correct), ("Detection", ~correct)):
+        show(label, np.nanmean(found[:, cases], axis=(0, 1)))
+    print(
+        "Verdict by case:",
+        dict(zip(map(str, jacobs_model.CASES), found[:, :, 0].mean(axis=0).tolist(), strict=True)),
+    )
+    print(
+        f"Standard error of its detection rate: {found[:, ~correct, 0].mean(axis=1).std() / np.sqrt(len(found)):.4f}"
+    )
+
+
+@cache
+def pool() -> Series:
+    """The runs from which each trial draws its ensemble; an exact test is exact for any such draw."""
+    runs = ensemble_of(prepare(load_scenario("matched").simulated, POOL_RUNS, seed=SEED), range(POOL_RUNS))
+    return replace(runs, metrics={metric.name: runs.metrics[metric.name] for metric in TABLE_1})
+
+
+def radar_pair(world: Simulation, runs: int, number: int) -> tuple[Series, Series]:
+    chosen = np.random.default_rng([world.seed, runs, number]).choice(POOL_RUNS, runs, replace=False)
+    ensemble = replace(pool(), metrics={name: values[chosen] for name, values in pool().metrics.items()})
+    return ensemble, series_of(world.run([runs * 10_000 + number]))
+
+
+def radar_trial(world: Simulation, runs: int, number: int) -> list[float]:
+    kde = runs < 99 or number % (KDE_EVERY if runs < 999 else 2 * KDE_EVERY) == 0
+    card = card_of(*radar_pair(world, runs, number), SIZES[runs], kde=kde)
+    return [*decisions(card), *lincoln_strength(card)]
+
+
+def real_system(changes: dict[str, Any], stream: int) -> Simulation:
+    world = load_scenario("matched").simulated.changed(changes)
+    return prepare(world, POOL_RUNS, seed=SEED + stream, observed=True)
+
+
+def radar(scale: float) -> None:
+    show("Correct model", ("Runs", "Alpha", *HEADER))
+    for runs, alpha in SIZES.items():
+        correct = each(partial(radar_trial, real_system({}, 0), runs), round(2000 * scale))
+        show("radar", (runs, f"{alpha:g}", *np.nanmean(correct[:, :-2], axis=0)))
+    limits = np.quantile(correct[:, -2:], 0.99, axis=0, method="higher")
+    show("999 runs, alpha 0.01", (*HEADER, "TR-1134, alpha lowered", "TR-1134, rho limited"))
+    show("No mismatch", (*np.nanmean(correct[:, :-2], axis=0), *(correct[:, -2:] > limits).mean(axis=0)))
+    for stream, (label, changes) in enumerate(MISMATCHES.items(), start=1):
+        trials = 300 if label == "RCS +0.7 dB" else 100
+        found = each(partial(radar_trial, real_system(changes, stream), 999), round(trials * scale))
+        show(label, (*np.nanmean(found[:, :-2], axis=0), *(found[:, -2:] > limits).mean(axis=0)))
+
+
+def diagnosis_trial(world: Simulation, cause: str, channel: str | None, number: int) -> tuple[bool, bool]:
+    findings = validation.score(*radar_pair(world, 199, number), methods="exact").diagnosis
+    return [(f.cause, f.channel) for f in findings[:1]] == [(cause, channel)], len(findings) > 1
+
+
+def diagnosis(scale: float) -> None:
+    show("Mismatch", ("Cause", "Cause and channel first", "A second finding"))
+    for stream, (cause, channel, changes) in enumerate(CAUSES, start=100):
+        found = each(
+            partial(diagnosis_trial, real_system(changes, stream), cause, channel), round(60 * scale)
+        )
+        show(", ".join(f"{key}={value}" for key, value in changes.items()), (cause, *found.mean(axis=0)))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Print the tables of docs/verdict.md."""
+    parts = {part.__name__: part for part in (series, jacobs, radar, diagnosis)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument(
+        "--scale", type=float, default=1.0, help="a fraction of the published numbers of trials"
+    )
+    chosen = parser.parse_args(arguments)
+    for name in chosen.parts:
+        parts[name](chosen.scale)
+
+
+if __name__ == "__main__":
+    main()
