@@ -16,7 +16,7 @@ def plan_text(plan: Plan, time_unit: str = "") -> str:
     if plan.metrics:
         name, shortest = min(plan.metrics.items(), key=lambda item: item[1].n_independent)
         tables.append(
-            _thresholds(plan, shortest, f" of {name}, the slowest metric" if len(plan.metrics) > 1 else "")
+            _thresholds(plan, shortest, f" of {name} (the slowest metric)" if len(plan.metrics) > 1 else "")
         )
     remarks = [wrapped(text) for text in _answer(plan, time_unit)]
     warnings = [wrapped(warning, "Warning: ") for warning in plan.warnings]
@@ -63,7 +63,7 @@ def _answer(plan: Plan, time_unit: str) -> list[str]:
     lines = []
     if plan.too_short:
         short = [plan.metrics[name] for name in plan.too_short]
-        which = f" for {', '.join(plan.too_short)}" if len(plan.metrics) > 1 else ""
+        which = f" ({', '.join(plan.too_short)})" if len(plan.metrics) > 1 else ""
         most, needed = max(metric.n_independent for metric in short), samples_needed(plan.threshold)
         duration = f"{needed * max(metric.tau for metric in short):.4g} {time_unit}".strip()
         aim = (

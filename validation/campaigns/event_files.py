@@ -14,6 +14,7 @@ from validation.campaigns import event_table
 from validation.campaigns.batch import Batch
 from validation.campaigns.event_columns import EVENT_NAME, EventOptions
 from validation.campaigns.event_table import Side
+from validation.campaigns.result import FILE_NAME
 from validation.errors import InputError
 from validation.files import naming
 from validation.files.options import Role
@@ -31,7 +32,7 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
     found = [scorecard_files(path) for path in inputs]
     if any(found):
         for path, files in zip(inputs, found, strict=True):
-            if not files and not (path.is_file() and path.stem == "campaign"):
+            if not files and not (path.is_file() and path.name.startswith("campaign")):
                 raise InputError(f"{path}: holds no {RESULTS_FILE}, unlike the other inputs")
         if options != EventOptions():
             raise InputError("the inputs are scorecards, so leave out the options for tables and arrays")
@@ -68,7 +69,7 @@ def scorecard_files(path: Path) -> list[Path]:
         file
         for match in matches
         for file in (match.rglob(RESULTS_FILE) if match.is_dir() else [match])
-        if file.suffix.lower() == ".json" and file.name != "campaign.json"
+        if file.suffix.lower() == ".json" and file.name != FILE_NAME
     ]
     return sorted(files, key=lambda file: naming.natural_order(str(file)))
 
@@ -119,6 +120,10 @@ def _one_file(path: Path, options: EventOptions) -> tuple[Side, Side]:
     if path.is_dir():
         raise InputError(
             f"{path}: holds no {RESULTS_FILE}. If it has one file a run, give the observed values after it"
+        )
+    if path.name == FILE_NAME:
+        raise InputError(
+            f"{path}: is a campaign's result, not its events; `radar-validate report` redraws it"
         )
     contents = _contents(path, options)
     if isinstance(contents, Table):

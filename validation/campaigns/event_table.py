@@ -88,7 +88,7 @@ def _runs(table: Table, options: EventOptions, observed: Column | None) -> tuple
     if names and len(columns) > 1:
         _refuse_repeats(table, names, keys)
     elif names:
-        for run in [column for column in rest if naming.names_run(column.key)][:1]:
+        for run in [column for column in rest if naming.names_run(column.key) and any(column.texts())][:1]:
             _refuse_repeats(table, [f"{a}, run {b}" for a, b in zip(names, run.texts(), strict=True)], keys)
         names, values = _gathered(names, values[:, 0], table.origin.source)
     warnings = list(table.warnings)

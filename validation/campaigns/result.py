@@ -78,9 +78,11 @@ class Campaign:
     def load(cls, path: str | os.PathLike[str]) -> "Campaign":
         """Read a campaign.json, given the file or its folder."""
         file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+        text = read_text(file)
         try:
-            stored = json.loads(read_text(file))
-        except (json.JSONDecodeError, RecursionError) as error:
+            stored = json.loads(text)
+            json.dumps(stored, allow_nan=False)  # Python reads NaN and Infinity, which JSON does not have
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{file}: is not valid JSON: {error}") from error
         version = stored.get("format_version") if isinstance(stored, dict) else None
         if isinstance(version, int) and version > FORMAT_VERSION:

@@ -13,6 +13,8 @@ from scipy import special, stats
 
 from validation.arrays import Flags, Floats
 
+SMALLEST_P = 1e-300  # a chance that underflows is still not zero
+
 
 def step_gaps(probabilities: Floats) -> Floats:
     """i/I - p_i for the probabilities in ascending order."""
@@ -75,7 +77,7 @@ class UniformityTest:
         """The chance of a statistic at least this extreme."""
         law = _law(self, n_events)
         tail = min(law.sf(statistic), law.cdf(statistic)) if self.rejects_small else law.sf(statistic)
-        return min(self.tails * float(tail), 1.0)
+        return float(np.clip(self.tails * tail, SMALLEST_P, 1.0))
 
     def accepted(self, alpha: float, n_events: int) -> tuple[float, float]:
         """The range of the statistic that is not rejected."""
