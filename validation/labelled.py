@@ -13,7 +13,7 @@ from validation.files.options import ReadOptions, Role
 from validation.files.table import Table
 from validation.files.table_series import table_series
 from validation.inputs import as_floats, as_series, assemble
-from validation.series import UNNAMED, UNTIMED, Series
+from validation.series import UNNAMED, Series
 from validation.time_axis import times_of
 from validation.units import canonical
 
@@ -90,51 +90,51 @@ def _from_array(array: Any, time: object, role: Role) -> Series:
 
 
 def _from_frame(frame: Any, time: object, role: Role) -> Series:
+    place = f"{role} table"
     if frame.empty:
-        raise InputError(f"{role}: the table is empty")
+        raise InputError(f"{place}: is empty")
     if frame.columns.nlevels > 1:
         raise InputError(
-            f"{role}: the columns have several levels; pass a dict with one table for each metric"
+            f"{place}: the columns have several levels; pass a dict with one table for each metric"
         )
-    index, place = frame.index, f"{role} table"
-    keys = [naming.bare(str(name)) for name in (*frame.columns, *index.names) if name is not None]
+    keys = [naming.bare(str(name)) for name in (*frame.columns, *frame.index.names) if name is not None]
     has_time = any(naming.names_time(key, loosely=True) for key in keys)
     has_time = has_time or any(dtype.kind in "mM" for dtype in frame.dtypes)
-    runs_down = naming.names_run(naming.bare(str(index.name))) or naming.names_time(
-        naming.bare(str(frame.columns.name))
-    )
-    if not has_time and (runs_down or frame.columns.dtype.kind in "fmM"):
-        return _from_frame(frame.T.rename_axis(index="time", columns=None), time, role)
+    if not has_time and _rows_are_runs(frame, time, place):
+        frame = frame.T.rename_axis(index=None, columns=None)
 
-    counted = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
-    if not has_time and counted and frame.columns.dtype.kind in "iu" and 1 not in frame.shape:
-        n_times = None if time is None else len(times_of(time, "time").values)
-        if (frame.shape[0] == n_times) == (frame.shape[1] == n_times):
-            raise InputError(
-                f"{place}: nothing tells whether its rows are runs or times; "
-                "name the index, as in frame.rename_axis('time') or frame.rename_axis('run')"
-            )
-        values = frame.to_numpy(dtype=float, na_value=np.nan)
-        return as_series(values.T if frame.shape[0] == n_times else values, time, role=role)
-
-    origin = Origin(place, np.arange(len(frame)), line_word="row")
-    columns = [
-        _column(str(name), frame.iloc[:, position], origin) for position, name in enumerate(frame.columns)
-    ]
-    # A plain row counter is no time, but whole numbers that skip or start elsewhere are.
-    untimed = not has_time and counted and (time is not None or np.array_equal(index, np.arange(len(index))))
-    if index.nlevels > 1 or index.name is not None:
-        columns = [
-            _column(str(n or ""), index.get_level_values(i), origin) for i, n in enumerate(index.names)
-        ] + columns
-    elif not has_time and not untimed:
-        columns.insert(0, _column("time", index, origin))
-    first_is_time = not has_time and index.nlevels == 1
-    options = ReadOptions(time_column="none" if untimed else "1" if first_is_time else None)
-    if options.time_column == "1":
-        options = ReadOptions(time_column=columns[0].header)
+    index, origin = frame.index, Origin(place, np.arange(len(frame)), line_word="row")
+    columns = [_column(str(name), frame.iloc[:, n], origin) for n, name in enumerate(frame.columns)]
+    time_column = None
+    if has_time or index.nlevels > 1:
+        levels = [(str(name), index.get_level_values(n)) for n, name in enumerate(index.names) if name]
+        columns = [_column(name, values, origin) for name, values in levels] + columns
+    elif index.dtype.kind in "iu" and (time is not None or np.array_equal(index, np.arange(len(index)))):
+        time_column = "none"  # a plain row counter
+    else:
+        columns.insert(0, _column(str(index.name or "time"), index, origin))
+        time_column = columns[0].header
+    options = ReadOptions(time_column=time_column, run_axis="columns" if time_column else None)
     series = table_series(Table(origin, tuple(columns)), options, role)
-    return as_series(series, time, role=role) if series.time_unit == UNTIMED else series
+    return as_series(series, time, role=role)
+
+
+def _rows_are_runs(frame: Any, time: object, place: str) -> bool:
+    """For a table with no time column: from the axes' names, else their types, else their lengths."""
+    down, across = (naming.bare(str(axis.name)) for axis in (frame.index, frame.columns))
+    if naming.names_run(down) or naming.names_time(across, loosely=True):
+        return True
+    if naming.names_run(across) or frame.columns.dtype.kind not in "iufmM" or frame.shape[1] == 1:
+        return False
+    timelike = [axis.dtype.kind in "fmM" for axis in (frame.index, frame.columns)]
+    if timelike[0] == timelike[1] and time is not None:
+        timelike = [length == len(times_of(time, "time").values) for length in frame.shape]
+    if timelike[0] == timelike[1]:
+        raise InputError(
+            f"{place}: nothing tells whether its rows are runs or times; "
+            "name the index, as in frame.rename_axis('time') or frame.rename_axis('run')"
+        )
+    return bool(timelike[1])
 
 
 def _column(header: str, values: Any, origin: Origin) -> Column:

@@ -95,7 +95,7 @@ def _by_position(simulated: Series, observed: Series) -> Match:
     if len(simulated.time) != len(observed.time):
         raise InputError(
             f"the simulation has {len(simulated.time):,} samples a run and the observation "
-            f"{len(observed.time):,}; give times for both, or pad the shorter with NaN. Arrays are (runs, times)"
+            f"{len(observed.time):,}; give times for both, or pad with NaN. Arrays are (runs, times)"
         )
     timed = observed if simulated.time_unit == UNTIMED else simulated
     return Match(timed.time, slice(None), slice(None), timed.time_unit or "s", timed.epoch)

@@ -235,7 +235,8 @@ def test_a_folder_or_pattern_holds_one_file_a_run(tmp_path):
     }.items():
         (tmp_path / name).write_text(text)
     observed = read_series(tmp_path / "observed.csv", role="observed")
-    for series in (read_series(tmp_path, other=observed), read_series(tmp_path / "run_*.csv")):
+    for files in (tmp_path, tmp_path / "run_*.csv", sorted(tmp_path.glob("[or]*.csv"))):
+        series = read_series(files, other=observed)
         assert series.time.tolist() == [0, 1, 2]
         np.testing.assert_equal(
             series.metrics, {"pe": np.array([[1, 2, np.nan], [3.5, 4, 9], [5, 6, np.nan]])}

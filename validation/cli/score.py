@@ -20,9 +20,9 @@ class TauChoice(StrEnum):
 
 def command(
     simulated: Annotated[
-        Path,
+        list[Path],
         typer.Argument(
-            metavar="SIMULATED", help="The runs: a file, or a folder or quoted pattern with one file a run."
+            metavar="SIMULATED", help="The runs: one file, or a folder or pattern with one file a run."
         ),
     ],
     observed: Annotated[Path, typer.Argument(metavar="OBSERVED", help="What the real system did: one run.")],

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import os
 import threading
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -26,23 +27,27 @@ _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".
 
 
 def read_series(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     options: ReadOptions | None = None,
     *,
     role: Role = "simulated",
     other: Series | None = None,
     progress: Progress = unreported,
 ) -> Series:
-    """A table, workbook, array file, series file or track file; or a folder or pattern with one file a run.
+    """A table, workbook, array file, series file or track file; or a folder, pattern or list of them.
 
-    Without a run column, a simulation's columns are runs and an observation's are metrics. The length of
-    `other`, the series that this one will be scored with, can show which axis of an array is time.
+    Several files hold one run each. In one table without a run column, a simulation's columns are runs and an
+    observation's are metrics. The length of `other`, the series that this one will be scored with, can show
+    which axis of an array is time.
     """
-    path, options = Path(path).expanduser(), options or ReadOptions()
+    paths = [Path(one).expanduser() for one in ([path] if isinstance(path, str | os.PathLike) else path)]
+    if not paths:
+        raise InputError("the list of files is empty")
+    path, options = paths[0], options or ReadOptions()
     n_times = len(other.time) if other else None
-    if path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
-        series = _read_many(path, options, role, other, progress)
-        return _one_run(series, options.run, str(path))
+    if len(paths) > 1 or path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
+        files = [file for one in paths for file in ([one] if one.is_file() else files_of(one))]
+        return _one_run(_read_many(files, options, role, other, progress), options.run, str(path))
     over = threading.Event()
     with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
         try:
@@ -123,9 +128,9 @@ def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> 
 
 
 def _read_many(
-    path: Path, options: ReadOptions, role: Role, other: Series | None, progress: Progress
+    files: list[Path], options: ReadOptions, role: Role, other: Series | None, progress: Progress
 ) -> Series:
-    files = files_of(path)
+    files = sorted({file.absolute() for file in files}, key=lambda file: naming.natural_order(str(file)))
     root = Path(os.path.commonpath([file.parent for file in files]))
     parts, digest, warnings = {}, hashlib.sha256(), []
     for done, file in enumerate(files, 1):
@@ -142,8 +147,10 @@ def _read_many(
         parts[label] = part
         digest.update(f"{checksum}\n".encode())
         progress(done, len(files))
-    series = join_runs(parts, str(path))
-    source = {"file": path.absolute().name, "files": len(parts), "sha256": digest.hexdigest()}
+    if not parts:
+        raise InputError(f"{root}: holds no runs but the observation")
+    series = join_runs(parts, str(root))
+    source = {"file": root.name, "files": len(parts), "sha256": digest.hexdigest()}
     return replace(series, source=source, warnings=(*warnings, *series.warnings))
 
 
