@@ -55,9 +55,8 @@ def main() -> None:
         scoring()
         os.sched_setaffinity(0, cores)
     with tempfile.TemporaryDirectory() as folder:
-        print(
-            f"Case study, warm: {command_seconds('radar-sim', 'case-study', '--out', folder, repeats=1):.1f} s"
-        )
+        warm = command_seconds("radar-sim", "case-study", "--out", folder, repeats=1)
+        print(f"Case study, warm: {warm:.1f} s")
     for program in ("radar-sim", "radar-validate"):
         print(f"{program} --help: {command_seconds(program, '--help', repeats=REPEATS):.2f} s")
 

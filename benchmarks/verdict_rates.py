@@ -6,7 +6,7 @@ Usage: verdict_rates.py [--scale FRACTION] [series] [jacobs] [radar] [diagnosis]
 import argparse
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,8 @@ KDE_EVERY = 20  # on large ensembles the KDE runs in one trial of this many
 POOL_RUNS = 3000
 SAMPLES = 100
 METRICS = 2
+
+_pool: list[Series] = []  # filled once in each worker
 
 MISMATCHES: dict[str, dict[str, Any]] = {
     "RCS +3 dB": {"target.rcs_dbsm": 3},
@@ -169,16 +171,18 @@ def jacobs(scale: float) -> None:
         "Verdict by case:",
         dict(zip(map(str, jacobs_model.CASES), found[:, :, 0].mean(axis=0).tolist(), strict=True)),
     )
-    print(
-        f"Standard error of its detection rate: {found[:, ~correct, 0].mean(axis=1).std() / np.sqrt(len(found)):.4f}"
-    )
+    error = found[:, ~correct, 0].mean(axis=1).std() / np.sqrt(len(found))
+    print(f"Standard error of its detection rate: {error:.4f}")
 
 
-@cache
 def pool() -> Series:
     """The runs from which each trial draws its ensemble; an exact test is exact for any such draw."""
-    runs = ensemble_of(prepare(load_scenario("matched").simulated, POOL_RUNS, seed=SEED), range(POOL_RUNS))
-    return replace(runs, metrics={metric.name: runs.metrics[metric.name] for metric in TABLE_1})
+    if not _pool:
+        runs = ensemble_of(
+            prepare(load_scenario("matched").simulated, POOL_RUNS, seed=SEED), range(POOL_RUNS)
+        )
+        _pool.append(replace(runs, metrics={metric.name: runs.metrics[metric.name] for metric in TABLE_1}))
+    return _pool[0]
 
 
 def radar_pair(world: Simulation, runs: int, number: int) -> tuple[Series, Series]:

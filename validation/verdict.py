@@ -36,7 +36,8 @@ def statement(outcome: Outcome, alphas: tuple[float, ...], metrics: Mapping[str,
     if verdict == "consistent":
         meaning = "At this alpha there is no evidence against the model, which is not proof that it is right."
         return f"{opening}. {meaning}{aside}"
-    return f"{opening}; {runs_needed(alpha)} runs are needed for alpha {alpha:g}{_exceedances(metrics, alpha)}.{aside}"
+    needed = f"{runs_needed(alpha)} runs are needed for alpha {alpha:g}"
+    return f"{opening}; {needed}{_exceedances(metrics, alpha)}.{aside}"
 
 
 def _exceedances(metrics: Mapping[str, MetricScore], alpha: float) -> str:

@@ -24,11 +24,11 @@ NAMES = {
 }
 
 _METHOD = (
-    "Each trial simulates a fresh ensemble and scores against it one observed run for each value, and one from "
-    "the simulated world itself. One minus a detection rate is the model user's risk, beta, for that mismatch. "
-    "Only the verdict holds its false alarms to alpha for the whole card. The other procedures test each metric "
-    "apart and count here as rejecting when any metric is rejected, so read their detection rates beside their "
-    "false-alarm rates."
+    "Each trial simulates a fresh ensemble and scores against it one observed run for each value, and one "
+    "from the simulated world itself. One minus a detection rate is the model user's risk, beta, for that "
+    "mismatch. Only the verdict holds its false alarms to alpha for the whole card. The other procedures "
+    "test each metric apart and count here as rejecting when any metric is rejected, so read their "
+    "detection rates beside their false-alarm rates."
 )
 
 
@@ -41,7 +41,7 @@ def conclusion(study: PowerStudy) -> str:
     caught = " and ".join(map(_spelt, study.smallest_caught))
     if study.numbers is None:
         return f"This pass catches {study.key} = {caught}{simulated} {conditions}."
-    return f"The smallest swept mismatch that this pass catches is {study.key} = {caught}{simulated}: {conditions}."
+    return f"The smallest swept mismatch that is caught {conditions}, is {study.key} = {caught}{simulated}."
 
 
 def rates_table(study: PowerStudy) -> Table:

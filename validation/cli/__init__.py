@@ -1,4 +1,4 @@
-"""The `radar-validate` command. Each subcommand is a module that imports its heavy libraries only when run."""
+"""The `radar-validate` command. Each subcommand imports its heavy libraries only when it runs."""
 
 from importlib import import_module
 

@@ -53,8 +53,9 @@ class Case:
         if window is None:
             return "throughout the pass" if self.pairing.sensor else "throughout"
         first, last = (f"{self.pairing.time[index]:.10g}" for index in window)
-        unit = f" {self.pairing.time_unit}".rstrip()
-        return f"at time {first}{unit}" if first == last else f"from time {first} to {last}{unit}"
+        unit = self.pairing.time_unit
+        axis, unit = ("sample", "") if unit == "sample" else ("time", f" {unit}".rstrip())
+        return f"at {axis} {first}{unit}" if first == last else f"from {axis} {first} to {last}{unit}"
 
 
 def figures(size: float) -> str:

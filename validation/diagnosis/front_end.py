@@ -56,9 +56,9 @@ def _echo(case: Case) -> Iterator[Lead]:
         shifts = [r for r in read(gain) if r.kind in ("level", "excursion") and abs(r.size) > SENSITIVITY_DB]
         for reading in shifts:
             text = (
-                f"at equal RCS the observed SNR is {case.amount(reading.size, 'SNR')} {side(reading.size)} the "
-                f"simulation {case.when(reading.window)}: the radar is {'more' if reading.size > 0 else 'less'} "
-                "sensitive than its model, unless its RCS calibration is off"
+                f"at equal RCS the observed SNR is {_offset(case, 'SNR', reading)}: the radar is "
+                f"{'more' if reading.size > 0 else 'less'} sensitive than its model, unless its RCS "
+                "calibration is off"
             )
             yield _lead("radar_sensitivity", text, reading, ("SNR", "RCS"))
 
@@ -66,7 +66,12 @@ def _echo(case: Case) -> Iterator[Lead]:
 def _echo_text(case: Case, name: str, reading: Reading) -> str:
     if reading.kind != "level":
         return describe(case, name, reading)
-    return f"observed {name} is {case.amount(reading.size, name)} {side(reading.size)} the simulation {case.when(None)}"
+    return f"observed {name} is {_offset(case, name, reading)}"
+
+
+def _offset(case: Case, name: str, reading: Reading) -> str:
+    size = reading.size
+    return f"{case.amount(size, name)} {side(size)} the simulation {case.when(reading.window)}"
 
 
 def _reported_sigma(case: Case, name: str, channel: str) -> Iterator[Lead]:

@@ -21,7 +21,7 @@ def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
         text = (
             f"observed {name} lies between the modes of the simulation, at a level where hardly any run goes"
         )
-        return [Lead(Finding("between_modes", text, metrics=(name,)), CLEAR)]
+        return [Lead(Finding("between_modes", text, metrics=(name,)), BEYOND_DOUBT)]
     found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
     found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
     off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING

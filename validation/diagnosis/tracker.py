@@ -35,8 +35,8 @@ def by_elimination(case: Case) -> Lead | None:
     name = max(ratios, key=lambda name: abs(np.log(ratios[name])))
     text = (
         f"the measurements match the simulation but the tracker's errors do not: {name} is "
-        f"{factor(ratios[name])} the simulation's in size. Its covariance is as simulated, so one pass cannot "
-        "tell another tracker from target motion that the simulation lacks"
+        f"{factor(ratios[name])} the simulation's in size. Its covariance is as simulated, so one pass "
+        "cannot tell another tracker from target motion that the simulation lacks"
     )
     return Lead(Finding("tracker", text, metrics=rejected, alternatives=("unexplained",)), CLEAR)
 

@@ -68,7 +68,7 @@ class Ranking:
         return places.reshape(self.values.shape)
 
     def by_rank(self, regular: NDArray[Scalar], irregular: NDArray[Scalar]) -> NDArray[Scalar]:
-        """A function of rank for each entry of `values`, from its values at 1 to N + 1 and `irregular_ranks`."""
+        """A function of rank for each entry of `values`, given at 1 to N + 1 and at `irregular_ranks`."""
         if self.irregular.all():
             return np.take_along_axis(irregular, self.places, axis=1)
         spread: NDArray[Scalar] = regular.take(self.places, mode="wrap")

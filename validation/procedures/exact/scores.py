@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, ndtri_exp
 
-from validation.arrays import Floats
 from validation.procedures.ranking import Ranking
 
 Singles = NDArray[np.float32]
@@ -69,23 +68,29 @@ def valley_depths(values: Singles) -> Singles:
     return distance
 
 
-def peak_scores(ranking: Ranking) -> Floats:
-    """For each curve, the largest normal score that it reaches beyond all the others, or 0.
+def extended_scores(ranking: Ranking, scores: Singles, values: Singles) -> Singles:
+    """Normal scores, with the lowest and the highest value at each time scored by how far out they are.
 
-    A rank cannot tell a near miss from a spike. In an exponential tail the lead of the outermost value,
-    against the spacings behind it, has a known law; that law extends the score beyond the last rank.
+    A rank cannot tell a near miss from a spike. Squared distances from the median have a nearly exponential
+    tail, in which the lead of the outermost value, against the spacings behind it, has a known law. That law
+    carries the score beyond the last rank, scaled down for a metric whose tails prove heavier.
     """
     curves = ranking.values.shape[1]
     times = np.arange(len(ranking.counts))[:, None]
     inward = np.arange(min(curves, max(3, min(curves // 2, 24))))
     depth = np.minimum(inward, ranking.counts[:, None] - 1)
     spacings_behind = np.maximum(depth[:, -1] - 1, 0)
-    peaks = np.zeros(curves)
-    for places in (depth, ranking.counts[:, None] - 1 - depth):
-        spacings = np.abs(np.diff(ranking.ascending[times, places], axis=1)) * inward[1:]
+    extended = scores.copy()
+    for sign, places in ((1, depth), (-1, ranking.counts[:, None] - 1 - depth)):
+        squares = (
+            np.take_along_axis(values, ranking.origin[times, places] % curves, axis=1).astype(float) ** 2
+        )
+        spacings = np.abs(np.diff(squares, axis=1)) * inward[1:]
         lead, total = spacings[:, 0], spacings.sum(axis=1)
-        share = lead / np.where(total > 0, total, 1.0)
-        log_p = spacings_behind * np.log1p(-share * (1 - 1e-12)) - np.log(ranking.counts)
-        scores = np.where(lead > 0, -ndtri_exp(log_p), 0.0)
-        np.maximum.at(peaks, ranking.origin[times[:, 0], places[:, 0]] % curves, scores)
-    return peaks
+        rarity = -spacings_behind * np.log1p(-lead / np.where(total > 0, total, 1.0) * (1 - 1e-12))
+        rarity /= max(1.0, (np.minimum(rarity, 6).sum() + 20) / (rarity.size + 20))  # its mean should be 1
+        log_p = -rarity - np.log(ranking.counts)
+        outermost = ranking.origin[times[:, 0], places[:, 0]]
+        leading = (lead > 0) & (spacings_behind > 0)
+        extended.put(outermost[leading], sign * ndtri_exp(log_p[leading]))
+    return extended

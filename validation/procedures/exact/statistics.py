@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from validation.arrays import Flags, Floats
-from validation.procedures.exact.scores import Singles, departures, peak_scores, valley_depths
+from validation.procedures.exact.scores import Singles, departures, extended_scores, valley_depths
 from validation.procedures.ranking import Ranking
 
 Aspect = Literal["level", "shape", "spread", "correlation", "excursion", "modes"]
@@ -20,6 +20,7 @@ SCALE_STEP = 4  # each time scale is this many times the last
 MOST_BLOCKS = 48  # for the leading pattern
 MOST_VALLEY_TIMES = 32
 PEAK_GRAIN = 0.2  # sigmas
+SPIKE = np.float32(5)  # sigmas; what goes beyond is left to the peak statistic
 TINY = 1e-6
 
 
@@ -41,14 +42,11 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
     present = ranking.present
     squares = scores * scores
     energy = np.maximum(time_mean(squares, present), 0) + TINY
-    coverage = 1.0 if present is None else present.mean(axis=0)
     yield Statistic("level", "mean", time_mean(scores, present), two_sided=True, normal=present is None)
     yield Statistic("spread", "mean square", np.log(energy), two_sided=True)
-    yield Statistic("excursion", "tails", np.cbrt(time_mean(squares * squares, present)), two_sided=False)
-    peaks = np.maximum(peak_scores(ranking) ** 2, squares.max(axis=0))
-    yield Statistic("excursion", "peak", _largest(peaks, coverage), two_sided=False, grain=PEAK_GRAIN)
-
     values = departures(ranking)
+    yield from _excursions(extended_scores(ranking, scores, values), present)
+
     along_scores, along_values = _along_leading_pattern(scores, values, present)
     yield Statistic("shape", "pattern", along_scores, two_sided=True)
     grain = (
@@ -66,11 +64,28 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
         yield Statistic("correlation", "roughness", _roughness(values, pairs), two_sided=True)
         steps = np.square(scores[1:] - scores[:-1])
         yield Statistic("correlation", "lag 1", _log_ratio(time_mean(steps, pairs), energy), two_sided=True)
-    for width, sums, sums_of_squares, counts in _blocks(scores, squares, present):
+    for width, (sums, sums_of_squares, counts) in _blocks(scores, squares, _counts(scores, present)):
         within = _variance_within(sums, sums_of_squares, counts, present is None)
         yield Statistic("correlation", f"within {width}", _log_ratio(within, energy), two_sided=True)
-        swings = _largest(_window_peaks(sums, counts), coverage)
-        yield Statistic("excursion", f"window {2 * width}", swings, two_sided=False, grain=PEAK_GRAIN)
+
+
+def _excursions(extended: Singles, present: Flags | None) -> Iterator[Statistic]:
+    """The largest sample, the largest mean over a window of each width, and the weight of the tails."""
+    coverage = 1.0 if present is None else present.mean(axis=0)
+
+    def largest(name: str, squared_peaks: Floats) -> Statistic:
+        # A curve with gaps is raised by what its missing chances were worth.
+        sigmas = np.sqrt(squared_peaks - 2 * np.log(coverage))
+        return Statistic("excursion", name, sigmas, two_sided=False, grain=PEAK_GRAIN)
+
+    yield largest("peak", np.maximum(extended.max(axis=0), -extended.min(axis=0)).astype(np.float64) ** 2)
+    np.clip(extended, -SPIKE, SPIKE, out=extended)
+    samples = extended, _counts(extended, present)
+    pairs = [(2, [_merge(rows, 2) for rows in samples])] if len(extended) >= 8 else []
+    for width, (sums, counts) in (*pairs, *_blocks(*samples)):
+        yield largest(f"window {2 * width}", _window_peaks(sums, counts))
+    fourth_powers = np.square(np.square(extended, out=extended), out=extended)
+    yield Statistic("excursion", "tails", np.cbrt(time_mean(fourth_powers, present)), two_sided=False)
 
 
 def time_mean(samples: Singles, present: Flags | None) -> Floats:
@@ -84,9 +99,9 @@ def time_mean(samples: Singles, present: Flags | None) -> Floats:
     return means
 
 
-def _largest(squared_peaks: Floats, coverage: Floats | float) -> Floats:
-    """Peaks in sigmas, raised for a curve with gaps by what its missing chances were worth."""
-    return np.asarray(np.sqrt(squared_peaks - 2 * np.log(coverage)))
+def _counts(samples: Singles, present: Flags | None) -> Singles:
+    """1 for each sample that exists; a single column serves when all do."""
+    return np.ones((len(samples), 1), np.float32) if present is None else present.astype(np.float32)
 
 
 def _log_ratio(part: Floats, energy: Floats) -> Floats:
@@ -100,16 +115,14 @@ def _roughness(values: Singles, pairs: Flags | None) -> Floats:
         steps[~pairs] = 0
     typical = steps.mean(axis=1, dtype=np.float64).astype(np.float32)
     steps /= np.where(typical > 0, typical, np.float32(1))[:, None]
-    np.minimum(steps, np.float32(5), out=steps)  # spikes belong to the excursion statistics
+    np.minimum(steps, SPIKE, out=steps)
     return np.log(np.maximum(time_mean(steps, pairs), 0) + TINY)
 
 
 def _along_leading_pattern(scores: Singles, values: Singles, present: Flags | None) -> tuple[Floats, Floats]:
-    """Each curve's amount of the shape over time in which the curves differ most: in scores, and in values."""
+    """How much each curve has of the shape in which the curves differ most: in scores, and in values."""
     width = -(-len(scores) // MOST_BLOCKS)
-    counts = _merge(
-        np.ones((len(scores), 1), np.float32) if present is None else present.astype(np.float32), width
-    )
+    counts = _merge(_counts(scores, present), width)
     values = values if present is None else np.nan_to_num(values)
     blocks = [(_merge(rows, width) / np.maximum(counts, 1)).astype(np.float64) for rows in (scores, values)]
     shape = np.linalg.eigh(blocks[0] @ blocks[0].T).eigenvectors[:, -1:]
@@ -123,15 +136,12 @@ def _multimodality(depths: Singles) -> float:
     return float(np.interp(depths.max(axis=1).mean(), [0.9, 1.2], [0.03, 1.0]))
 
 
-def _blocks(
-    scores: Singles, squares: Singles, present: Flags | None
-) -> Iterator[tuple[int, Singles, Singles, Singles]]:
-    """At each time scale with two blocks or more: the width, and each block's sum, sum of squares, count."""
-    counts = np.ones((len(scores), 1), np.float32) if present is None else present.astype(np.float32)
-    totals, width = [scores, squares, counts], 1
-    while len(totals[0]) >= 2 * SCALE_STEP:
-        totals, width = [_merge(rows, SCALE_STEP) for rows in totals], width * SCALE_STEP
-        yield width, totals[0], totals[1], totals[2]
+def _blocks(*samples: Singles) -> Iterator[tuple[int, list[Singles]]]:
+    """At each time scale that leaves two blocks or more: the width, and each array summed over the blocks."""
+    sums, width = list(samples), 1
+    while len(sums[0]) >= 2 * SCALE_STEP:
+        sums, width = [_merge(rows, SCALE_STEP) for rows in sums], width * SCALE_STEP
+        yield width, sums
 
 
 def _merge(rows: Singles, width: int) -> Singles:
