@@ -129,6 +129,9 @@ def score_pairing(
 def _each_metric(pairing: Pairing, assess: Callable[[str, Floats], _Assessed]) -> Iterator[_Assessed]:
     """Assess the metrics in order, a few at a time where that pays. Only this thread reads from disk."""
     size = pairing.n_runs * pairing.time.size
+    if size >= THREADS_PAY_FROM:
+        # Once it has freed a block this large, glibc reuses working arrays instead of mapping fresh pages.
+        np.empty(31 << 20, dtype=np.uint8)
     threads = min(os.cpu_count() or 1, VALUES_IN_HAND // size)
     if size < THREADS_PAY_FROM or threads < 2:
         yield from (assess(name, pairing.simulated[name]) for name in pairing.observed)

@@ -65,6 +65,9 @@ def picture(study: PowerStudy) -> figures.Picture:
     places = np.arange(len(study.values), dtype=float) if numbers is None else np.array(numbers)
     order = np.argsort(places)
     offsets = np.arange(len(study.detection)) - (len(study.detection) - 1) / 2
+    logarithmic = numbers is not None and 0 < 10 * places.min() <= places.max()
+    # The procedures stand a little apart, so that their intervals do not hide each other.
+    nudge = 0.08 if numbers is None else 0.012 * places if logarithmic else 0.004 * np.ptp(places)
     with figures.new_figure(height_in=4.4) as figure:
         matched, swept = figure.subplots(1, 2, sharey=True, width_ratios=(1, 7))
         for index, (method, rates) in enumerate(study.detection.items()):
@@ -78,7 +81,7 @@ def picture(study: PowerStudy) -> figures.Picture:
             }
             matched.errorbar(offsets[index], *_with_errors([study.false_alarms[method]]), **style)
             swept.errorbar(
-                places[order] + offsets[index] * (0.08 if numbers is None else 0.004 * np.ptp(places)),
+                (places + offsets[index] * nudge)[order],
                 *_with_errors([rates[place] for place in order]),
                 linestyle="none" if numbers is None else figures.LINE_STYLES[index],
                 label=NAMES.get(method, method),
@@ -89,6 +92,11 @@ def picture(study: PowerStudy) -> figures.Picture:
         matched.set(xticks=[], xlim=(offsets[0] - 1, offsets[-1] + 1), ylim=(-0.03, 1.03))
         matched.set(title="False alarms", xlabel="No mismatch", ylabel="Share of trials with a rejection")
         swept.set(title="Detection", xlabel=f"{figures.literal(study.key)} in the real system")
+        if logarithmic:
+            swept.set_xscale("log")
+            if len(places) <= 10:
+                swept.set_xticks(places, [_spelt(value) for value in study.values])
+                swept.minorticks_off()
         if numbers is None:
             swept.set_xticks(places, [figures.literal(_spelt(value), 20) for value in study.values])
             swept.set_xlim(-0.5, len(places) - 0.5)

@@ -83,6 +83,7 @@ WRONG = {
     "shift": ("white", lambda rng: white(rng, SAMPLES) + 0.6, "level"),
     "too wide": ("white", lambda rng: 1.6 * white(rng, SAMPLES), "spread"),
     "lazy model maker": ("white", lambda rng: 0.6 * white(rng, SAMPLES), "spread"),
+    "noisy for a while": ("white", lambda rng: white(rng, SAMPLES) * (1 + bump(60, 100, 2)), "spread"),
     "more correlated": ("white", lambda rng: correlated(rng, SAMPLES, keep=0.7), "correlation"),
     "less correlated": ("correlated", lambda rng: white(rng, SAMPLES), "correlation"),
     "short excursion": ("white", lambda rng: white(rng, SAMPLES) + bump(90, 98, 4), "excursion"),

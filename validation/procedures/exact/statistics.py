@@ -67,25 +67,27 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
     for width, (sums, sums_of_squares, counts) in _blocks(scores, squares, _counts(scores, present)):
         within = _variance_within(sums, sums_of_squares, counts, present is None)
         yield Statistic("correlation", f"within {width}", _log_ratio(within, energy), two_sided=True)
+        if width > SCALE_STEP:
+            yield _largest("spread", f"block {width}", _spread_peaks(sums_of_squares, counts), present)
 
 
 def _excursions(extended: Singles, present: Flags | None) -> Iterator[Statistic]:
     """The largest sample, the largest mean over a window of each width, and the weight of the tails."""
-    coverage = 1.0 if present is None else present.mean(axis=0)
-
-    def largest(name: str, squared_peaks: Floats) -> Statistic:
-        # A curve with gaps is raised by what its missing chances were worth.
-        sigmas = np.sqrt(squared_peaks - 2 * np.log(coverage))
-        return Statistic("excursion", name, sigmas, two_sided=False, grain=PEAK_GRAIN)
-
-    yield largest("peak", np.maximum(extended.max(axis=0), -extended.min(axis=0)).astype(np.float64) ** 2)
+    peaks = np.maximum(extended.max(axis=0), -extended.min(axis=0)).astype(np.float64)
+    yield _largest("excursion", "peak", peaks**2, present)
     np.clip(extended, -SPIKE, SPIKE, out=extended)
     samples = extended, _counts(extended, present)
     pairs = [(2, [_merge(rows, 2) for rows in samples])] if len(extended) >= 8 else []
     for width, (sums, counts) in (*pairs, *_blocks(*samples)):
-        yield largest(f"window {2 * width}", _window_peaks(sums, counts))
+        yield _largest("excursion", f"window {2 * width}", _window_peaks(sums, counts), present)
     fourth_powers = np.square(np.square(extended, out=extended), out=extended)
     yield Statistic("excursion", "tails", np.cbrt(time_mean(fourth_powers, present)), two_sided=False)
+
+
+def _largest(aspect: Aspect, name: str, squared_peaks: Floats, present: Flags | None) -> Statistic:
+    """A maximum over time, in sigmas. A curve with gaps is raised by what its missing chances were worth."""
+    coverage = 1.0 if present is None else present.mean(axis=0)
+    return Statistic(aspect, name, np.sqrt(squared_peaks - 2 * np.log(coverage)), False, grain=PEAK_GRAIN)
 
 
 def time_mean(samples: Singles, present: Flags | None) -> Floats:
@@ -167,7 +169,19 @@ def _variance_within(sums: Singles, sums_of_squares: Singles, counts: Singles, c
 def _window_peaks(sums: Singles, counts: Singles) -> Floats:
     """The largest squared mean over any two neighbouring blocks, against its variance over the curves."""
     inside = counts[1:] + counts[:-1]
-    means = np.square((sums[1:] + sums[:-1]) / np.maximum(inside, 1))
-    variance = means.mean(axis=1, dtype=np.float64) / np.maximum((inside > 0).mean(axis=1), TINY)
-    means /= (variance + TINY).astype(np.float32)[:, None]
-    return np.asarray(means.max(axis=0), dtype=np.float64)
+    return _standardised_peaks((sums[1:] + sums[:-1]) / np.maximum(inside, 1), inside > 0)
+
+
+def _spread_peaks(sums_of_squares: Singles, counts: Singles) -> Floats:
+    """The same for a block's spread, high or low. The cube root of a mean square is nearly normal."""
+    seen = np.broadcast_to(counts > 0, sums_of_squares.shape)
+    spreads = np.cbrt(sums_of_squares / np.maximum(counts, 1))
+    typical = spreads.sum(axis=1, dtype=np.float64) / seen.sum(axis=1)
+    return _standardised_peaks((spreads - typical.astype(np.float32)[:, None]) * seen, seen)
+
+
+def _standardised_peaks(centred: Singles, seen: Flags) -> Floats:
+    squares = np.square(centred)
+    variance = squares.mean(axis=1, dtype=np.float64) / np.maximum(seen.mean(axis=1), TINY)
+    squares /= (variance + TINY).astype(np.float32)[:, None]
+    return np.asarray(squares.max(axis=0), dtype=np.float64)
