@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from radar_sim.comparison.result import Comparison
     from radar_sim.detection.result import PowerStudy
     from radar_sim.detection.trials import power
+    from radar_sim.fitting.noise_fit import fit_noise
     from radar_sim.monte_carlo import simulate
+    from radar_sim.replaying.many_passes import replay_passes
+    from radar_sim.replaying.one_pass import replay
     from radar_sim.scenario import Scenario, load_scenario
     from radar_sim.streaming import simulate_to_file
 
@@ -21,8 +24,11 @@ __all__ = [
     "PowerStudy",
     "Scenario",
     "compare",
+    "fit_noise",
     "load_scenario",
     "power",
+    "replay",
+    "replay_passes",
     "simulate",
     "simulate_to_file",
 ]
@@ -30,13 +36,16 @@ __all__ = [
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
-        "load_scenario": "scenario",
+        "Comparison": "comparison.result",
+        "PowerStudy": "detection.result",
         "Scenario": "scenario",
+        "compare": "comparison.bench",
+        "fit_noise": "fitting.noise_fit",
+        "load_scenario": "scenario",
+        "power": "detection.trials",
+        "replay": "replaying.one_pass",
+        "replay_passes": "replaying.many_passes",
         "simulate": "monte_carlo",
         "simulate_to_file": "streaming",
-        "compare": "comparison.bench",
-        "Comparison": "comparison.result",
-        "power": "detection.trials",
-        "PowerStudy": "detection.result",
     },
 )

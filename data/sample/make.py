@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from radar_sim.monte_carlo import simulate
-from validation.metrics import series_of
-from validation.series import Series
+from radar_sim import simulate
+from validation import Series, series_of
 
 METRICS = ("pe", "tp", "dz1", "SNR", "RCS")
 SAMPLES = range(10, 600, 10)

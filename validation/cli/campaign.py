@@ -5,14 +5,7 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console, reading, reporting
-
-Alphas = Annotated[
-    list[float] | None,
-    typer.Option(
-        "--alpha", metavar="A", help="A false-alarm rate. May be repeated.  [default: 0.01, 0.05, 0.1]"
-    ),
-]
+from validation.cli import console, judging, reading, reporting
 
 
 def command(
@@ -26,18 +19,13 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the result and its report.")
     ],
-    alpha: Alphas = None,
+    alpha: judging.Alphas = None,
     metric: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Pool this metric's mean over time, not the scorecards' p-values."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="S", help="The seed that randomises the ranks.")] = 0,
-    check: Annotated[
-        bool,
-        typer.Option(
-            "--check", help="Exit with 1 if inconsistent and 3 if inconclusive, at the smallest alpha."
-        ),
-    ] = False,
+    check: judging.Check = False,
     observed_column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column or variable of observed values.")
     ] = None,
@@ -74,13 +62,12 @@ def command(
     from validation.campaigns.pooling import pool
     from validation.campaigns.report import write_campaign
     from validation.campaigns.views import campaign_text
-    from validation.errors import InputError
+    from validation.files.saving import refuse_file
     from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
 
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
     report_options = reporting.ReportOptions(title, author, notes, marking)
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file; --out takes a folder")
+    refuse_file(out)
     options = EventOptions(
         observed_column=observed_column,
         event_columns=reading.split_names(event_column),

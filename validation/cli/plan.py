@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console, reading
-from validation.cli.campaign import Alphas
+from validation.cli import console, judging, reading
 
 
 def command(
@@ -22,7 +21,7 @@ def command(
     tau: Annotated[
         float | None, typer.Option(metavar="T", help="The correlation time, and at least the sampling step.")
     ] = None,
-    alpha: Alphas = None,
+    alpha: judging.Alphas = None,
     threshold: Annotated[
         float, typer.Option(metavar="PERCENT", help="The TR-1134 threshold to reach.")
     ] = 20.0,

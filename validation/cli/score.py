@@ -1,4 +1,4 @@
-"""radar-validate score"""
+"""`radar-validate score`: an ensemble against one observed run."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console, reading, reporting
+from validation.cli import console, judging, reading, reporting
 
 
 class TauChoice(StrEnum):
@@ -29,12 +29,7 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the scorecard and its report.")
     ],
-    alpha: Annotated[
-        list[float] | None,
-        typer.Option(
-            "--alpha", metavar="A", help="A false-alarm rate. May be repeated.  [default: 0.01, 0.05, 0.1]"
-        ),
-    ] = None,
+    alpha: judging.Alphas = None,
     methods: Annotated[
         list[str] | None,
         typer.Option(
@@ -50,12 +45,7 @@ def command(
             "--metrics", metavar="all|A,B", help="The metrics to compare; 'all' adds a track file's extras."
         ),
     ] = None,
-    check: Annotated[
-        bool,
-        typer.Option(
-            "--check", help="Exit with 1 if inconsistent and 3 if inconclusive, at the smallest alpha."
-        ),
-    ] = False,
+    check: judging.Check = False,
     time_column: reading.TimeColumn = None,
     run_column: reading.RunColumn = None,
     variables: reading.Variables = None,
@@ -111,6 +101,7 @@ def command(
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
     method_names = None if methods is None else reading.split_names(methods)
     chosen_procedures(method_names)
+    metric_names = "all" if metrics == ["all"] else reading.split_names(metrics) if metrics else None
     report_options = reporting.ReportOptions(title, author, notes, marking)
     refuse_file(out)
 
@@ -141,11 +132,7 @@ def command(
             observation,
             alphas=alphas,
             methods=method_names,
-            metrics=None
-            if metrics is None
-            else "all"
-            if metrics == ["all"]
-            else reading.split_names(metrics),
+            metrics=metric_names,
             time_tolerance=time_tolerance,
             time_offset=time_offset,
             tau_method=tau_method.value,
