@@ -51,6 +51,7 @@ class NoiseFit:
     scenario: Scenario
     text: str
     warnings: tuple[str, ...]
+    set_aside: tuple[str, ...]  # the names of the passes that were too wild to be noise
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the scenario file. An existing one is replaced only with `force`."""
@@ -107,14 +108,16 @@ def fit_noise(
         "noise": noise,
         **_example_pass(sighted),
     }
-    warnings += wild + _limits(sighted, channels, model)
+    warnings += [f"{name}: {why}" for name, why in wild] + _limits(sighted, channels, model)
     if "target" not in table:
         warnings.append("No pass gives an orbit that lasts, so add a [target] before using `radar-sim run`.")
     try:
         scenario = scenario_from(table, name="fitted")
     except BadKeyError as error:
         raise InputError(f"the passes give noise that no radar has ({error})") from None
-    return NoiseFit(scenario, scenario_text(table, names, warnings), tuple(warnings))
+    return NoiseFit(
+        scenario, scenario_text(table, names, warnings), tuple(warnings), tuple(name for name, _ in wild)
+    )
 
 
 def _records(passes: str | os.PathLike[str] | Iterable[Any]) -> list[RecordedPass]:
@@ -152,11 +155,13 @@ def _sighted(
             sighted.append((record, fit))
             remarks = [*sighting.doubts_about(record, fit, site, boresight), *record.warnings]
         for remark in remarks:
-            concerned.setdefault(remark, []).append(Path(record.source).name)
+            concerned.setdefault(remark.removeprefix(f"{record.source}: "), []).append(
+                Path(record.source).name
+            )
     return sighted, [f"{', '.join(names)}: {remark}" for remark, names in concerned.items()]
 
 
-def _without_wild(sighted: _Sighted) -> tuple[_Sighted, list[str]]:
+def _without_wild(sighted: _Sighted) -> tuple[_Sighted, list[tuple[str, str]]]:
     """Set aside passes far rougher than the rest, as when the radar loses lock: that is not noise."""
     if len(sighted) < MIN_PASSES_TO_SCREEN:
         return sighted, []
@@ -166,17 +171,17 @@ def _without_wild(sighted: _Sighted) -> tuple[_Sighted, list[str]]:
         slopes = np.clip([theilslopes(channel, log_range).slope for channel in roughness.T], 0, 4)
         roughness -= np.outer(log_range, slopes)
     excess = np.exp(roughness - np.median(roughness, axis=0))
-    kept, warnings = [], []
+    kept, wild = [], []
     for (record, fit), factors in zip(sighted, excess, strict=True):
         if factors.max() <= WILD_FACTOR:
             kept.append((record, fit))
             continue
-        warnings.append(
-            f"{Path(record.source).name}: Set aside, as its {CHANNELS[record.sensor][factors.argmax()]} is "
-            f"{factors.max():.0f} times rougher than in a typical pass. "
-            "The scenario does not describe such passes."
+        why = (
+            f"Set aside, as its {CHANNELS[record.sensor][factors.argmax()]} is {factors.max():.0f} times "
+            "rougher than in a typical pass. The scenario does not describe such passes."
         )
-    return kept, warnings
+        wild.append((Path(record.source).name, why))
+    return kept, wild
 
 
 def _pooled(channel: ChannelFit) -> Level:
@@ -246,8 +251,8 @@ def _limits(sighted: _Sighted, channels: list[ChannelFit], model: NoiseModel) ->
     for name, channel in zip(CHANNELS[sighted[0][0].sensor], channels, strict=True):
         if channel.shape.order and channel.shape.tau_s > span_s / 2:
             warnings.append(
-                f"The correlation time in {name} is over half the longest pass. An orbit absorbs most of such "
-                "noise, so its sigma and time are poorly known apart, though they reproduce these residuals."
+                f"The correlation time in {name} is over half the longest pass. An orbit absorbs most of "
+                "such noise, so its sigma and time are uncertain, though together they give these residuals."
             )
     if len(sighted) < FEW_PASSES:
         missing = " or show how the level varies between passes" if model == "full" else ""

@@ -10,8 +10,9 @@ from radar_sim.fitting.likelihood import ChannelFit, Residuals, Shape, fit_level
 from validation.arrays import Floats
 from validation.progress import Progress, unreported
 
-# The fall in -2 log L that earns a term its place; chance gives two parameters this much once in 1,800 times.
-EVIDENCE = 15.0
+# The fall in -2 log L that earns a term its place. Chance gives this much about once in 1,000 times.
+EVIDENCE = 13.8  # for a term of two parameters
+EVIDENCE_FOR_EXPONENT = 10.8
 MAX_TAU_IN_PASSES = 10.0
 
 _SWEEPS = 2
@@ -77,9 +78,11 @@ def _best_shape(
             [replace(best.shape, settling_excess=size, settling_s=step_s) for size in (1, 5)]
         )
         if candidate.deviance < best.deviance - EVIDENCE:
-            best = candidate
+            # A wild start can pass for correlation, so that term must earn its place again.
+            plain = improved([replace(candidate.shape, order=0, white_share=1.0)])
+            best = candidate if candidate.deviance < plain.deviance - EVIDENCE else plain
     flat = _optimum(evaluate, replace(best.shape, range_exponent=0.0), limits_of(best.shape, exponent=False))
-    return best if best.deviance < flat.deviance - EVIDENCE else flat
+    return best if best.deviance < flat.deviance - EVIDENCE_FOR_EXPONENT else flat
 
 
 def _optimum(evaluate: Callable[[Shape], ChannelFit], start: Shape, limits: _Limits) -> ChannelFit:

@@ -28,6 +28,7 @@ from validation.arrays import Floats
 from validation.channels import CHANNELS
 from validation.coordinates import locate
 from validation.errors import InputError
+from validation.files.reading import sha256
 from validation.metrics import TABLE_1
 
 FACE_SCAN_DEG = 60.0
@@ -88,7 +89,10 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     """Fit the record's orbit, point the radar, and settle what can and cannot be compared."""
     sighting.require_samples(record)
     digest = sighting.digest_of(record)
-    warnings = [*_scenario_warnings(setup, digest), *record.warnings]
+    warnings = [
+        *_scenario_warnings(setup, digest),
+        *(text.removeprefix(f"{record.source}: ") for text in record.warnings),
+    ]
     own = sighting.recording_geometry(record, setup.site, setup.boresight)
     fit = None if record.range_only else sighting.orbit_through(record, setup.site, setup.boresight)
     if setup.reference:
@@ -108,7 +112,7 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     return Rerun(
         model=model,
         time=record.time,
-        epoch=record.epoch.isoformat() if record.epoch else None,
+        epoch=f"{record.epoch:%Y-%m-%dT%H:%M:%S.%fZ}" if record.epoch else None,
         fit=fit,
         geometry=geometry,
         truth=geometry.from_ecef(states_ecef) if setup.reference else None,
@@ -256,13 +260,20 @@ def _provenance(
     scenario = setup.scenario
     entries = {
         "pass": Path(record.source).name,
+        "pass_sha256": _file_hash(record.source),
         "pass_digest": digest,
         "site": list(setup.site),
         "boresight_deg": boresight and list(boresight),
         "scenario_name": scenario and scenario.name,
         "scenario": scenario and scenario.to_dict(),
         "reference": setup.reference and setup.reference.name,
+        "reference_sha256": _file_hash(getattr(setup.reference, "source", "")),
         "seed": setup.seed,
         "tracker": None if record.range_only else setup.tracker.describe(),
     }
     return {key: value for key, value in entries.items() if value is not None}
+
+
+def _file_hash(source: str) -> str | None:
+    """None for a pass or an orbit that was made in memory."""
+    return sha256(Path(source)) if Path(source).is_file() else None

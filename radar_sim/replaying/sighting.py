@@ -106,9 +106,10 @@ def doubts_about(record: RecordedPass, fit: OrbitFit, site: Site, boresight: Bor
     north = recording_geometry(record, (site[0] + 1, site[1], site[2]), boresight)
     if shift := latitude_shift_deg(fit, north):
         also = "" if record.sensor == "dish" else " and the boresight"
+        side = "north" if shift > 0 else "south"
         warnings.append(
             f"Check the site{also} before relying on this result: the pass fits an orbit much better "
-            f"from about {abs(shift):.0f} degrees {'north' if shift > 0 else 'south'} of latitude {site[0]:g}. "
+            f"from about {abs(shift):.0f} degrees {side} of latitude {site[0]:g}. "
             "A wrong site, or a target under thrust, makes a correct model fail."
         )
     if (span_s := np.ptp(record.time)) > LONG_SPAN_S:

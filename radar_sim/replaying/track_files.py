@@ -76,7 +76,8 @@ def write_track_files(
     failures = {}
     if pending:
         size = sum(job.layout.size_bytes for job in pending)
-        require_space(pending[0].folder / SIMULATED, size)
+        # The first file may be there in part, and its writer allows for that.
+        require_space(pending[0].folder / SIMULATED, size - pending[0].layout.size_bytes)
         notice(f"The simulated runs will take {size_text(size)}.")
         failures = _simulate(pending, workers, scheduler, progress, notice)
     for job in jobs:
