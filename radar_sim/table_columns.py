@@ -77,6 +77,11 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
     if "mjd" in words:
         readings = _from_mjd(column)
     elif column.is_numeric and not column.is_dates:
+        if column.unit == "UTC":
+            raise InputError(
+                f"{column.place(0)}: is a number, not a date; save dates like 2024-05-09T08:48:19.5, or call "
+                "the column time_s or mjd"
+            )
         return None, in_si(
             column, {"s": 1.0} | SECONDS_IN | ({"": 1.0} if "seconds" in words else {}), required=True
         )

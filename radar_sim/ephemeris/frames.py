@@ -9,12 +9,12 @@ from datetime import datetime
 
 import numpy as np
 
+from radar_sim.dynamics import EARTH_ROTATION_RAD_S
 from radar_sim.time_systems import Readings, skyfield_time, tai_of, ut1_known_until, utc_of
 from validation.arrays import Floats
 from validation.errors import InputError
 
 FRAMES = ("ITRF", "GCRF", "EME2000", "TOD", "TEME")
-EARTH_RATE_RAD_S = 7.292115146706979e-5
 
 _OTHER_NAMES = {
     **dict.fromkeys(("ECEF", "ECF", "ITRS", "WGS84", "GRC", "TDR", "EFG", "PEF"), "ITRF"),
@@ -40,7 +40,7 @@ def to_earth_fixed(states: Floats, frame: str, epoch: datetime, time_s: Floats) 
     rotation = _rotation(frame, tai_of(epoch, time_s))
     position = np.einsum("ijn,nj->ni", rotation, states[:, :3])
     velocity = np.einsum("ijn,nj->ni", rotation, states[:, 3:])
-    return np.hstack([position, velocity - np.cross([0.0, 0.0, EARTH_RATE_RAD_S], position)])
+    return np.hstack([position, velocity - np.cross([0.0, 0.0, EARTH_ROTATION_RAD_S], position)])
 
 
 def rotation_warnings(frame: str, tai: Readings) -> list[str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from radar_sim.dynamics import EARTH_MU_M3_S2
 from validation.arrays import Floats, Integers
 
 # Below this turn between states, rounding in the positions spoils their derivative more than a cubic through
@@ -38,7 +39,9 @@ def turn_rad(nodes_s: Floats, states: Floats, interval: Integers) -> Floats:
     ends = states[np.stack([interval, interval + 1])]
     radius_m = np.linalg.norm(ends[..., :3], axis=-1)
     # The circular rate counts too: an object can hang still in a rotating frame, or at apogee.
-    rate = np.maximum(np.linalg.norm(ends[..., 3:], axis=-1) / radius_m, np.sqrt(3.986e14 / radius_m**3))
+    rate = np.maximum(
+        np.linalg.norm(ends[..., 3:], axis=-1) / radius_m, np.sqrt(EARTH_MU_M3_S2 / radius_m**3)
+    )
     return np.asarray(rate.max(axis=0) * (nodes_s[interval + 1] - nodes_s[interval]))
 
 

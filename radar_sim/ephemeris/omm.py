@@ -1,6 +1,7 @@
 """CCSDS orbit mean-elements messages, and the JSON and CSV forms that CelesTrak and Space-Track serve."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from radar_sim.ephemeris.element_sets import ElementSet
 from radar_sim.ephemeris.orbit import Identity, choose_object
 from radar_sim.time_systems import after, utc_of
 from validation.errors import InputError
+from validation.files.naming import key_of
 from validation.files.table import Table
 
 _ELEMENTS = (
@@ -39,12 +41,14 @@ def json_segments(text: str, source: str) -> list[Segment]:
 
 def table_segments(table: Table) -> list[Segment]:
     """One segment for each row, with numbers and dates in whatever spelling the table reader knows."""
-    columns: dict[str, Sequence[object]] = {column.header: column.texts() for column in table.columns}
+    columns: dict[str, Sequence[object]] = {}
     for column in table.columns:
-        if column.header.upper() in _ELEMENTS:
-            columns[column.header] = column.numbers().tolist()
-        elif column.header.upper() == "EPOCH" and (times := column.times()).epoch:
-            columns[column.header] = list(after(np.datetime64(times.epoch.removesuffix("Z")), times.values))
+        key = key_of(column.label).upper()
+        columns[key] = column.texts()
+        if key in _ELEMENTS:
+            columns[key] = [None if np.isnan(x) else x for x in column.numbers().tolist()]
+        elif key == "EPOCH" and (times := column.times()).epoch:
+            columns[key] = list(after(np.datetime64(times.epoch.removesuffix("Z")), times.values))
     return [
         _segment({key: cells[row] for key, cells in columns.items()}, table.origin.source, int(line))
         for row, line in enumerate(table.origin.lines)
@@ -55,7 +59,8 @@ def _segment(record: Mapping[str, object], source: str, line: int) -> Segment:
     segment = Segment(source, "OMM", line)
     for key, value in record.items():
         if value is not None:
-            segment.add(Entry(key.strip().upper(), str(value).strip(), line))
+            text = re.sub(r"^(\d+)\.0$", r"\1", str(value).strip())  # pandas saves whole numbers so
+            segment.add(Entry(key.strip().upper(), text, line))
     return segment
 
 

@@ -1,9 +1,10 @@
 """Workers behind a Dask scheduler."""
 
+import asyncio
 import logging
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from importlib.metadata import version
 from typing import Any
@@ -29,7 +30,8 @@ def cluster_pool(function: Callable[[Any], Any], scheduler: object) -> Iterator[
     with ExitStack() as stack:
         client: Any = scheduler
         if isinstance(scheduler, str):
-            client = stack.enter_context(_connect(distributed.Client, scheduler))
+            stack.enter_context(_without_client_tracebacks())
+            client = stack.enter_context(_connect(distributed, scheduler))
         elif not isinstance(scheduler, distributed.Client):
             raise InputError(f"scheduler must be an address or a distributed.Client, not {scheduler!r}")
         if client.status != "running":
@@ -70,18 +72,43 @@ def cluster_pool(function: Callable[[Any], Any], scheduler: object) -> Iterator[
                 future.release()
 
 
-def _connect(client_type: Any, address: str) -> Any:
+@contextmanager
+def _without_client_tracebacks() -> Iterator[None]:
+    """Dask logs a traceback when it loses its scheduler; `_explained` says the same in a line."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
+
+
+def _connect(distributed: Any, address: str) -> Any:
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("--scheduler is empty; give an address such as tcp://HOST:8786")
     try:
-        return client_type(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            thread.submit(asyncio.run, _greet(distributed, address)).result()
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--scheduler {address}: not an address such as tcp://HOST:8786") from error
-    except (OSError, RuntimeError, TypeError) as error:
+    except Exception as error:  # whatever another kind of server's reply makes Dask raise
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answered ({error}); check that `dask scheduler` runs "
-            "there, or leave out --scheduler to use this machine"
+            f"--scheduler {address}: no Dask scheduler answered ({str(error) or 'timed out'}); check that "
+            "`dask scheduler` runs on that port, or leave out --scheduler to use this machine"
         ) from error
+
+
+async def _greet(distributed: Any, address: str) -> None:
+    """Shake hands within a time limit. A client would wait for ever on a port that accepts and is silent."""
+    security = distributed.Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_TIMEOUT_S):
+        channel = await distributed.comm.connect(address, timeout=CONNECT_TIMEOUT_S, **security)
+        await channel.close()
 
 
 @contextmanager

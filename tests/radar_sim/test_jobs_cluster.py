@@ -112,10 +112,13 @@ def test_nothing_is_lost_or_repeated_when_a_worker_dies(dask):
     assert np.array_equal(results, [np.random.default_rng(piece).normal(size=1000) for piece in range(40)])
 
 
-def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
+@pytest.mark.parametrize("accepts", [False, True])
+def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, accepts):
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
+        if accepts:
+            silent.listen()
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(InputError, match=f"{address}: no Dask scheduler answered"):
             list(map_pieces(abs, range(3), scheduler=address))
@@ -125,3 +128,9 @@ def test_a_missing_dask_is_named_with_its_cure(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install 'radar-scorecard\[cluster\]'"):
         list(map_pieces(abs, range(3), scheduler="inproc://unused"))
+
+
+def test_a_malformed_address_ends_the_command_with_one_line(tmp_path, command):
+    words = ["run", "matched", "--runs", "2", "--out", tmp_path / "runs.h5", "--scheduler", "foo://127.0.0.1"]
+    assert "not an address such as" in command("radar-sim", *words, status=2).stderr
+    assert not any(tmp_path.iterdir())
