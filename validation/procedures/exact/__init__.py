@@ -30,7 +30,7 @@ WEIGHTS: dict[Aspect, float] = {
     "spread": 0.15,
     "excursion": 0.15,
     "correlation": 0.1,
-    "modes": 1.0,
+    "modes": 1.5,
 }
 
 
@@ -111,7 +111,7 @@ def weigh(curves: Curves) -> Evidence:
     values = np.array([s.values if high else -s.values for s, high in sides])
     surprises = surprise(values, np.array([s.grain for s, _ in sides]))
     normal = np.array([s.normal for s, _ in sides])
-    surprises[normal] = normal_surprise(values[normal])
+    surprises[normal] = np.maximum(surprises[normal], normal_surprise(values[normal]))
     weights = np.array(
         [WEIGHTS[s.aspect] * s.relevance / (sizes[s.aspect] * (1 + s.two_sided)) for s, _ in sides]
     )

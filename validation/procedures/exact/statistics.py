@@ -49,9 +49,7 @@ def statistics(ranking: Ranking, scores: Singles) -> Iterator[Statistic]:
 
     along_scores, along_values = _along_leading_pattern(scores, values, present)
     yield Statistic("shape", "pattern", along_scores, two_sided=True)
-    grain = (
-        0.7 / scores.shape[1] ** 0.25
-    )  # the chance scatter of a log distance to the k-th neighbour, halved
+    grain = min(0.35, 4 / scores.shape[1])  # among few curves, most depths are exactly zero
     depths = valley_depths(departures(Ranking.of(along_values[None, :], np.array([along_values.size]))))
     yield Statistic("modes", "pattern", depths[0].astype(np.float64), False, _multimodality(depths), grain)
     some = np.s_[:: -(-len(values) // MOST_VALLEY_TIMES)]
