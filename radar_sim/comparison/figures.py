@@ -51,27 +51,33 @@ def accuracy_picture(comparison: Comparison) -> Picture:
 
 
 def consistency_picture(comparison: Comparison) -> Picture:
-    """Mean NEES and NIS with their chi-square bands."""
-    columns: list[tuple[str, Callable[[Performance], Consistency | None]]] = [
-        ("Mean NEES", lambda found: found.nees),
-        ("Mean NIS", lambda found: found.nis),
-    ]
-    with new_figure(9, 3.6) as figure:
-        row = list(figure.subplots(1, 2, sharex=True))
-        for (title, pick), axes in zip(columns, row, strict=True):
-            given = {label: mean for label, found in comparison.trackers.items() if (mean := pick(found))}
-            for label, mean in given.items():
-                _curve(axes, comparison, mean.over_time, **_style(comparison, label), linewidth=1.0)
-            if given:
-                # Bands differ only where tracks are lost; this is that of the tracker that holds the most.
-                bands = np.stack([mean.band_over_time for mean in given.values()])
-                band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
-                _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
-                _logarithmic_if_wide(axes)
-            else:
-                axes.text(0.5, 0.5, "not given", ha="center", transform=axes.transAxes)
-            axes.set_ylabel(title)
-        return _finished(figure, comparison, row)
+    """Mean NEES and NIS with their chi-square bands, and a closer look if a tracker is far above them."""
+    trackers = comparison.trackers.items()
+    nees = {label: found.nees for label, found in trackers if found.nees}
+    nis = {label: found.nis for label, found in trackers if found.nis}
+    far = any(mean.value > 4 * mean.band[1] for mean in (*nees.values(), *nis.values()))
+    with new_figure(9, 5.2 if far else 3.6) as figure:
+        grid = figure.subplots(1 + far, 2, sharex=True, squeeze=False)
+        for title, dimension, given, column in (("NEES", 6, nees, grid[:, 0]), ("NIS", 3, nis, grid[:, 1])):
+            for axes in column:
+                _means(axes, comparison, given)
+            column[0].set_ylabel(f"Mean {title}")
+            _logarithmic_if_wide(column[0])
+            if far:
+                column[1].set(ylabel=f"Mean {title}, near the band", ylim=(0, 2 * dimension))
+        return _finished(figure, comparison, list(grid[-1]))
+
+
+def _means(axes: Axes, comparison: Comparison, given: dict[str, Consistency]) -> None:
+    if not given:
+        axes.text(0.5, 0.5, "not given", ha="center", transform=axes.transAxes)
+        return
+    for label, mean in given.items():
+        _curve(axes, comparison, mean.over_time, **_style(comparison, label), linewidth=1.0)
+    # Bands differ only where tracks are lost; this is that of the tracker that holds the most.
+    bands = np.stack([mean.band_over_time for mean in given.values()])
+    band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
+    _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
 
 
 def difference_picture(comparison: Comparison) -> Picture:
@@ -144,8 +150,10 @@ def _finished(figure: Figure, comparison: Comparison, bottom_row: list[Axes]) ->
             axes.axvline(comparison.settle_s, color=GREY, linestyle=":", linewidth=1, label="summaries begin")
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
+    figure.align_ylabels()
     for axes in bottom_row:
         axes.set_xlabel("Time into the pass (s)")
-    columns = max(1, min(len(entries), 130 // (max(map(len, entries), default=0) + 8)))
+    widths = [len(label) + 8 for label in entries]  # in characters, of which a line holds 130
+    columns = max(1, len(widths) if sum(widths) <= 130 else 130 // max(widths))
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
     return render_figure(figure)

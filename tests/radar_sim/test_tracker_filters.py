@@ -65,7 +65,7 @@ def test_built_in_filters_are_consistent_with_misses_and_uneven_steps(kind):
 @pytest.mark.parametrize(
     ("other", "sigmas"),
     [
-        (f"{EXAMPLES / 'stone_soup.py'}:StoneSoupEkf", 1e-2),  # our F is second order in the step
+        (f"{EXAMPLES / 'stone_soup.py'}:StoneSoupEkf", 1e-3),  # our F is second order in the step
         (f"{EXAMPLES / 'fading_memory.py'}:FadingMemory,memory_s=inf", 1e-6),
         ("imm,manoeuvre_noise_m2_s3={q}", 1e-6),
     ],
@@ -85,8 +85,10 @@ def test_the_ekf_agrees_with(kind, other, sigmas):
         )
 
 
-def test_the_short_example_is_short():
-    assert len((EXAMPLES / "fading_memory.py").read_text().splitlines()) < 40
+def test_the_short_example_is_short_and_the_one_in_the_manual():
+    lines = (EXAMPLES / "fading_memory.py").read_text().splitlines()
+    assert len(lines) < 40
+    assert "\n".join(lines[2:]) in (EXAMPLES.parent / "docs" / "trackers.md").read_text(encoding="utf-8")
 
 
 def test_the_cubature_rule_has_a_gaussians_moments_to_the_fifth_degree():
@@ -152,6 +154,6 @@ def test_a_tracker_mismatch_spares_the_front_end_and_is_diagnosed():
         failed = {name for name, metric in found["metrics"].items() if metric["exact"]["p_adjusted"] <= 0.01}
         assert found["verdict"]["0.01"] == "inconsistent"
         assert failed >= {"tp", "tv", "sx1", "sx4"}
-        assert "tracker" in [finding["cause"] for finding in found["diagnosis"]]
+        assert found["diagnosis"][0]["cause"] == "tracker"
         blamed_front_end += bool(failed.intersection(front_end))
     assert blamed_front_end <= stats.binom.ppf(0.995, len(seeds), 0.01)
