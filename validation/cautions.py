@@ -26,8 +26,11 @@ def about(
             f"{listing(scarce)}: fewer than {needed} runs have values, too few to reject at alpha {alpha:g}. "
             "The verdict does not vouch for them."
         )
-    tested = [name for name, metric in metrics.items() if "percentile" in metric.results]
-    if tested and (expected := expected_fraction_outside(outcome.n_runs)) > 0.05 and outcome.n_runs > 1:
+    intervals = [
+        metric.results["percentile"] for metric in metrics.values() if "percentile" in metric.results
+    ]
+    expected = expected_fraction_outside(outcome.n_runs)
+    if expected > 0.05 and any(result.rejects(alpha) for result in intervals):
         yield (
             f"With {outcome.n_runs} runs a correct model has about {expected:.0%} of its samples outside the "
             "percentile procedure's interval, against a limit of 10%: give that procedure little weight."

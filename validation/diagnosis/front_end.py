@@ -79,8 +79,8 @@ def _reported_sigma(case: Case, name: str, channel: str) -> Iterator[Lead]:
     if not case.has(name) or not readable(sigma := case.curves(name)):
         return
     snr = _decibels(case, "SNR")
-    variance = sigma**2
-    noise = np.zeros_like(sigma) if snr is None else 10 ** (-snr / 10)
+    variance = np.where(sigma > 0, sigma**2, np.nan)
+    noise = np.zeros_like(sigma) if snr is None else 10 ** (-np.clip(snr, -300, 300) / 10)
     known = ~np.isnan(variance[1:] + noise[1:])
     count = np.where(known.any(axis=0), known.sum(axis=0), np.nan)
     noise = noise - noise[1:].sum(axis=0, where=known) / count
