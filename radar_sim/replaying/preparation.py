@@ -184,23 +184,30 @@ def _pointed(
     dish = Geometry.dish(*setup.site)
     if (radar and radar.kind == "dish") or (not radar and record.range_only):
         return dish, None, []
-    boresight = setup.boresight or point_face(setup.site, states_ecef)
-    face = Geometry.face(*setup.site, *boresight)
+    best = point_face(setup.site, states_ecef)
+    boresight, warnings = setup.boresight or best, []
     if record.range_only:
-        return face, boresight, []
-    position = sighting.position_in(record.measurement, own, face)
-    scan_deg = np.degrees(np.arctan2(np.hypot(position[:, 0], position[:, 1]), position[:, 2])).max()
-    reach = f"The pass reaches {scan_deg:.0f} degrees from the boresight"
-    if not radar and not setup.boresight and scan_deg > FACE_SCAN_DEG:
-        return dish, None, [f"{reach} of the best face, so it is tracked as a dish sees it."]
-    if record.sensor == "dish" and scan_deg > EDGE_OF_FACE_DEG:
-        raise InputError(
-            f"{record.source}: reaches {scan_deg:.0f} degrees from the face's boresight; "
-            'give another --boresight, or a scenario with radar.kind = "dish"'
+        return Geometry.face(*setup.site, *boresight), boresight, []
+
+    def scan_deg(pointing: Boresight) -> float:
+        position = sighting.position_in(record.measurement, own, Geometry.face(*setup.site, *pointing))
+        return float(np.degrees(np.arctan2(np.hypot(position[:, 0], position[:, 1]), position[:, 2])).max())
+
+    limit_deg = radar.max_scan_deg if radar else FACE_SCAN_DEG
+    if record.sensor == "dish" and setup.boresight and scan_deg(boresight) > limit_deg:
+        warnings.append(
+            f"A face at azimuth {boresight[0]:g} and elevation {boresight[1]:g} degrees cannot see all of "
+            f"this pass, so it is turned to {best[0]:.0f} and {best[1]:.0f}."
         )
-    if radar and scan_deg > radar.max_scan_deg:
-        return face, boresight, [f"{reach}, beyond radar.max_scan_deg. All its samples are simulated."]
-    return face, boresight, []
+        boresight = best
+    if (widest_deg := scan_deg(boresight)) > limit_deg and record.sensor == "dish":
+        reach = f"reaches {widest_deg:.0f} degrees from the boresight of the best face"
+        if not radar:
+            return dish, None, [f"The pass {reach}, so it is tracked as a dish sees it."]
+        if widest_deg > EDGE_OF_FACE_DEG:
+            raise InputError(f'{record.source}: {reach}; use a scenario with radar.kind = "dish"')
+        warnings.append(f"The pass {reach}, beyond radar.max_scan_deg. All its samples are simulated.")
+    return Geometry.face(*setup.site, *boresight), boresight, warnings
 
 
 def _modelled(

@@ -76,7 +76,7 @@ def orbit_of(scenario):
     ids=["no scenario", "correlated noise", "recorded SNR and missed detections"],
 )
 def test_a_correct_model_gets_uniform_p_values(world, scenario, snr):
-    trials, runs = 30, 39
+    trials, runs = 24, 99
     records = (record_of(world, number, snr=snr) for number in range(trials))
     p_values = np.array([replay(r, SITE, scenario=scenario, runs=runs, workers=1).p_value for r in records])
     assert np.sum(p_values <= 0.05) <= binom.ppf(0.999, trials, 0.05)
@@ -136,6 +136,12 @@ def test_azimuth_and_elevation_are_converted_for_a_scenarios_face():
     np.testing.assert_allclose(
         rerun_of(as_dish, FACE).observed().measurement[0], record.measurement, rtol=1e-9
     )
+
+
+def test_a_face_that_cannot_see_the_pass_is_turned_to_it():
+    rerun = rerun_of(record_of(DISH), FACE.changed({"radar.boresight_azimuth_deg": 60.0}))
+    assert any("is turned to" in warning for warning in rerun.warnings)
+    assert np.abs(rerun.observed().measurement[..., 1:]).max() < 0.1
 
 
 def test_u_and_v_need_a_boresight():
