@@ -34,7 +34,6 @@ SEED = 2026
 SIZES = {19: 0.05, 99: 0.01, 999: 0.01}  # runs, and the alpha that they are judged at
 METHODS = ("exact", "lincoln", "envelope", "sigma", "percentile", "kde")
 HEADER = ("Verdict", "TR-1134", "ERL", "2.5-sigma", "99%", "KDE")
-KDE_EVERY = 20  # on large ensembles the KDE runs in one trial of this many
 POOL_RUNS = 3000
 SAMPLES = 100
 METRICS = 2
@@ -98,10 +97,14 @@ def gappy(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
     return np.where((rng.random(shape) < 0.1) | (np.arange(shape[-1]) > ends), np.nan, values)
 
 
-def card_of(simulated: object, observed: object, alpha: float, *, kde: bool) -> Scorecard:
+def card_of(simulated: object, observed: object, alpha: float, methods: str | None) -> Scorecard:
     pairing = pair(as_series(simulated), as_series(observed, role="observed"))
-    procedures = chosen_procedures("all" if kde else None)
-    return score_pairing(pairing, Settings((alpha,)), procedures, diagnosed=False)
+    return score_pairing(pairing, Settings((alpha,)), chosen_procedures(methods), diagnosed=False)
+
+
+def methods_in(trial: int, *, kde_every: int, others_every: int = 1) -> str | None:
+    """The verdict and TR-1134 run in every trial; to save hours, the rest may run in fewer."""
+    return "all" if trial % kde_every == 0 else None if trial % others_every == 0 else "lincoln"
 
 
 def decisions(card: Scorecard) -> list[float]:
@@ -144,7 +147,9 @@ def series_trial(family: Callable[..., Floats], runs: int, number: int) -> list[
     simulated, observed = (
         {str(i): metric[rows] for i, metric in enumerate(values)} for rows in (np.s_[1:], 0)
     )
-    return decisions(card_of(simulated, observed, SIZES[runs], kde=runs < 999 or number % KDE_EVERY == 0))
+    return decisions(
+        card_of(simulated, observed, SIZES[runs], methods_in(number, kde_every=20 if runs == 999 else 4))
+    )
 
 
 def series(scale: float) -> None:
@@ -157,7 +162,7 @@ def series(scale: float) -> None:
 
 def jacobs_trial(number: int) -> list[list[float]]:
     simulated, observations = jacobs_model.replication(np.random.default_rng([SEED, number]))
-    cards = [card_of(simulated, observed, 0.01, kde=number % 4 == 0) for observed in observations]
+    cards = [card_of(simulated, observed, 0.01, methods_in(number, kde_every=4)) for observed in observations]
     areas = [vars(card.metrics["value"].results["envelope"])["p_area"] <= 0.01 for card in cards]
     return [[*decisions(card), area] for card, area in zip(cards, areas, strict=True)]
 
@@ -192,8 +197,8 @@ def radar_pair(world: Simulation, runs: int, number: int) -> tuple[Series, Serie
 
 
 def radar_trial(world: Simulation, runs: int, number: int) -> list[float]:
-    kde = runs < 99 or number % (KDE_EVERY if runs < 999 else 2 * KDE_EVERY) == 0
-    card = card_of(*radar_pair(world, runs, number), SIZES[runs], kde=kde)
+    methods = methods_in(number, kde_every=25, others_every=3)
+    card = card_of(*radar_pair(world, runs, number), SIZES[runs], methods)
     return [*decisions(card), *lincoln_strength(card)]
 
 
@@ -225,7 +230,7 @@ def diagnosis(scale: float) -> None:
     show("Mismatch", ("Cause", "Cause and channel first", "A second finding"))
     for stream, (cause, channel, changes) in enumerate(CAUSES, start=100):
         found = each(
-            partial(diagnosis_trial, real_system(changes, stream), cause, channel), round(60 * scale)
+            partial(diagnosis_trial, real_system(changes, stream), cause, channel), round(50 * scale)
         )
         show(", ".join(f"{key}={value}" for key, value in changes.items()), (cause, *found.mean(axis=0)))
 

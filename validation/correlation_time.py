@@ -65,8 +65,9 @@ def standardised_departures(runs: Floats) -> tuple[Singles, Flags]:
         departures[~present] = 0.0
     spread = np.sqrt(np.einsum("rt,rt->t", departures, departures) / count)
     varies = spread > 0
-    departures *= varies / np.where(varies, spread, 1.0)
-    return departures.astype(np.float32), present if varies.all() else present & varies
+    scaled = np.empty(runs.shape, dtype=np.float32)
+    np.multiply(departures, varies / np.where(varies, spread, 1.0), out=scaled, casting="same_kind")
+    return scaled, present if varies.all() else present & varies
 
 
 def averaged_psd(time: Floats, departures: Singles) -> tuple[Floats, Floats]:
@@ -91,6 +92,12 @@ def lomb_scargle(time: Floats, departures: Singles) -> tuple[Floats, Floats]:
 
 def _decay_time(time: Floats, departures: Singles, present: Flags, step: float) -> float:
     """The lag at which the autocorrelation first falls to 1/e."""
+    neighbours = np.einsum("rt,rt->r", departures[:, 1:], departures[:, :-1]).sum()
+    if (
+        neighbours < 0.1 * np.count_nonzero(present[:, 1:] & present[:, :-1])
+        and np.ptp(np.diff(time)) < step / 2
+    ):
+        return step  # plainly white, so the transform can be saved
     cell = _cell(time, step)
     pairs = _pair_counts(time, present, cell)
     known = pairs * len(present) > 0.5

@@ -38,7 +38,7 @@ def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
 
 def readable(curves: Floats) -> bool:
     """Whether enough runs share enough samples with the observation to measure features."""
-    shared = (~np.isnan(curves[1:])).sum(axis=0) >= FEWEST_RUNS
+    shared = ~np.isnan(curves[0]) & ((~np.isnan(curves[1:])).sum(axis=0) >= FEWEST_RUNS)
     return int(shared.sum()) >= FEWEST_SAMPLES
 
 

@@ -32,11 +32,16 @@ class Curves:
 
         An observed value that floating-point rounding alone sets apart from the first run's is a tie.
         """
-        present = ~np.isnan(simulated)
-        times = np.flatnonzero(~np.isnan(observed) & present.any(axis=0))
+        missing, compared = np.isnan(simulated), ~np.isnan(observed)
+        runs = np.arange(len(simulated))
+        if missing.any():
+            compared &= ~missing.all(axis=0)
+            runs = np.flatnonzero(~(missing | ~compared).all(axis=1))
+        times = np.flatnonzero(compared)
         if times.size < time.size:
-            simulated, present, observed = simulated[:, times], present[:, times], observed[times]
-        runs = np.flatnonzero(present.any(axis=1))
+            unbroken = times.size and times[-1] - times[0] + 1 == times.size  # then a view saves a copy
+            kept = slice(times[0], times[-1] + 1) if unbroken else times
+            simulated, observed = simulated[:, kept], observed[kept]
         if runs.size < len(simulated):
             simulated = simulated[runs]
         if runs.size:
@@ -69,12 +74,6 @@ class Curves:
         """At each time, the run value that has `index` runs before it in ascending order."""
         past_observation = index >= self.ranking.places[:, 0]
         return np.asarray(self.ranking.ascending[np.arange(self.time.size), index + past_observation])
-
-    @cached_property
-    def ordered(self) -> Floats:
-        """The runs' values (times, runs), ascending at each time, NaN last."""
-        is_run = np.arange(len(self.simulated) + 1) != self.ranking.places[:, :1]
-        return np.reshape(self.ranking.ascending[is_run], (self.time.size, -1))
 
     @property
     def bounds(self) -> tuple[Floats, Floats]:

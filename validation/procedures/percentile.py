@@ -4,6 +4,7 @@ Jacobs, "Statistical Procedures for Validation of a Computer Model with Multimod
 is a Single Time Series".
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -24,19 +25,23 @@ class PercentileResult(IntervalResult):
     title: ClassVar[str] = "99% interval"
 
 
-def quantile(ordered: Floats, counts: Integers, probability: float) -> Floats:
-    """R's type 7 quantile of the first `counts` values in each ascending row; exact between tied values."""
+OrderStatistic = Callable[[Integers], Floats]
+"""At each time, the run value that has the given number of runs before it in ascending order."""
+
+
+def quantile(order_statistic: OrderStatistic, counts: Integers, probability: float) -> Floats:
+    """R's type 7 quantile of `counts` values at each time; exact between tied values."""
     position = (counts - 1) * probability
     below, above = np.floor(position).astype(np.int64), np.ceil(position).astype(np.int64)
-    rows = np.arange(len(ordered))
-    low, high = ordered[rows, below], ordered[rows, above]
+    low, high = order_statistic(below), order_statistic(above)
     value: Floats = low + (position - below) * (high - low)
     return value
 
 
-def outside(ordered: Floats, counts: Integers, observed: Floats) -> Flags:
-    """Where observations (..., times) lie strictly outside the 99% interval of the runs (times, runs)."""
-    return (observed < quantile(ordered, counts, TAIL)) | (observed > quantile(ordered, counts, 1 - TAIL))
+def outside(order_statistic: OrderStatistic, counts: Integers, observed: Floats) -> Flags:
+    """Where observations (..., times) lie strictly outside the 99% interval of the runs."""
+    lower, upper = (quantile(order_statistic, counts, probability) for probability in (TAIL, 1 - TAIL))
+    return (observed < lower) | (observed > upper)
 
 
 def expected_fraction_outside(n_runs: int) -> float:
@@ -46,4 +51,4 @@ def expected_fraction_outside(n_runs: int) -> float:
 
 def assess(curves: Curves, settings: Settings) -> PercentileResult:
     """Apply the percentile procedure to one metric, at the times where at least two runs have a value."""
-    return PercentileResult.counting(outside(curves.ordered, curves.counts, curves.observed), curves)
+    return PercentileResult.counting(outside(curves.order_statistic, curves.counts, curves.observed), curves)

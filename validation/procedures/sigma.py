@@ -56,14 +56,15 @@ def outside(simulated: Floats, observed: Floats) -> Flags:
     Runs that are NaN at a time are left out there. An observation equal to a constant column is inside.
     """
     # Measured from one of its own values, a constant column has a mean of exactly zero.
-    origin = np.fmin.reduce(simulated, axis=0)
+    missing = np.isnan(simulated)
+    gaps = np.nonzero(missing) if missing.any() else np.s_[:0]
+    origin = np.fmin.reduce(simulated, axis=0) if missing[0].any() else simulated[0]
     values = simulated - origin
-    missing = np.isnan(values)
     counts = len(values) - (missing.sum(axis=0) if missing.any() else 0)
-    values[missing] = 0
+    values[gaps] = 0
     mean = values.sum(axis=0) / counts
     values -= mean
-    values[missing] = 0
+    values[gaps] = 0
     sigma = np.sqrt(np.einsum("rt,rt->t", values, values) / np.maximum(counts - 1, 1))
     beyond: Flags = np.abs(observed - origin - mean) > HALF_WIDTH_SIGMAS * sigma
     return beyond

@@ -33,7 +33,10 @@ CHOICES = (
 def rejections(simulated: Floats, observed: Floats) -> Flags:
     """Which of `PROCEDURES` reject each observation (observations, times): (procedures, observations)."""
     ordered, counts = np.sort(simulated.T, axis=1), np.full(simulated.shape[1], len(simulated))
-    outside = np.array([sigma.outside(simulated, observed), percentile.outside(ordered, counts, observed)])
+    by_percentile = percentile.outside(
+        lambda index: ordered[np.arange(len(ordered)), index], counts, observed
+    )
+    outside = np.array([sigma.outside(simulated, observed), by_percentile])
     runs_low, observed_low = kde.low_density(simulated, observed, QUANTILES)
     bounds = np.sort(runs_low.sum(axis=2), axis=1)[:, -np.array(BOUND_RANKS)]
     by_kde = observed_low.sum(axis=2)[:, None, :] > bounds[:, :, None]

@@ -125,10 +125,22 @@ def _along_leading_pattern(scores: Singles, values: Singles, present: Flags | No
     counts = _merge(_counts(scores, present), width)
     values = values if present is None else np.nan_to_num(values)
     blocks = [(_merge(rows, width) / np.maximum(counts, 1)).astype(np.float64) for rows in (scores, values)]
-    shape = np.linalg.eigh(blocks[0] @ blocks[0].T).eigenvectors[:, -1:]
-    shape = shape if shape.sum() >= 0 else -shape
+    shape = _leading_component(blocks[0])[:, None]
     seen = np.maximum((shape * shape * (counts > 0)).sum(axis=0), TINY)
     return (shape * blocks[0]).sum(axis=0) / seen, (shape * blocks[1]).sum(axis=0) / seen
+
+
+def _leading_component(rows: Floats) -> Floats:
+    """The first principal component, by squaring the covariance until the others have died away.
+
+    LAPACK would wake BLAS threads, which then spin on the cores that other metrics are using.
+    """
+    matrix = np.einsum("ic,jc->ij", rows, rows) + TINY
+    for _ in range(10):
+        matrix /= matrix.trace()
+        matrix = np.einsum("ik,jk->ij", matrix, matrix)
+    column: Floats = matrix[matrix.diagonal().argmax()]
+    return column / np.sqrt((column * column).sum())
 
 
 def _multimodality(depths: Singles) -> float:
