@@ -140,7 +140,7 @@ def _leading_component(rows: Floats) -> Floats:
         matrix /= matrix.trace()
         matrix = np.einsum("ik,jk->ij", matrix, matrix)
     column: Floats = matrix[matrix.diagonal().argmax()]
-    return column / np.sqrt((column * column).sum())
+    return column / float(np.sqrt((column * column).sum()))
 
 
 def _multimodality(depths: Singles) -> float:
