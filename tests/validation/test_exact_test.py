@@ -106,6 +106,13 @@ def test_each_kind_of_mismatch_is_found_and_named(kind):
     assert right >= 9
 
 
+def test_smooth_noise_of_the_right_size_is_named_as_more_correlated():
+    rng = np.random.default_rng(11)
+    runs = white(rng, 99, 110)
+    causes = [validation.score(runs, correlated(rng, 110), methods="exact").diagnosis for _ in range(20)]
+    assert sum(any("more correlation" in finding.text for finding in found) for found in causes) >= 18
+
+
 def test_an_excursion_is_placed_in_time():
     rng = np.random.default_rng(5)
     card = validation.score(

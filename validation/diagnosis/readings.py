@@ -133,7 +133,8 @@ def _correlation(varying: Floats, errors: Floats, scale: Floats) -> Reading | No
         # More or less white noise changes the correlation but not the covariance.
         if in_sigmas(np.cbrt(products)) * np.sign(shape) > 0.5:
             candidates.append(shape)
-    sigmas = max(candidates, key=abs)
+    # The shortest clear lag decides: correlation there makes the longer lags scatter more than the runs' do.
+    sigmas = next((shape for shape in candidates if abs(shape) >= BEYOND_DOUBT), max(candidates, key=abs))
     if abs(sigmas) < NOTICED:
         return None
     # Samples count by their precision, which the correlated part itself evens out: hence a second round.
