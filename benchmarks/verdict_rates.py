@@ -4,6 +4,7 @@ Usage: verdict_rates.py [--scale FRACTION] [series] [jacobs] [radar] [diagnosis]
 """
 
 import argparse
+import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -38,7 +39,7 @@ POOL_RUNS = 3000
 SAMPLES = 100
 METRICS = 2
 
-_pool: list[Series] = []  # filled once in each worker
+_pool: list[Series] = []  # filled once for each batch of trials
 
 MISMATCHES: dict[str, dict[str, Any]] = {
     "RCS +3 dB": {"target.rcs_dbsm": 3},
@@ -123,7 +124,8 @@ def lincoln_strength(card: Scorecard) -> list[float]:
 
 def each(trial: Callable[[int], Any], count: int) -> Floats:
     """The results of trials 0 to count - 1, from all cores."""
-    batches = [range(first, min(first + 20, count)) for first in range(0, count, 20)]
+    size = -(-count // (os.cpu_count() or 1))
+    batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
     return np.array(
         [row for rows in map_pieces(partial(_batch, trial), batches) for row in rows], dtype=float
     )
