@@ -54,6 +54,7 @@ def command(
     from radar_sim.scenario import load_scenario, tables
     from radar_sim.trackers.registry import refuse_unused
     from validation.errors import InputError
+    from validation.files.saving import refuse_file
     from validation.report.text import counted, printable
 
     report_options = ReportOptions(title, author, notes, marking)
@@ -61,8 +62,8 @@ def command(
         raise InputError(
             "--title, --author, --notes and --marking are for the report; add --out DIR to write it"
         )
-    if out is not None and out.exists() and not out.is_dir():
-        raise InputError(f"{out}: is a file; --out takes a folder")
+    if out is not None:
+        refuse_file(out)
     loaded = load_scenario(scenario, settings or ())
     bench = set_up(
         loaded, trackers, runs, seed=seed, observed=observed, settle_s=settle_s, engine=engine.value

@@ -7,7 +7,7 @@ import typer
 
 from radar_sim.cli import options, recorded
 from radar_sim.cli.site import SITE_HELP, SITE_METAVAR, parse_site
-from validation.cli import console, reading, reporting
+from validation.cli import console, judging, reading, reporting
 from validation.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,10 +35,7 @@ def command(
     ] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many runs for each pass.")] = 999,
     seed: options.Seed = 0,
-    check: Annotated[
-        bool,
-        typer.Option("--check", help="Exit with 1 if inconsistent and 3 if inconclusive, at alpha 0.01."),
-    ] = False,
+    check: judging.Check = False,
     tracker: options.TrackerOption = None,
     settings: options.Settings = None,
     boresight: recorded.Boresight = None,

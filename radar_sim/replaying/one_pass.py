@@ -19,7 +19,7 @@ from radar_sim.scenario import Scenario
 from radar_sim.trackers.protocol import Tracker
 from validation.errors import InputError
 from validation.files.reading import read_series
-from validation.files.saving import refuse_existing
+from validation.files.saving import refuse_existing, refuse_file
 from validation.metrics import series_of
 from validation.progress import Progress, unreported
 from validation.report.options import ReportOptions
@@ -108,8 +108,7 @@ def replay_into(
 
 def refuse_finished(folder: Path, last_file: str, *, force: bool) -> None:
     """Stop unless `folder` can take new results. An unfinished job's files are looked at later."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder}: is a file; --out takes a folder")
+    refuse_file(folder)
     refuse_existing(folder / last_file, force=force)
 
 
