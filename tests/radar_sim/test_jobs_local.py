@@ -105,6 +105,18 @@ def test_an_unguarded_script_stops_cleanly_and_resumes_only_as_the_same_job(tmp_
     assert [path.name for path in tmp_path.iterdir()] == ["script.py"]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="signal masks are POSIX")
+def test_every_worker_starts_deaf_to_ctrl_c():
+    program = (
+        "import signal, time; from radar_sim.jobs.pieces import map_pieces\n"
+        "deaf = lambda _: time.sleep(0.3) or signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, [])\n"
+        "print(set(map_pieces(deaf, range(8), workers=2)))"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "{True}\n"
+    )
+
+
 def test_a_damaged_piece_is_computed_again_and_stages_are_kept_apart(tmp_path):
     def job(checkpoint):
         return [list(map_pieces(f, range(3), workers=1, checkpoint=checkpoint)) for f in (str, float)]
