@@ -33,6 +33,15 @@ def test_a_saved_card_loads_whole(card, tmp_path):
     assert np.array_equal(loaded.sketches["minus"].band, card.sketches["minus"].band, equal_nan=True)
 
 
+def test_sorting_the_json_keys_does_not_mix_up_the_metrics(tmp_path):
+    curves = np.random.default_rng(2).normal(size=(10, 5))
+    saved = validation.score({"z": curves[1:], "a": -curves[1:]}, {"z": curves[0], "a": -curves[0]}).save(
+        tmp_path
+    )
+    saved.write_text(json.dumps(json.loads(saved.read_text()), sort_keys=True))
+    assert np.array_equal(Scorecard.load(saved).sketches["z"].observed, curves[0])
+
+
 def test_cross_correlation_of_opposite_and_constant_metrics(card):
     assert card.correlation[0, 1] == pytest.approx(-1, abs=0.02)
     assert card.to_dict()["correlation"][2] == [None] * 3

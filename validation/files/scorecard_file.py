@@ -38,6 +38,7 @@ def to_dict(card: Scorecard) -> dict[str, Any]:
         "statement": card.statement,
         "diagnosis": [_plain(asdict(finding)) for finding in card.diagnosis],
         "warnings": list(card.warnings),
+        "metric_order": list(card.metrics),  # a tool that sorts JSON keys must not reassign the curves
         "metrics": {name: _metric_dict(metric) for name, metric in card.metrics.items()},
         "not_compared": dict(card.not_compared),
         "correlation": _plain(np.round(card.correlation, 3).tolist()),
@@ -81,7 +82,7 @@ def load(path: Path) -> Scorecard:
         raise InputError(f"{path}: not a scorecard: it has no format_version and metrics")
     if stored["format_version"] != FORMAT_VERSION:
         raise InputError(
-            f"{path}: format version {stored['format_version']} is not one that this release reads "
+            f"{path}: format version {stored['format_version']!r} is not one that this release reads "
             f"(up to {FORMAT_VERSION}); upgrade radar-scorecard"
         )
     arrays = _stored_curves(path.with_name(CURVES_FILE), stored.get("curves_sha256"))
@@ -93,9 +94,11 @@ def load(path: Path) -> Scorecard:
 
 
 def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Scorecard:
-    names = list(stored["metrics"])
+    names = _typed(list[str], stored["metric_order"], "metric_order")
+    if sorted(names) != sorted(stored["metrics"]):
+        raise ValueError("metric_order does not list its metrics")
     converted: dict[str, Any] = {
-        "metrics": {name: _metric_score(name, metric) for name, metric in stored["metrics"].items()},
+        "metrics": {name: _metric_score(name, stored["metrics"][name]) for name in names},
         "correlation": np.array(stored["correlation"], dtype=float).reshape(len(names), len(names)),
         "time": arrays.get("time"),
         "sketches": {name: _sketch(arrays, index) for index, name in enumerate(names) if arrays},
