@@ -21,10 +21,11 @@ def about(
             "even rounding or sensor noise that the simulation leaves out, counts against the model."
         )
     needed = runs_needed(alpha)
-    if outcome.n_runs >= needed and (scarce := [name for name, m in metrics.items() if m.n_runs < needed]):
+    scarce = [name for name, result in outcome.metrics.items() if result.rejects(alpha) is None]
+    if scarce and outcome.n_runs >= needed:
         yield (
-            f"{listing(scarce)}: fewer than {needed} runs have values, too few to reject at alpha {alpha:g}. "
-            "The verdict does not vouch for them."
+            f"{listing(scarce)}: fewer than {needed} runs have enough samples, too few to reject at alpha "
+            f"{alpha:g}. The verdict does not vouch for them."
         )
     intervals = [
         metric.results["percentile"] for metric in metrics.values() if "percentile" in metric.results

@@ -97,7 +97,7 @@ def score_pairing(
         progress(len(assessed), len(pairing.observed))
 
     evidence = {name: metric.evidence for name, metric in assessed.items()}
-    outcome = exact.decide(evidence)
+    outcome = exact.decide(evidence, pairing.n_runs)
     metrics = {
         name: replace(metric.score, results={"exact": outcome.metrics[name], **metric.score.results})
         for name, metric in assessed.items()
@@ -109,7 +109,7 @@ def score_pairing(
         p_value=outcome.p_value,
         runs_more_extreme=outcome.runs_more_extreme,
         runs_as_extreme=outcome.runs_as_extreme,
-        verdict={alpha_key(a): verdict_at(a, outcome.p_value, outcome.n_runs) for a in settings.alphas},
+        verdict={alpha_key(a): verdict_at(a, outcome) for a in settings.alphas},
         statement=statement(outcome, settings.alphas, metrics),
         metrics=metrics,
         diagnosis=diagnose(pairing, evidence, outcome, settings.alphas) if diagnosed else (),

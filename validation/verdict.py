@@ -8,22 +8,25 @@ from validation.report.text import counted
 from validation.scorecard import MetricScore, Verdict
 
 
-def verdict_at(alpha: float, p_value: float, n_runs: int) -> Verdict:
-    """Inconclusive when `n_runs` could not have given a p-value as small as alpha."""
-    if p_value <= alpha:
+def verdict_at(alpha: float, outcome: Outcome) -> Verdict:
+    """Inconclusive when the runs could not have given a p-value as small as alpha."""
+    if outcome.p_value <= alpha:
         return "inconsistent"
-    return "inconclusive" if n_runs < runs_needed(alpha) else "consistent"
+    return "consistent" if outcome.could_reach(alpha) else "inconclusive"
 
 
 def statement(outcome: Outcome, alphas: tuple[float, ...], metrics: Mapping[str, MetricScore]) -> str:
     """The verdict at the smallest alpha in a few sentences, with whatever else is known."""
     alpha, runs = alphas[0], outcome.n_runs
-    verdict = verdict_at(alpha, outcome.p_value, runs)
-    rivals = outcome.runs_more_extreme + outcome.runs_as_extreme
+    verdict = verdict_at(alpha, outcome)
+    rivals = outcome.rivals_with_scores
+    borrowed = outcome.runs_more_extreme + outcome.runs_as_extreme > rivals
     if rivals:
         standing = (
             f"{rivals} of the {counted(runs, 'run')} {_is(rivals)} at least as extreme as the observation"
         )
+    elif borrowed:
+        standing = "the observation is more extreme than every run that has enough samples to compare"
     else:
         standing = "the observation is more extreme than " + (
             f"all {runs} runs" if runs > 1 else "the one run"
@@ -37,6 +40,8 @@ def statement(outcome: Outcome, alphas: tuple[float, ...], metrics: Mapping[str,
         meaning = "At this alpha there is no evidence against the model, which is not proof that it is right."
         return f"{opening}. {meaning}{aside}"
     needed = f"{runs_needed(alpha)} runs are needed for alpha {alpha:g}"
+    if runs >= runs_needed(alpha):
+        needed = f"too many runs are short or lack a metric to reach alpha {alpha:g}, so add more"
     return f"{opening}; {needed}{_exceedances(metrics, alpha)}.{aside}"
 
 

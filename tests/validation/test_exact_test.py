@@ -75,6 +75,17 @@ def test_gaps_in_the_runs_alone_do_not_raise_false_alarms(gaps):
     assert alarms <= stats.binom.isf(0.001, trials, 0.1)
 
 
+@pytest.mark.parametrize(("runs", "verdict"), [(99, "inconclusive"), (199, "inconsistent")])
+def test_runs_lost_early_cannot_hide_a_gross_mismatch(runs, verdict):
+    rng = np.random.default_rng(12)
+    simulated = white(rng, runs, SAMPLES)
+    for run, length in enumerate((1, 2, 5, 30)):
+        simulated[run, length:] = np.nan
+    card = validation.score(simulated, white(rng, SAMPLES) + 1)
+    assert (card.n_runs, card.verdict["0.01"], card.diagnosis[0].cause) == (runs, verdict, "level")
+    assert "every run that has enough samples" in card.statement
+
+
 def bump(start, stop, height):
     return height * ((np.arange(SAMPLES) >= start) & (np.arange(SAMPLES) < stop))
 
@@ -123,7 +134,9 @@ def test_an_excursion_is_placed_in_time():
 
 def test_step_down_adjustment_by_hand():
     scores = {"a": [9.0, 1, 2, 3], "b": [4.0, 5, 1, 1], "c": [2.0, 1, 3, 1]}
-    outcome = exact.decide({name: Evidence(np.array(row), np.arange(3), ()) for name, row in scores.items()})
+    outcome = exact.decide(
+        {name: Evidence(np.array(row), np.arange(3), ()) for name, row in scores.items()}, 3
+    )
     assert {name: result.p_value for name, result in outcome.metrics.items()} == {
         "a": 0.25,
         "b": 0.5,

@@ -24,8 +24,9 @@ def diagnose(
     """
     smallest_p = 1 / (outcome.n_runs + 1)
     level = next((alpha for alpha in alphas if alpha >= smallest_p), smallest_p)
-    if outcome.p_value > level:
+    if outcome.p_value > level and outcome.could_reach(level):
         return ()
+    level = max(level, outcome.p_value)
     by_score = sorted(evidence, key=lambda name: -evidence[name].scores[0])
     case = Case(pairing, tuple(name for name in by_score if outcome.metrics[name].p_adjusted <= level))
     known = RADAR_METRICS if _from_a_radar(pairing) else frozenset()

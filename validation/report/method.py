@@ -23,7 +23,7 @@ VERDICTS = (
     "Consistent: p is above α. This observation gives no evidence against the simulation. That is not proof: "
     "a small fault, or one that shows in other conditions or metrics, can pass unseen.",
     "Inconclusive: there are too few runs to decide. With N runs p cannot fall below 1/(N + 1), so α = 0.01 "
-    "needs 99.",
+    "needs 99, and more if some are cut short.",
 )
 BESIDE = (
     "The published procedures stand beside the verdict and do not enter it. Each judges one metric at a time."

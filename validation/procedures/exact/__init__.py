@@ -13,7 +13,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from validation.arrays import Floats, Integers
+from validation.arrays import Flags, Floats, Integers
 from validation.procedures.curves import Curves
 from validation.procedures.exact.scores import Singles, normal_scores
 from validation.procedures.exact.statistics import Aspect, statistics
@@ -80,6 +80,13 @@ class Outcome:
     runs_more_extreme: int
     runs_as_extreme: int
     metrics: Mapping[str, ExactResult]
+    rivals_with_scores: int  # the runs at least as extreme by scores of their own, none borrowed
+
+    def could_reach(self, alpha: float) -> bool:
+        """False if there are too few runs, or if only borrowed scores keep the p-value above alpha."""
+        return self.p_value <= alpha or (1 + self.rivals_with_scores) / (self.n_runs + 1) > alpha >= 1 / (
+            self.n_runs + 1
+        )
 
 
 def runs_needed(alpha: float) -> int:
@@ -105,6 +112,10 @@ def weigh(curves: Curves) -> Evidence:
     Each aspect shares its weight evenly between its statistics and their sides.
     A mean of 1/p follows the most telling statistic, yet gains when several agree.
     """
+    run_index = curves.run_index
+    if (long_enough := _long_enough(curves)) is not None:
+        curves = Curves.where_comparable(curves.time, curves.simulated[long_enough], curves.observed)
+        run_index = run_index[long_enough]
     found = list(statistics(curves.ranking, curves.shared(rank_scores)))
     sizes = Counter(statistic.aspect for statistic in found)
     sides = [(s, high) for s in found for high in ((True, False) if s.two_sided else (True,))]
@@ -122,12 +133,24 @@ def weigh(curves: Curves) -> Evidence:
         Clue(s.aspect, s.name, high, float(row[0]), s.relevance)
         for (s, high), row in zip(sides, surprises, strict=True)
     )
-    return Evidence(scores, curves.run_index, tuple(clues))
+    return Evidence(scores, run_index, tuple(clues))
 
 
-def decide(evidence: Mapping[str, Evidence]) -> Outcome:
+def _long_enough(curves: Curves) -> Flags | None:
+    """The runs with at least half the usual number of samples; None if all have.
+
+    The statistics of a much shorter run are so noisy that it would outrank any observation, however wrong.
+    """
+    if curves.ranking.present is None:
+        return None
+    samples = curves.ranking.present[:, 1:].sum(axis=0)
+    kept: Flags = samples >= np.median(samples) / 2
+    return None if kept.all() else kept
+
+
+def decide(evidence: Mapping[str, Evidence], n_runs: int) -> Outcome:
     """Rank the observation by its highest score over the metrics, then step down through the rest."""
-    runs = np.unique(np.concatenate([metric.run_index for metric in evidence.values()]))
+    runs = np.arange(n_runs)
     names = sorted(evidence, key=lambda name: evidence[name].scores[0])
     table = np.array([_for_all_runs(evidence[name], runs) for name in names])
     highest = np.maximum.accumulate(table, axis=0)
@@ -140,13 +163,15 @@ def decide(evidence: Mapping[str, Evidence]) -> Outcome:
         results[name] = ExactResult(p_value, max(p_value, float(p_adjusted)), 1 / scores.size)
     lead = highest[-1, 1:] - highest[-1, 0]
     more, tied = int((lead > TIE).sum()), int((np.abs(lead) <= TIE).sum())
-    return Outcome(runs.size, (1 + more + tied) / (runs.size + 1), more, tied, results)
+    rivals = [own.run_index[own.scores[1:] >= highest[-1, 0] - TIE] for own in evidence.values()]
+    p_value = (1 + more + tied) / (n_runs + 1)
+    return Outcome(n_runs, p_value, more, tied, results, np.unique(np.concatenate(rivals)).size)
 
 
 def _for_all_runs(evidence: Evidence, runs: Integers) -> Floats:
     """The scores of the observation and of `runs`.
 
-    A run that lacks this metric borrows a score, spread evenly over those that exist, the observation's
+    A run with no score for this metric borrows one, spread evenly over those that exist, the observation's
     included. Leaving it blank would give the observation more chances to stand out than that run has.
     """
     has_metric = np.concatenate([[True], np.isin(runs, evidence.run_index)])
