@@ -50,8 +50,10 @@ def test_each_curve_in_turn_takes_each_rank_once(family):
     assert np.sort(p_values) * 20 == pytest.approx(np.arange(1, 21))
 
 
-def test_tied_curves_never_lower_a_p_value():
-    p_values = p_values_in_turn(np.random.default_rng(2).integers(2, size=(1, 20, 2)).astype(float))
+@pytest.mark.parametrize("samples", [2, 70])
+def test_tied_curves_never_lower_a_p_value(samples):
+    events = np.random.default_rng(2).random((2, 20, samples)) < 0.5 / samples
+    p_values = p_values_in_turn(events.astype(float))
     assert (np.sort(p_values) * 20 >= np.arange(1, 21) - 1e-9).all()
 
 
@@ -84,6 +86,15 @@ def test_runs_lost_early_cannot_hide_a_gross_mismatch(runs, verdict):
     card = validation.score(simulated, white(rng, SAMPLES) + 1)
     assert (card.n_runs, card.verdict["0.01"], card.diagnosis[0].cause) == (runs, verdict, "level")
     assert "every run that has enough samples" in card.statement
+
+
+def test_rare_events_in_other_metrics_cannot_hide_a_gross_mismatch():
+    rng = np.random.default_rng(13)
+    alarms = np.zeros((5, RUNS, SAMPLES))
+    alarms[np.arange(5), np.arange(5), 7] = 1
+    simulated = {"error": white(rng, RUNS, SAMPLES), **dict(zip("abcde", alarms, strict=True))}
+    observed = {"error": white(rng, SAMPLES) + 1, **dict.fromkeys("abcde", np.zeros(SAMPLES))}
+    assert validation.score(simulated, observed).p_value == 1 / (RUNS + 1)
 
 
 def bump(start, stop, height):
