@@ -48,8 +48,6 @@ MISMATCHES: dict[str, dict[str, Any]] = {
     "RCS +0.7 dB": {"target.rcs_dbsm": 0.7},
     "RCS +0.5 dB": {"target.rcs_dbsm": 0.5},
     "v: 0.1 msin, tau 130 s": {"noise.v.correlated_sigma_msin": 0.1, "noise.v.correlated_tau_s": 130},
-    "Range bias 2.5 m": {"noise.range.bias_m": 2.5},
-    "u noise x 1.15": {"noise.u.white_factor": 1.15},
 }
 
 CAUSES: list[tuple[str, str | None, dict[str, Any]]] = [
