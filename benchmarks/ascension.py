@@ -9,11 +9,11 @@ import sys
 
 import numpy as np
 
-from radar_sim.fitting.noise_fit import NoiseModel, fit_noise
-from radar_sim.recorded.reading import pass_files
-from radar_sim.replaying.one_pass import replay
+from radar_sim.real_passes.noise_fit.fitting import NoiseModel, fit_noise
+from radar_sim.real_passes.recorded.reading import pass_files
+from radar_sim.real_passes.replay.one_pass import replay
 from validation.campaigns.pooling import campaign
-from validation.scorecard import Scorecard
+from validation.scorecard.result import Scorecard
 
 SITE = (-7.906638, -14.402492, 54.9)
 MODELS: tuple[NoiseModel, ...] = ("white", "gauss-markov", "full")

@@ -1,7 +1,7 @@
 """How often each metric of the case study exceeds its TR-1134 threshold, with 10 runs at alpha 0.01."""
 
-from radar_sim.case_study import CASES, case_study
-from validation.metrics import TABLE_1
+from radar_sim.studies.case_study import CASES, case_study
+from validation.tracks.table_1 import TABLE_1
 
 SEEDS = 100
 

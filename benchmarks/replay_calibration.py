@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from radar_sim.fitting.noise_fit import fit_noise
-from radar_sim.measurements import draw_measurements
-from radar_sim.recorded.recorded_pass import RecordedPass
-from radar_sim.replaying.one_pass import replay
-from radar_sim.scenario import Scenario, load_scenario, scenario_from
-from radar_sim.truth import Pass, pass_of
+from radar_sim.radar.measurements import draw_measurements
+from radar_sim.real_passes.noise_fit.fitting import fit_noise
+from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.replay.one_pass import replay
+from radar_sim.scenario.loading import Scenario, load_scenario, scenario_from
+from radar_sim.truth.passes import Pass, pass_of
 from validation.arrays import Floats
 
 RUNS, PASSES_IN_FIT = 99, 20

@@ -30,8 +30,8 @@ def run(program: str, *arguments: object) -> tuple[float, float]:
 def metrics_seconds() -> float:
     """The least CPU time in which the metrics of 999 runs of 600 samples are computed."""
     # Imported late: a child's peak memory starts from its parent's.
-    from radar_sim.monte_carlo import simulate
-    from validation.metrics import series_of
+    from radar_sim.simulation.monte_carlo import simulate
+    from validation.tracks.metrics import series_of
 
     tracks, timings = simulate("matched", 999), []
     for _ in range(3):

@@ -12,7 +12,8 @@ import numpy as np
 
 import radar_sim
 import validation
-from validation.metrics import TABLE_1, series_of
+from validation.tracks.metrics import series_of
+from validation.tracks.table_1 import TABLE_1
 
 REPEATS = 7
 

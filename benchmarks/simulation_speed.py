@@ -15,11 +15,11 @@ from pathlib import Path
 import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 
-from radar_sim.engines import track
 from radar_sim.jobs.local import core_count
-from radar_sim.measurements import draw_measurements
-from radar_sim.monte_carlo import prepare
-from radar_sim.scenario import load_scenario
+from radar_sim.radar.measurements import draw_measurements
+from radar_sim.scenario.loading import load_scenario
+from radar_sim.simulation.monte_carlo import prepare
+from radar_sim.trackers.engines import track
 
 REPEATS = 5
 SAMPLES = 600

@@ -15,21 +15,18 @@ from scipy.signal import lfilter
 from scipy.special import bdtrc
 
 import validation
-from radar_sim.detection.trials import ensemble_of, rejects
 from radar_sim.jobs.pieces import map_pieces
-from radar_sim.monte_carlo import Simulation, prepare
-from radar_sim.scenario import load_scenario
+from radar_sim.scenario.loading import load_scenario
+from radar_sim.simulation.monte_carlo import Simulation, prepare
+from radar_sim.studies.power.trials import ensemble_of, rejects
 from validation.arrays import Floats
-from validation.inputs import as_series
-from validation.metrics import TABLE_1, series_of
-from validation.pairing import pair
 from validation.procedures.lincoln import LincolnResult, outside_probability
-from validation.procedures.registry import chosen_procedures
-from validation.procedures.result import Settings
-from validation.scorecard import Scorecard
-from validation.scoring import score_pairing
-from validation.series import Series
+from validation.scorecard.result import Scorecard
+from validation.scoring.steps import score
+from validation.series.series import Series
 from validation.studies import jacobs_model
+from validation.tracks.metrics import series_of
+from validation.tracks.table_1 import TABLE_1
 
 SEED = 2026
 SIZES = {19: 0.05, 99: 0.01, 999: 0.01}  # runs, and the alpha that they are judged at
@@ -97,8 +94,7 @@ def gappy(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
 
 
 def card_of(simulated: object, observed: object, alpha: float, methods: str | None) -> Scorecard:
-    pairing = pair(as_series(simulated), as_series(observed, role="observed"))
-    return score_pairing(pairing, Settings((alpha,)), chosen_procedures(methods), diagnosed=False)
+    return score(simulated, observed, alphas=[alpha], methods=methods, diagnose=False)
 
 
 def methods_in(trial: int, *, kde_every: int, others_every: int = 1) -> str | None:

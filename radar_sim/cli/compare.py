@@ -7,13 +7,20 @@ from typing import Annotated
 
 import typer
 
-from radar_sim.cli import options
-from validation.cli import console
-from validation.cli.reporting import Author, Marking, Notes, ReportOptions, Title
+from radar_sim.cli.options.simulation import (
+    EngineOption,
+    ScenarioSource,
+    SchedulerAddress,
+    Seed,
+    Settings,
+    Workers,
+)
+from validation import ReportOptions, console, flags
 
 
 def command(
-    scenario: options.ScenarioSource,
+    *,
+    scenario: ScenarioSource,
     trackers: Annotated[
         list[str],
         typer.Option(
@@ -27,7 +34,7 @@ def command(
         Path | None, typer.Option(metavar="DIR", help="Write comparison.json and the report here.")
     ] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many runs.")] = 100,
-    seed: options.Seed = 0,
+    seed: Seed = 0,
     observed: Annotated[bool, typer.Option("--observed", help="Use the scenario's observed world.")] = False,
     settle_s: Annotated[
         float | None,
@@ -35,29 +42,27 @@ def command(
             metavar="SECONDS", help="Leave this much out of the summaries.  [default: the first tenth]"
         ),
     ] = None,
-    engine: options.EngineOption = options.EngineName.auto,
-    settings: options.Settings = None,
-    workers: options.Workers = None,
-    scheduler: options.SchedulerAddress = None,
-    title: Title = None,
-    author: Author = None,
-    notes: Notes = None,
-    marking: Marking = None,
+    engine: EngineOption = "auto",
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: SchedulerAddress = None,
+    report: flags.Report,
 ) -> None:
     """Compare trackers with each other and with the Cramér-Rao bound.
 
     If it is interrupted, the same command with the same --out goes on from the finished runs.
     """
-    from radar_sim.comparison.bench import set_up
-    from radar_sim.engines import warm_up
     from radar_sim.jobs.checkpoint import Checkpoint
-    from radar_sim.scenario import load_scenario, tables
-    from radar_sim.trackers.registry import refuse_unused
-    from validation.errors import InputError
+    from radar_sim.scenario import tables
+    from radar_sim.scenario.loading import load_scenario
+    from radar_sim.studies.comparison.bench import set_up
+    from radar_sim.trackers.engines import warm_up
+    from radar_sim.trackers.plugins.registry import refuse_unused
+    from validation import InputError
     from validation.files.saving import refuse_file
-    from validation.report.text import counted, printable
+    from validation.wording import counted
 
-    report_options = ReportOptions(title, author, notes, marking)
+    report_options = ReportOptions(**report)
     if out is None and report_options != ReportOptions():
         raise InputError(
             "--title, --author, --notes and --marking are for the report; add --out DIR to write it"
@@ -65,12 +70,10 @@ def command(
     if out is not None:
         refuse_file(out)
     loaded = load_scenario(scenario, settings or ())
-    bench = set_up(
-        loaded, trackers, runs, seed=seed, observed=observed, settle_s=settle_s, engine=engine.value
-    )
+    bench = set_up(loaded, trackers, runs, seed=seed, observed=observed, settle_s=settle_s, engine=engine)
     refuse_unused(tables.settings(settings or ()), list(bench.trackers.values()))
     for warning in loaded.without_effect(settings or (), observed=observed):
-        console.note(printable(f"Warning: {warning}"))
+        console.note(f"Warning: {warning}")
     warm_up(bench.simulation.engine, console.note)
     with nullcontext() if out is None else Checkpoint(out, bench) as checkpoint:
         with console.progress_bar("Comparing") as progress:
@@ -81,4 +84,4 @@ def command(
         if out is not None:
             recorded = {"command": console.command_line(), **result.provenance}
             replace(result, provenance=recorded).save(out, report_options)
-            console.say(printable(f"\nReport: {out / 'report.html'}"))
+            console.say(f"\nReport: {out / 'report.html'}")

@@ -2,23 +2,15 @@
 
 import shlex
 from datetime import datetime
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from radar_sim.cli import options
-from radar_sim.cli.site import SITE_HELP, SITE_METAVAR, parse_site
-from validation.cli import console
-from validation.errors import InputError
-
-
-class RadarKind(StrEnum):
-    """The choices of `--radar`."""
-
-    phased_array = "phased_array"
-    dish = "dish"
+from radar_sim.cli.options.simulation import Force
+from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
+from validation import InputError, console
+from validation.series.channels import Sensor
 
 
 def command(
@@ -43,23 +35,22 @@ def command(
         str | None,
         typer.Option(metavar="UTC", help="Look for passes from then.  [default: the orbit's epoch]"),
     ] = None,
-    radar: Annotated[RadarKind, typer.Option(help="The kind of radar.")] = RadarKind.phased_array,
-    force: options.Force = False,
+    radar: Annotated[Sensor, typer.Option(help="The kind of radar.")] = "phased_array",
+    force: Force = False,
 ) -> None:
     """Write a commented scenario to start from.
 
     With --orbit and --site it lists that satellite's passes, and chooses the first good one.
     """
-    from radar_sim.starter import starter_scenario
+    from radar_sim.simulation.example_scenario import example_scenario
     from validation.files.saving import refuse_existing, replacing
-    from validation.report.text import printable
 
     refuse_existing(out, force=force)
     if orbit and out.exists() and orbit.exists() and out.samefile(orbit):
         raise InputError(f"{out}: is the orbit file; give --out another name")
-    starter = starter_scenario(
+    example = example_scenario(
         out.parent,
-        kind="dish" if radar is RadarKind.dish else "phased_array",
+        kind=radar,
         site=None if site is None else parse_site(site),
         orbit_file=orbit,
         target=target,
@@ -67,14 +58,14 @@ def command(
         after=None if after is None else _moment(after),
     )
     with replacing(out) as partial:
-        partial.write_text(starter.text, encoding="utf-8")
+        partial.write_text(example.text, encoding="utf-8")
     if orbit or site or after:
-        console.say(printable(f"Passes of {starter.target}:"))
-        for line in starter.passes:
+        console.say(f"Passes of {example.target}:")
+        for line in example.passes:
             console.say(f"  {line}")
-    for warning in starter.warnings:
-        console.note(printable(f"Warning: {warning}"))
-    console.say(printable(f"Wrote {out}. Edit it, then: radar-sim run {shlex.quote(str(out))} --out runs.h5"))
+    for warning in example.warnings:
+        console.note(f"Warning: {warning}")
+    console.say(f"Wrote {out}. Edit it, then: radar-sim run {shlex.quote(str(out))} --out runs.h5")
 
 
 def _moment(text: str) -> datetime:

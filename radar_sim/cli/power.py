@@ -6,13 +6,20 @@ from typing import Annotated
 
 import typer
 
-from radar_sim.cli import options
-from validation.cli import console
-from validation.cli.reporting import Author, Marking, Notes, ReportOptions, Title
+from radar_sim.cli.options.simulation import (
+    ScenarioSource,
+    SchedulerAddress,
+    Seed,
+    Settings,
+    TrackerOption,
+    Workers,
+)
+from validation import ReportOptions, console, flags
 
 
 def command(
-    scenario: options.ScenarioSource,
+    *,
+    scenario: ScenarioSource,
     sweep: Annotated[
         str | None,
         typer.Option(
@@ -31,30 +38,27 @@ def command(
         str | None,
         typer.Option(metavar="all|A,B", help="Procedures beside the verdict.  [default: all but kde]"),
     ] = None,
-    seed: options.Seed = 0,
-    tracker: options.TrackerOption = None,
-    settings: options.Settings = None,
-    workers: options.Workers = None,
-    scheduler: options.SchedulerAddress = None,
-    title: Title = None,
-    author: Author = None,
-    notes: Notes = None,
-    marking: Marking = None,
+    seed: Seed = 0,
+    tracker: TrackerOption = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    scheduler: SchedulerAddress = None,
+    report: flags.Report,
 ) -> None:
     """Find how often each procedure detects a mismatch, and the smallest that this pass would catch.
 
     If it is interrupted, the same command goes on from the finished trials.
     """
-    from radar_sim.detection.report import power_text, write_power
-    from radar_sim.detection.sweep import parse
-    from radar_sim.detection.trials import set_up
-    from radar_sim.engines import warm_up
     from radar_sim.jobs.checkpoint import Checkpoint
-    from radar_sim.scenario import load_scenario
+    from radar_sim.scenario.loading import load_scenario
+    from radar_sim.studies.power.report import power_text, write_power
+    from radar_sim.studies.power.sweep import parse
+    from radar_sim.studies.power.trials import set_up
+    from radar_sim.trackers.engines import warm_up
     from validation.files.saving import refuse_file
-    from validation.report.text import counted, printable
+    from validation.wording import counted
 
-    report_options = ReportOptions(title, author, notes, marking)
+    report_options = ReportOptions(**report)
     refuse_file(out)
     key, values = (None, None) if sweep is None else parse(sweep)
     loaded = load_scenario(scenario, settings or ())
@@ -80,4 +84,4 @@ def command(
             console.note(f"Resumed with {counted(checkpoint.resumed, 'finished trial')}.")
         result = replace(result, provenance={"command": console.command_line(), **result.provenance})
         console.say(power_text(result))
-        console.say(printable(f"\nReport: {write_power(result, out, report_options)}"))
+        console.say(f"\nReport: {write_power(result, out, report_options)}")

@@ -1,24 +1,27 @@
-"""Keeping a job's finished pieces on disk until the job is done."""
+"""Keeping a job's finished pieces on disk until the job is done.
+
+This serves jobs whose pieces are small summaries. A track file is instead filled in place, and keeps its own
+record of finished runs: a copy of every piece would double the disk space and the writing that it takes.
+"""
 
 import contextlib
 import zipfile
-from collections.abc import Sequence
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-from radar_sim.jobs.identity import fingerprint
-from radar_sim.jobs.stored_results import load_result, save_result
-from validation.errors import InputError
+import numpy as np
 
-__all__ = ["Checkpoint", "fingerprint"]
+from radar_sim.jobs.identity import fingerprint
+from validation import InputError
+from validation.files.saving import replacing
 
 
 class Checkpoint:
     """The finished pieces of the job that will write `out`, in a hidden folder beside it or in it.
 
-    `job` is everything that decides the result. Use it as a context manager around the work and the writing
-    of `out`: the folder goes when the block ends well. Pieces left by any other job are never used.
+    `job` is all that decides the pieces and their results. Use it as a context manager around the work and
+    the writing of `out`: the folder goes when the block ends well. Another job's pieces are never used.
     """
 
     def __init__(self, out: Path, job: object) -> None:
@@ -27,7 +30,6 @@ class Checkpoint:
         self.folder = out / ".resume" if out.is_dir() and not beside.exists() else beside
         self.resumed = 0  # how many pieces were read back instead of computed
         self._job = fingerprint(job)[:32]
-        self._stages = 0
 
     def __enter__(self) -> Self:
         return self
@@ -41,20 +43,6 @@ class Checkpoint:
                     file.unlink()
             self.folder.rmdir()
 
-    def shelf(self, pieces: Sequence[object]) -> "Shelf":
-        """The place for the results of the job's next `map_pieces`."""
-        self._stages += 1
-        stem = f"{self._job}-{self._stages}-{fingerprint(pieces)[:16]}"
-        return Shelf(self, stem)
-
-
-class Shelf:
-    """The results of one sequence of pieces, by position."""
-
-    def __init__(self, checkpoint: Checkpoint, stem: str) -> None:
-        self._checkpoint = checkpoint
-        self._stem = stem
-
     def holds(self, index: int) -> bool:
         """Whether the piece is there and whole; a power cut can leave it otherwise."""
         try:
@@ -63,20 +51,22 @@ class Shelf:
         except (OSError, EOFError, zipfile.BadZipFile):
             return False
 
-    def put(self, index: int, result: object) -> None:
-        """Keep a result."""
-        save_result(self._path(index), result)
+    def save(self, index: int, arrays: Any) -> None:
+        """Keep a piece's result, which is a list of arrays."""
+        with replacing(self._path(index)) as partial:
+            np.savez(partial, *arrays)
 
-    def take(self, index: int) -> Any:
-        """Read a result back."""
+    def load(self, index: int) -> Any:
+        """Read a result back. Nothing is unpickled, so a planted file cannot run code."""
         try:
-            result = load_result(self._path(index))
-        except (KeyError, TypeError, ValueError) as error:
+            with np.load(self._path(index), allow_pickle=False) as stored:
+                arrays = list(stored.values())
+        except ValueError as error:
             raise InputError(
                 f"{self._path(index)}: cannot be resumed from ({error}); delete its folder to start afresh"
             ) from error
-        self._checkpoint.resumed += 1
-        return result
+        self.resumed += 1
+        return arrays
 
     def _path(self, index: int) -> Path:
-        return self._checkpoint.folder / f"{self._stem}-{index}.npz"
+        return self.folder / f"{self._job}-{index}.npz"

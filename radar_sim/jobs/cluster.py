@@ -11,7 +11,7 @@ from typing import Any
 
 from radar_sim.jobs.pool import Pool
 from radar_sim.jobs.shipping import pack, users_modules
-from validation.errors import InputError
+from validation import InputError
 
 CONNECT_TIMEOUT_S = 10.0
 _DISTRIBUTION = "radar-scorecard"

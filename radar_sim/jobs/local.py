@@ -13,7 +13,7 @@ from typing import Any
 
 from radar_sim.jobs.pool import Pool
 from radar_sim.jobs.shipping import call_packed, pack, users_modules
-from validation.errors import InputError
+from validation import InputError
 
 # The pieces already fill the cores; threads inside each would only compete.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -10,7 +10,7 @@ from radar_sim.jobs import local
 from radar_sim.jobs.checkpoint import Checkpoint
 from radar_sim.jobs.cluster import cluster_pool
 from radar_sim.jobs.pool import Pool
-from validation.errors import InputError
+from validation import InputError
 from validation.progress import Progress, unreported
 
 if TYPE_CHECKING:
@@ -38,12 +38,12 @@ def map_pieces(
     The work goes to `scheduler` if there is one, and otherwise to `workers` local processes (default: one a
     core), or threads if `threads` says that the function releases the interpreter lock. At most two pieces a
     worker are under way or waiting, which bounds memory. A piece may be computed twice when a cluster's
-    worker dies, so the function must depend on its piece alone and write nothing.
+    worker dies, so the function must depend on its piece alone and write nothing. With a `checkpoint` it
+    must return a list of arrays.
     """
     if workers is not None and workers < 1:
         raise InputError(f"--workers must be at least 1, not {workers}")
-    shelf = checkpoint.shelf(pieces) if checkpoint else None
-    to_do = [index for index in range(len(pieces)) if not (shelf and shelf.holds(index))]
+    to_do = [index for index in range(len(pieces)) if not (checkpoint and checkpoint.holds(index))]
     unstarted = iter(to_do)
     started: deque[Callable[[], Result]] = deque()
     needed = set(to_do)
@@ -52,14 +52,14 @@ def map_pieces(
     with ExitStack() as stack:
         pool = stack.enter_context(_pool(function, len(to_do), workers, scheduler, threads))
         for index in range(len(pieces)):
-            if shelf and index not in needed:
-                result: Result = shelf.take(index)
+            if checkpoint and index not in needed:
+                result: Result = checkpoint.load(index)
             else:
                 room = max(0, 2 * pool.size() - len(started))
                 started.extend(pool.start(pieces[ahead]) for ahead in islice(unstarted, room))
                 result = started.popleft()()
-                if shelf:
-                    shelf.put(index, result)
+                if checkpoint:
+                    checkpoint.save(index, result)
             if index == len(pieces) - 1:
                 stack.close()  # a caller that zips never asks for the end
             progress(index + 1, len(pieces))

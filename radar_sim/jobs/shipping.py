@@ -11,7 +11,7 @@ from types import ModuleType
 
 import cloudpickle
 
-from validation.errors import InputError
+from validation import InputError
 
 OWN_PACKAGES = ("radar_sim", "validation")
 

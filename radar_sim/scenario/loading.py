@@ -9,12 +9,12 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-import tomli_w
+import tomlkit
 
 from radar_sim.scenario.section import BadKeyError, Listed, Section, Table, checked, keys_of, nearest_key
 from radar_sim.scenario.tables import Overrides, folded, merged, overridden, settings
 from radar_sim.scenario.world import World, world_from
-from validation.errors import InputError
+from validation import InputError
 from validation.files.text import read_text
 
 FORMAT_VERSION = 1
@@ -75,7 +75,7 @@ class Scenario:
 
     def to_toml(self, *, defaults: bool = True) -> str:
         """The text of a scenario file that loads as this scenario."""
-        return tomli_w.dumps(self.to_dict(defaults=defaults))
+        return tomlkit.dumps(self.to_dict(defaults=defaults))
 
 
 def shipped_scenarios() -> dict[str, Path]:
@@ -104,6 +104,11 @@ def load_scenario(source: str | os.PathLike[str], overrides: Overrides = ()) -> 
         raise InputError(f"{_place(error.key, changes, text, path)}: {error}") from None
 
 
+def as_scenario(source: Scenario | str | os.PathLike[str]) -> Scenario:
+    """A scenario that a caller gives as it is, by its file or by its shipped name."""
+    return source if isinstance(source, Scenario) else load_scenario(source)
+
+
 def scenario_from(table: Mapping[str, Any], overrides: Overrides = (), *, name: str = "scenario") -> Scenario:
     """The scenario that nested tables describe, with the keys of a scenario file."""
     changes = settings(overrides)
@@ -121,12 +126,14 @@ def scenario_from(table: Mapping[str, Any], overrides: Overrides = (), *, name: 
     known = [*keys_of(_Header), *keys_of(World)]
     for key in table:
         if key not in known:
-            raise BadKeyError(key, f"unknown key; did you mean {nearest_key(key, known)}?")
+            raise BadKeyError(key, "unknown key", nearest_key(key, known))
     simulated = world_from(table)
     try:
         observed = world_from(merged(table, header.observed))
     except BadKeyError as error:
-        raise BadKeyError(f"observed.{error.key}", error.cause.replace("mean ", "mean observed.")) from None
+        raise BadKeyError(
+            f"observed.{error.key}", error.cause, error.meant and f"observed.{error.meant}"
+        ) from None
     return Scenario(name, simulated, observed, header.observed, header.description, header.fitted_on)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from validation.errors import InputError
+from validation import InputError
 
 Table = dict[str, Any]
 
@@ -21,12 +21,12 @@ class Section(BaseModel):
 class BadKeyError(InputError):
     """A fault at a dotted key. The loader adds where that key was set."""
 
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(key, cause)
-        self.key, self.cause = key, cause
+    def __init__(self, key: str, cause: str, meant: str | None = None) -> None:
+        super().__init__(key, cause, meant)
+        self.key, self.cause, self.meant = key, cause, meant
 
     def __str__(self) -> str:
-        return f"{self.key}: {self.cause}"
+        return f"{self.key}: {self.cause}" + (f"; did you mean {self.meant}?" if self.meant else "")
 
 
 def _instant(value: object) -> object:
@@ -65,7 +65,7 @@ def checked(model: type[_SectionT], table: Mapping[str, Any]) -> _SectionT:
     if raised is not None:
         raise BadKeyError(key, str(raised))
     if error["type"] == "extra_forbidden":
-        raise BadKeyError(key, f"unknown key; did you mean {nearest_key(key, list(keys_of(model)))}?")
+        raise BadKeyError(key, "unknown key", nearest_key(key, list(keys_of(model))))
     if error["type"] == "missing":
         raise BadKeyError(key, "is missing")
     if error["type"] in ("model_type", "dict_type"):

@@ -1,14 +1,13 @@
 """Nested tables as TOML gives them: laying one over another, and reading `key=value` settings."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from radar_sim.scenario.section import BadKeyError, Table
-from radar_sim.trackers.registry import accepted_parameters
-from validation.errors import InputError
+from radar_sim.trackers.plugins.registry import accepted_parameters, setting
+from validation import InputError
 
 Overrides = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or "key=value" texts as `--set` takes them."""
@@ -88,16 +87,10 @@ def _folded_key(key: str) -> str:
 
 
 def _setting(text: str) -> tuple[str, object]:
-    key, equals, value = (part.strip() for part in text.partition("="))
-    if not (equals and value and all(key.split("."))):
+    key, _, value = (part.strip() for part in text.partition("="))
+    if not (value and all(key.split("."))):
         raise InputError(f"--set {text}: write it as key=value, for example --set target.rcs_dbsm=3")
-    try:
-        return key, tomllib.loads(f"value = {value}")["value"]
-    except (ValueError, RecursionError):
-        try:
-            return key, float(value)  # TOML has no ".5" or "5."
-        except ValueError:
-            return key, value
+    return setting(text)
 
 
 def _with(table: Table, path: list[str], value: object, key: str) -> Table:

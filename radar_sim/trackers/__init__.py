@@ -1,10 +1,10 @@
 """Trackers. The names here are all that the author of a new one needs; docs/trackers.md shows how."""
 
-from radar_sim.dynamics import process_noise, propagate, transition
-from radar_sim.geometry import Geometry
-from radar_sim.track_start import two_point_start
+from radar_sim.orbits.dynamics import process_noise, propagate, transition
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.kit.start import two_point_start
 from radar_sim.trackers.protocol import Track, Tracker
-from validation.coordinates import difference, locate, measure, measurement_jacobian
+from validation.tracks.coordinates import difference, locate, measure, measurement_jacobian
 
 __all__ = [
     "Geometry",

@@ -1,10 +1,10 @@
-"""The textbook extended Kalman filter, on filterpy. `radar_sim.compiled` is tested against it."""
+"""The textbook extended Kalman filter, on filterpy. `radar_sim.trackers.compiled` is tested against it."""
 
 from dataclasses import dataclass
 
-from radar_sim.geometry import Geometry
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.kit.recursion import follow, require_number
 from radar_sim.trackers.protocol import Track
-from radar_sim.trackers.recursion import follow, require_number
 from validation.arrays import Floats
 
 

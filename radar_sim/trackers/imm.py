@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from filterpy.kalman import IMMEstimator
 
-from radar_sim.geometry import Geometry
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.kit.recursion import follow, require_number
 from radar_sim.trackers.orbit_filter import OrbitFilter
 from radar_sim.trackers.protocol import Track
-from radar_sim.trackers.recursion import follow, require_number
 from validation.arrays import Floats
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from validation import InputError, Tracks
 from validation.arrays import Flags
-from validation.coordinates import locate
-from validation.errors import InputError
-from validation.tracks import Tracks
+from validation.tracks.coordinates import locate
 
 DIVERGENCE_RATIO = 3.0
 CLOSING_DETECTIONS = 20

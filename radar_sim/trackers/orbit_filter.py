@@ -3,10 +3,10 @@
 import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 
-from radar_sim.dynamics import process_noise, transition
-from radar_sim.geometry import Geometry
+from radar_sim.orbits.dynamics import process_noise, transition
+from radar_sim.orbits.geometry import Geometry
 from validation.arrays import Floats
-from validation.coordinates import difference, measure, measurement_jacobian
+from validation.tracks.coordinates import difference, measure, measurement_jacobian
 
 
 class OrbitFilter(ExtendedKalmanFilter):  # type: ignore[misc]  # filterpy has no type hints

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from radar_sim.geometry import Geometry
+from radar_sim.orbits.geometry import Geometry
 from validation.arrays import Floats
 
 

@@ -11,14 +11,14 @@ from itertools import combinations, product
 import numpy as np
 from filterpy.kalman import KalmanFilter
 
-from radar_sim.dynamics import process_noise, propagate
-from radar_sim.geometry import Geometry
-from radar_sim.track_start import detected, two_point_starts
+from radar_sim.orbits.dynamics import process_noise, propagate
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.kit.recursion import follow, require_number
+from radar_sim.trackers.kit.start import detected, two_point_starts
 from radar_sim.trackers.protocol import Track
-from radar_sim.trackers.recursion import follow, require_number
 from validation.arrays import Floats
-from validation.channels import Sensor
-from validation.coordinates import difference, locate, measure, measurement_jacobian
+from validation.series.channels import Sensor
+from validation.tracks.coordinates import difference, locate, measurement_jacobian, sensor_state
 
 # The part of a prediction that is not linear in the state's error comes back at every step for as long as
 # that error lasts, where a Kalman filter takes it for white. Weighting its covariance at update k by k^2
@@ -80,7 +80,7 @@ class _SensorFrameFilter:
 
     def correct(self, measurement: Floats, sigma: Floats) -> tuple[Floats, Floats]:
         linear, sensor = self.filter, self.geometry.sensor
-        sensed = _to_sensor(self.points, sensor)
+        sensed = np.column_stack(sensor_state(list(self.points.T), sensor))
         sensed[:, :3] = sensed[0, :3] + difference(sensed[:, :3], sensed[0, :3], sensor)
         linear.x, linear.P = _moments(sensed)
         self.updates += 1
@@ -115,11 +115,6 @@ def _curvature_covariance(offsets: Floats) -> Floats:
     """The covariance of what a linear function of the unit points leaves of `offsets` from their mean."""
     slope = offsets.T * _WEIGHTS @ _UNIT_POINTS
     return _moments(offsets - _UNIT_POINTS @ slope.T)[1]
-
-
-def _to_sensor(state: Floats, sensor: Sensor) -> Floats:
-    rates = measurement_jacobian(state[:, :3], sensor) @ state[:, 3:, None]
-    return np.hstack([measure(state[:, :3], sensor), rates[..., 0]])
 
 
 def _from_sensor(sensed: Floats, sensor: Sensor) -> Floats:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from filterpy.kalman import MerweScaledSigmaPoints, UnscentedKalmanFilter
 
-from radar_sim.dynamics import process_noise, propagate
-from radar_sim.geometry import Geometry
+from radar_sim.orbits.dynamics import process_noise, propagate
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.kit.recursion import follow, require_number
 from radar_sim.trackers.protocol import Track
-from radar_sim.trackers.recursion import follow, require_number
 from validation.arrays import Floats
-from validation.coordinates import difference, measure
+from validation.tracks.coordinates import difference, measure
 
 
 @dataclass(frozen=True)

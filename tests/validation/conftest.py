@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from validation.coordinates import measure
-from validation.tracks import Tracks, pack
+from validation.tracks.coordinates import measure
+from validation.tracks.tracks import Tracks, pack
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Many dissimilar test events, pooled into one verdict by their cumulative probabilities."""
+"""Many dissimilar test events pooled into one verdict, and how many runs an event needs."""

@@ -12,9 +12,10 @@ from validation.arrays import Flags, Floats, Integers
 from validation.campaigns import probabilities
 from validation.campaigns.result import Basis
 from validation.errors import InputError
-from validation.inputs import as_floats, as_runs
-from validation.report.text import counted
-from validation.scorecard import MeanRank, Scorecard
+from validation.reading.in_memory import as_floats, as_runs
+from validation.scorecard.parts import MeanRank
+from validation.scorecard.result import Scorecard
+from validation.wording import counted, listing
 
 DEPENDENT = "The verdict holds only for independent events."
 
@@ -49,11 +50,6 @@ class Batch:
             interpolated=None if self.interpolated is None else self.interpolated[keep],
             warnings=(*self.warnings, left_out(list(names[unwanted]), reason)),
         )
-
-
-def listing(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def left_out(names: Sequence[str], reason: str) -> str:

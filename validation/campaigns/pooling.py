@@ -7,13 +7,13 @@ import numpy as np
 
 from validation.arrays import Floats, Integers
 from validation.campaigns import batch as batches
-from validation.campaigns import probabilities, wording
+from validation.campaigns import probabilities
 from validation.campaigns.batch import Batch
 from validation.campaigns.result import Campaign, Event, Uniformity
+from validation.campaigns.statement import reading, seed_warnings, statement
 from validation.campaigns.uniformity import AS_PUBLISHED, TESTS, UniformityTest, outside
 from validation.errors import InputError
-from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
-from validation.scorecard import Verdict
+from validation.significance import DEFAULT_ALPHAS, Verdict, alpha_key, checked_alphas
 from validation.versions import versions
 
 REDRAWS = 1000
@@ -72,8 +72,8 @@ def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
         alphas=alphas,
         p_value=p_value,
         verdict=verdict,
-        statement=wording.statement(verdict[first], alphas[0], p_value, reach, shares[first], batch.n_runs),
-        reading=wording.reading(draws[0], batch) if rejected else (),
+        statement=statement(verdict[first], alphas[0], p_value, reach, shares[first], batch.n_runs),
+        reading=reading(draws[0], batch) if rejected else (),
         tests=found,
         as_published={} if batch.interpolated is None else _examine(AS_PUBLISHED, batch.interpolated, alphas),
         seed=int(seed),
@@ -81,7 +81,7 @@ def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
         events=tuple(Event(*row) for row in rows),
         warnings=(
             *batch.warnings,
-            *wording.seed_warnings({k: shares[k] for k in shares if reach <= float(k)}),
+            *seed_warnings({k: shares[k] for k in shares if reach <= float(k)}),
         ),
         provenance={**batch.sources, "versions": versions()},
     )
@@ -134,8 +134,11 @@ def _shares_rejecting(
     return {key: float(flags.mean()) for key, flags in rejecting.items()}
 
 
-def _verdict(alpha: float, p_value: float, reach: float, share_rejecting: float) -> Verdict:
+def _verdict(alpha: float, p_value: float, surest_p: float, share_rejecting: float) -> Verdict:
     """A decision stands only if the batch could have been rejected and most other seeds agree with it."""
-    if reach > alpha or (p_value <= alpha) != (share_rejecting > 0.5):
+    if surest_p > alpha:
         return "inconclusive"
-    return "inconsistent" if p_value <= alpha else "consistent"
+    rejected, most_seeds_reject = p_value <= alpha, share_rejecting > 0.5
+    if rejected != most_seeds_reject:
+        return "inconclusive"
+    return "inconsistent" if rejected else "consistent"

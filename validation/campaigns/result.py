@@ -12,8 +12,7 @@ from validation.campaigns.uniformity import AS_PUBLISHED, TESTS
 from validation.errors import InputError
 from validation.files.saving import replacing
 from validation.files.text import read_text
-from validation.procedures.result import alpha_key
-from validation.scorecard import Verdict
+from validation.significance import Verdict, alpha_key
 
 FILE_NAME = "campaign.json"
 FORMAT_VERSION = 1

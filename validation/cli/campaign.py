@@ -5,10 +5,13 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console, judging, reading, reporting
+from validation import console, flags
+from validation.documents.options import ReportOptions
+from validation.significance import first_verdict
 
 
 def command(
+    *,
     inputs: Annotated[
         list[Path],
         typer.Argument(
@@ -19,13 +22,13 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the result and its report.")
     ],
-    alpha: judging.Alphas = None,
+    alpha: flags.Alphas = None,
     metric: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Pool this metric's mean over time, not the scorecards' p-values."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="S", help="The seed that randomises the ranks.")] = 0,
-    check: judging.Check = False,
+    check: flags.Check = False,
     observed_column: Annotated[
         str | None, typer.Option(metavar="NAME", help="The column or variable of observed values.")
     ] = None,
@@ -39,16 +42,10 @@ def command(
             metavar="A,B", help="The columns or variable of simulated values; patterns like 'run*' too."
         ),
     ] = None,
-    run_axis: reading.RunAxis = None,
-    where: reading.Where = None,
-    sheet: reading.Sheet = None,
-    encoding: reading.Encoding = None,
-    decimal: reading.Decimal = None,
-    date_order: reading.DateOrder = None,
-    title: reporting.Title = None,
-    author: reporting.Author = None,
-    notes: reporting.Notes = None,
-    marking: reporting.Marking = None,
+    run_axis: flags.RunAxis = None,
+    where: flags.Where = None,
+    spelling: flags.Spelling,
+    report: flags.Report,
 ) -> None:
     """Pool many independent test events into one verdict.
 
@@ -57,32 +54,29 @@ def command(
     """
     from dataclasses import replace
 
-    from validation.campaigns.event_columns import EventOptions
-    from validation.campaigns.event_files import read_batch
+    from validation.campaigns.events.columns import EventOptions
+    from validation.campaigns.events.files import read_batch
     from validation.campaigns.pooling import pool
-    from validation.campaigns.report import write_campaign
-    from validation.campaigns.views import campaign_text
     from validation.files.saving import refuse_file
-    from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
+    from validation.report.results import write_results
+    from validation.report.terminal import summary
+    from validation.significance import DEFAULT_ALPHAS, checked_alphas
 
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
-    report_options = reporting.ReportOptions(title, author, notes, marking)
+    report_options = ReportOptions(**report)
     refuse_file(out)
     options = EventOptions(
         observed_column=observed_column,
-        event_columns=reading.split_names(event_column),
-        variables=reading.split_names(variables),
+        event_columns=flags.split_names(event_column),
+        variables=flags.split_names(variables),
         run_axis=run_axis,
         where=tuple(where or ()),
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
+        **spelling,
     )
     result = pool(read_batch(inputs, options, metric), alphas, seed)
     result = replace(result, provenance={**result.provenance, "command": console.command_line()})
-    page = write_campaign(result, out, report_options)
-    console.say(campaign_text(result))
+    page = write_results(result, out, report_options)
+    console.say(summary(result))
     console.note(f"Report: {page}")
     if check:
-        raise typer.Exit(console.CHECK_STATUS[result.verdict[alpha_key(alphas[0])]])
+        raise typer.Exit(console.CHECK_STATUS[first_verdict(result.verdict)])

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console
+from validation import console
+from validation.wording import counted
 
 
 def command(
@@ -23,12 +24,12 @@ def command(
     from dataclasses import replace
 
     from validation.errors import InputError
-    from validation.files.reading import read_series
     from validation.files.saving import refuse_existing
-    from validation.files.series_file import write_series
-    from validation.files.track_file import TrackFile
-    from validation.metrics import EXTRAS, has_truth
-    from validation.series import LazyMetrics
+    from validation.reading.paths import read_series
+    from validation.reading.series_file import write_series
+    from validation.series.series import LazyMetrics
+    from validation.tracks.file.reader import TrackFile
+    from validation.tracks.table_1 import EXTRAS, has_truth
 
     n_runs = TrackFile.open(tracks).layout.n_runs
     if out.exists() and out.samefile(tracks):
@@ -55,5 +56,5 @@ def command(
         console.note(
             f"Not available ({reason}): {', '.join(name for name in lacking if lacking[name] == reason)}"
         )
-    runs = f"{n_runs:,} run{'s' * (n_runs > 1)}"
+    runs = counted(n_runs, "run")
     console.say(f"Wrote {out}: {len(series.metrics)} metrics, {runs}, {len(series.time):,} times.")

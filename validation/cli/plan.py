@@ -5,10 +5,12 @@ from typing import Annotated
 
 import typer
 
-from validation.cli import console, judging, reading
+from validation import console, flags
+from validation.cli.reading import Arrangement, read_options
 
 
 def command(
+    *,
     pilot: Annotated[
         Path | None,
         typer.Argument(
@@ -21,41 +23,23 @@ def command(
     tau: Annotated[
         float | None, typer.Option(metavar="T", help="The correlation time, and at least the sampling step.")
     ] = None,
-    alpha: judging.Alphas = None,
+    alpha: flags.Alphas = None,
     threshold: Annotated[
         float, typer.Option(metavar="PERCENT", help="The TR-1134 threshold to reach.")
     ] = 20.0,
-    time_column: reading.TimeColumn = None,
-    run_column: reading.RunColumn = None,
-    variables: reading.Variables = None,
-    run_axis: reading.RunAxis = None,
-    where: reading.Where = None,
-    sheet: reading.Sheet = None,
-    encoding: reading.Encoding = None,
-    decimal: reading.Decimal = None,
-    date_order: reading.DateOrder = None,
+    arrangement: Arrangement,
+    spelling: flags.Spelling,
 ) -> None:
     """Say how many runs are needed, and whether the observation is long enough.
 
     Give --duration and --tau in the same unit, or a pilot ensemble.
     """
-    from validation.files.options import ReadOptions
-    from validation.files.reading import read_series
-    from validation.planning import plan
-    from validation.planning_text import plan_text
-    from validation.procedures.result import DEFAULT_ALPHAS
+    from validation.campaigns.planning import plan
+    from validation.reading.paths import read_series
+    from validation.report.plan import plan_text
+    from validation.significance import DEFAULT_ALPHAS
 
-    options = ReadOptions(
-        time_column=time_column,
-        run_column=run_column,
-        variables=reading.split_names(variables),
-        run_axis=run_axis,
-        where=tuple(where or ()),
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    options = read_options(arrangement, spelling)
     series = None if pilot is None else read_series(pilot, options)
     result = plan(
         duration=duration, tau=tau, pilot=series, alphas=alpha or DEFAULT_ALPHAS, threshold=threshold

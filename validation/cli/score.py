@@ -1,24 +1,18 @@
 """`radar-validate score`: an ensemble against one observed run."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from validation.cli import console, judging, reading, reporting
-
-
-class TauChoice(StrEnum):
-    """The ways to estimate the correlation time."""
-
-    AUTO = "auto"
-    AUTOCORRELATION = "autocorrelation"
-    PSD = "psd"
-    LOMB_SCARGLE = "lomb-scargle"
+from validation import console, flags
+from validation.cli.reading import Arrangement, read_options
+from validation.documents.options import ReportOptions
+from validation.significance import first_verdict
 
 
 def command(
+    *,
     simulated: Annotated[
         list[Path],
         typer.Argument(
@@ -29,7 +23,7 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the scorecard and its report.")
     ],
-    alpha: judging.Alphas = None,
+    alpha: flags.Alphas = None,
     methods: Annotated[
         list[str] | None,
         typer.Option(
@@ -45,20 +39,26 @@ def command(
             "--metrics", metavar="all|A,B", help="The metrics to compare; 'all' adds a track file's extras."
         ),
     ] = None,
-    check: judging.Check = False,
-    time_column: reading.TimeColumn = None,
-    run_column: reading.RunColumn = None,
-    variables: reading.Variables = None,
-    run_axis: reading.RunAxis = None,
-    where: reading.Where = None,
-    sheet: reading.Sheet = None,
-    encoding: reading.Encoding = None,
-    decimal: reading.Decimal = None,
-    date_order: reading.DateOrder = None,
-    observed_run: reading.ObservedRun = None,
-    observed_time_column: reading.ObservedTimeColumn = None,
-    observed_variables: reading.ObservedVariables = None,
-    observed_sheet: reading.ObservedSheet = None,
+    check: flags.Check = False,
+    arrangement: Arrangement,
+    spelling: flags.Spelling,
+    observed_run: Annotated[
+        str | None,
+        flags.option(
+            "--observed-run", "NAME|N", "The run to take as the observation from a file with several."
+        ),
+    ] = None,
+    observed_time_column: Annotated[
+        str | None,
+        flags.option("--observed-time-column", "NAME", "Replaces --time-column for the observation."),
+    ] = None,
+    observed_variables: Annotated[
+        list[str] | None,
+        flags.option("--observed-variables", "A,B", "Replaces --variables for the observation."),
+    ] = None,
+    observed_sheet: Annotated[
+        str | None, flags.option("--observed-sheet", "NAME", "Replaces --sheet for the observation.")
+    ] = None,
     time_tolerance: Annotated[
         float | None,
         typer.Option(
@@ -69,18 +69,16 @@ def command(
         float | None, typer.Option(metavar="T", help="Add this to the observed times.")
     ] = None,
     tau_method: Annotated[
-        TauChoice, typer.Option(help="How TR-1134's correlation time is estimated.")
-    ] = TauChoice.AUTO,
+        Literal["auto", "autocorrelation", "psd", "lomb-scargle"],
+        typer.Option(help="How TR-1134's correlation time is estimated."),
+    ] = "auto",
     kde_quantile: Annotated[
         float, typer.Option(metavar="Q", help="The KDE procedure's tail probability.")
     ] = 0.001,
     kde_bound_rank: Annotated[
         int, typer.Option(metavar="N", help="The KDE procedure's bound is the runs' N-th largest count.")
     ] = 1,
-    title: reporting.Title = None,
-    author: reporting.Author = None,
-    notes: reporting.Notes = None,
-    marking: reporting.Marking = None,
+    report: flags.Report,
 ) -> None:
     """Score simulated runs against one observed run.
 
@@ -88,40 +86,29 @@ def command(
     """
     from dataclasses import replace
 
-    from validation.files.options import ReadOptions
-    from validation.files.reading import read_series
     from validation.files.saving import refuse_file
     from validation.procedures.registry import chosen_procedures
-    from validation.procedures.result import DEFAULT_ALPHAS, alpha_key, checked_alphas
-    from validation.report.scorecard_report import write_results
-    from validation.report.scorecard_text import scorecard_text
-    from validation.scoring import score
+    from validation.reading.paths import read_series
+    from validation.report.results import write_results
+    from validation.report.terminal import summary
+    from validation.scoring.steps import score
+    from validation.significance import DEFAULT_ALPHAS, checked_alphas
 
     # A slip in these should not wait for a large file to be read.
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
-    method_names = None if methods is None else reading.split_names(methods)
+    method_names = None if methods is None else flags.split_names(methods)
     chosen_procedures(method_names)
-    metric_names = "all" if metrics == ["all"] else reading.split_names(metrics) if metrics else None
-    report_options = reporting.ReportOptions(title, author, notes, marking)
+    metric_names = "all" if metrics == ["all"] else flags.split_names(metrics) if metrics else None
+    report_options = ReportOptions(**report)
     refuse_file(out)
 
-    options = ReadOptions(
-        time_column=time_column,
-        run_column=run_column,
-        variables=reading.split_names(variables),
-        run_axis=run_axis,
-        where=tuple(where or ()),
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    options = read_options(arrangement, spelling)
     observed_options = replace(
         options,
         run=observed_run,
-        time_column=observed_time_column or time_column,
-        variables=reading.split_names(observed_variables) or options.variables,
-        sheet=observed_sheet or sheet,
+        time_column=observed_time_column or options.time_column,
+        variables=flags.split_names(observed_variables) or options.variables,
+        sheet=observed_sheet or options.sheet,
     )
     observation = read_series(observed, observed_options, role="observed")
     with console.progress_bar("Reading the runs") as progress:
@@ -135,7 +122,7 @@ def command(
             metrics=metric_names,
             time_tolerance=time_tolerance,
             time_offset=time_offset,
-            tau_method=tau_method.value,
+            tau_method=tau_method,
             kde_quantile=kde_quantile,
             kde_bound_rank=kde_bound_rank,
             progress=progress,
@@ -144,7 +131,7 @@ def command(
     card = replace(card, provenance={**card.provenance, "command": console.command_line()})
     with console.progress_bar("Writing the report") as progress:
         write_results(card, out, report_options, progress)
-    console.say(scorecard_text(card))
+    console.say(summary(card))
     console.note(f"Report: {out / 'report.html'}")
     if check:
-        raise typer.Exit(console.CHECK_STATUS[card.verdict[alpha_key(alphas[0])]])
+        raise typer.Exit(console.CHECK_STATUS[first_verdict(card.verdict)])

@@ -1,25 +1,19 @@
 """`radar-validate study`: regenerate a paper's study and set it beside the published figures."""
 
-from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
-from validation.cli import console
-
-
-class Paper(StrEnum):
-    """Each is a module of `validation.studies`."""
-
-    LINCOLN = "lincoln"
-    JACOBS = "jacobs"
-    SMITH = "smith"
+from validation import console
 
 
 def command(
-    paper: Annotated[Paper, typer.Argument(metavar="PAPER", help="lincoln, jacobs or smith.")],
+    paper: Annotated[
+        Literal["lincoln", "jacobs", "smith"],
+        typer.Argument(metavar="PAPER", help="lincoln, jacobs or smith."),
+    ],
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for the figures and the comparison.")
     ] = Path("results/studies"),

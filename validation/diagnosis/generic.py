@@ -3,25 +3,25 @@
 import numpy as np
 
 from validation.arrays import Floats, Integers
-from validation.diagnosis.case import Case, Lead, factor, side
 from validation.diagnosis.readings import BEYOND_DOUBT, Reading, read
-from validation.procedures.exact import Clue, Evidence
-from validation.scorecard import Finding
+from validation.diagnosis.rejection import Candidate, Rejection, factor, side
+from validation.scorecard.parts import Finding
+from validation.verdict.evidence import Clue, Evidence
 
 FEWEST_RUNS = 5
 FEWEST_SAMPLES = 4
 SURPRISING = 3.0  # -log p
 
 
-def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
-    """What differs in one rejected metric: at least one lead, the clearest first."""
-    curves = case.curves(name)
+def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Candidate]:
+    """What differs in one rejected metric: at least one candidate, the clearest first."""
+    curves = rejection.curves(name)
     strongest = max(evidence.clues, key=lambda clue: clue.surprise)
     if _between_modes(curves, evidence.clues, strongest):
         text = (
             f"observed {name} lies between the modes of the simulation, at a level where hardly any run goes"
         )
-        return [Lead(Finding("between_modes", text, metrics=(name,)), BEYOND_DOUBT)]
+        return [Candidate(Finding("between_modes", text, metrics=(name,)), BEYOND_DOUBT)]
     found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
     found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
     off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING
@@ -31,7 +31,7 @@ def leads(case: Case, name: str, evidence: Evidence) -> list[Lead]:
         found = [by_rank, *(reading for reading in found if reading.kind == "spread" != by_rank.kind)]
     causes = ["excursion" if reading.kind == "outliers" else reading.kind for reading in found]
     return [
-        Lead(Finding(cause, describe(case, name, reading), metrics=(name,)), abs(reading.sigmas))
+        Candidate(Finding(cause, describe(rejection, name, reading), metrics=(name,)), abs(reading.sigmas))
         for cause, reading in zip(causes, found, strict=True)
     ]
 
@@ -42,9 +42,9 @@ def readable(curves: Floats) -> bool:
     return int(shared.sum()) >= FEWEST_SAMPLES
 
 
-def describe(case: Case, name: str, reading: Reading) -> str:
+def describe(rejection: Rejection, name: str, reading: Reading) -> str:
     """One reading as a sentence."""
-    amount, when = case.amount(reading.size, name), case.when(reading.window)
+    amount, when = rejection.amount(reading.size, name), rejection.when(reading.window)
     if reading.kind == "level":
         return f"observed {name} is {amount} {side(reading.size)} the simulation in level, {when}"
     if reading.kind == "excursion":

@@ -124,12 +124,12 @@ def floats(dataset: Any, rows: slice | tuple[()] = ()) -> Floats:
 def attribute(node: Any, *names: str) -> Any:
     """The first of these attributes that is there, as a JSON value however it was stored; else None."""
     value = next((node.attrs[name] for name in names if name in node.attrs), None)
-    return _plain(value)
+    return _attribute_value(value)
 
 
-def _plain(value: Any) -> Any:
+def _attribute_value(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        items = [_plain(item) for item in value.ravel()[:100]]
+        items = [_attribute_value(item) for item in value.ravel()[:100]]
         return items[0] if len(items) == 1 else items
     if isinstance(value, np.generic):
         value = value.item()

@@ -2,8 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from validation.errors import InputError
@@ -63,3 +63,15 @@ def replacing(path: Path) -> Iterator[Path]:
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def staged(folder: Path, files: Mapping[str, bytes]) -> Iterator[None]:
+    """Write `files` under temporary names, and rename them all if the block ends well.
+
+    A full disk or Ctrl-C then cannot leave a new picture beside an old verdict.
+    """
+    with ExitStack() as stack:
+        for name, content in files.items():
+            stack.enter_context(replacing(folder / name)).write_bytes(content)
+        yield

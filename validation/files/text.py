@@ -1,6 +1,8 @@
 """Text files in the encodings that people save them in."""
 
 import codecs
+import hashlib
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -98,3 +100,12 @@ def _decodes(file: BinaryIO, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
+
+
+def sha256(path: Path, abandoned: threading.Event | None = None) -> str:
+    """A file's SHA-256, in hexadecimal."""
+    digest = hashlib.sha256()
+    with opened(path) as file:
+        while (block := file.read(1 << 23)) and not (abandoned and abandoned.is_set()):
+            digest.update(block)
+    return digest.hexdigest()

@@ -1,5 +1,4 @@
-"""The procedures that compare an observation with an ensemble.
+"""The published procedures, which stand beside the verdict and judge one metric at a time.
 
-To add one, write a module with a `Result` dataclass and an `assess` function, and list it in `registry`.
-The exact test always runs, because it gives the verdict; it alone looks at all the metrics together.
+docs/development.md says how to add one.
 """

@@ -11,21 +11,19 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from validation.arrays import Floats, Integers
+from validation.arrays import Floats, Integers, Singles
 from validation.procedures.curves import Curves
 from validation.procedures.ranking import Ranking
-from validation.procedures.result import Settings, format_p
-
-Singles = NDArray[np.float32]
+from validation.procedures.result import Settings
+from validation.significance import format_p
 
 
 @dataclass(frozen=True)
 class EnvelopeResult:
     """Both p-values for one metric. `rejects` follows ERL, whose band the figures draw."""
 
-    title: ClassVar[str] = "Envelope p (ERL / area)"
+    title: ClassVar[str] = "Envelope p"
 
     p_erl: float
     p_area: float

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtr, gammaln, xlog1py, xlogy
 
 from validation.arrays import Floats, Integers
-from validation.correlation_time import correlation_time, sampling_step
+from validation.procedures.correlation_time import correlation_time
 from validation.procedures.curves import Curves
-from validation.procedures.result import Settings, alpha_key
+from validation.procedures.result import Settings
+from validation.series.times import sampling_step
+from validation.significance import alpha_key
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,11 @@ class LincolnResult:
         return f"{self.rho:.1f} / {self.gamma[alpha_key(alpha)]:.1f}"
 
 
+def cumulative_probability(count: int, n_independent: int, probability: float) -> float:
+    """Eq. 1: the chance that at most `count` of the independent samples have an event of this probability."""
+    return float(bdtr(count, n_independent, probability))
+
+
 def outside_probability(n_runs: int | Integers) -> float:
     """Eq. 2: the chance that a sample of a correct model is outside the bounds, averaged over times."""
     return float(np.mean(2 / (np.asarray(n_runs) + 1)))
@@ -53,12 +60,6 @@ def rejection_index(n_outside: int, n_samples: int) -> float:
     return 100 * n_outside / n_samples
 
 
-def threshold_count(n_independent: int, probability: float, alpha: float) -> int:
-    """Eq. 10: gamma, the smallest count that a binomial variable exceeds with probability at most alpha."""
-    exceeding = bdtrc(np.arange(n_independent + 1), n_independent, probability)
-    return int(np.argmax(exceeding <= alpha * (1 + 1e-12)))
-
-
 def threshold(n_independent: int, n_runs: int | Integers, alpha: float) -> float:
     """Eq. 9: gamma as a percentage of the independent samples.
 
@@ -66,6 +67,24 @@ def threshold(n_independent: int, n_runs: int | Integers, alpha: float) -> float
     (75.0, 25.0)
     """
     return 100 * threshold_count(n_independent, outside_probability(n_runs), alpha) / n_independent
+
+
+def threshold_count(n_independent: int, probability: float, alpha: float) -> int:
+    """Eq. 10: gamma, the smallest count that a binomial variable exceeds with probability at most alpha."""
+    from_the_top = np.cumsum(binomial_probabilities(n_independent, probability)[:0:-1])
+    return n_independent - int((from_the_top <= alpha * (1 + 1e-12)).sum())
+
+
+def binomial_probabilities(n_independent: int, probability: float) -> Floats:
+    """Eq. 11: the chance of each count from 0 to all of the independent samples."""
+    counts = np.arange(n_independent + 1)
+    ways = gammaln(n_independent + 1) - gammaln(counts + 1) - gammaln(counts[::-1] + 1)
+    return np.asarray(np.exp(ways + xlogy(counts, probability) + xlog1py(counts[::-1], -probability)))
+
+
+def model_makers_risk(count: int, n_independent: int, n_runs: int) -> float:
+    """Eq. 12: alpha, the chance that more than `count` samples are outside, so that too few are inside."""
+    return cumulative_probability(n_independent - count - 1, n_independent, 1 - outside_probability(n_runs))
 
 
 def assess(curves: Curves, settings: Settings) -> LincolnResult:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from validation.errors import InputError
-from validation.procedures import envelope, exact, kde, lincoln, percentile, sigma
+from validation.procedures import envelope, lincoln
 from validation.procedures.curves import Curves
+from validation.procedures.jacobs import kde, percentile, sigma
 from validation.procedures.result import Result, Settings
 
 
@@ -26,11 +27,6 @@ PROCEDURES = {
     "kde": Procedure(kde.assess, kde.KdeResult, by_default=False),
 }
 
-RESULTS: dict[str, type[Result]] = {
-    "exact": exact.ExactResult,
-    **{name: procedure.result for name, procedure in PROCEDURES.items()},
-}
-
 
 def chosen_procedures(methods: str | Iterable[str] | None) -> dict[str, Procedure]:
     """The procedures to run beside the exact test: the default ones, "all", or those named."""
@@ -38,8 +34,8 @@ def chosen_procedures(methods: str | Iterable[str] | None) -> dict[str, Procedur
         return {name: procedure for name, procedure in PROCEDURES.items() if procedure.by_default}
     words = methods.split(",") if isinstance(methods, str) else methods
     names = {str(word).strip().lower() for word in words} - {""}
-    unknown = sorted(names - {"all", *RESULTS})
+    unknown = sorted(names - {"all", "exact", *PROCEDURES})
     if unknown or not names:
         problem = f"unknown method {unknown[0]!r}" if unknown else "no method named"
-        raise InputError(f"methods: {problem}; give 'all' or any of {', '.join(RESULTS)}")
+        raise InputError(f"methods: {problem}; give 'all' or any of exact, {', '.join(PROCEDURES)}")
     return {name: procedure for name, procedure in PROCEDURES.items() if {name, "all"} & names}

@@ -1,1 +1,1 @@
-"""Views of results: terminal tables, CSV, pictures, and documents as HTML and PDF."""
+"""Views of results: of a scorecard, a campaign, a plan and the case study."""

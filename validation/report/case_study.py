@@ -5,10 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from validation.errors import InputError
-from validation.procedures.exact import runs_needed
-from validation.procedures.result import alpha_key, format_p
-from validation.report.document import (
+from validation.documents.document import (
     VERDICT_TONES,
     Block,
     Cell,
@@ -18,18 +15,20 @@ from validation.report.document import (
     Section,
     Table,
 )
-from validation.report.figures import Picture
-from validation.report.method import method_section
-from validation.report.naming import Entry, entries
-from validation.report.options import ReportOptions
-from validation.report.outcomes import decided, exact_of, lincoln_of, methods_of, verdict_of
-from validation.report.provenance import provenance_section
-from validation.report.scorecard_picture import scorecard_caption, stacked_picture
-from validation.report.scorecard_tables import Row, grouped_rows, marked_cell
-from validation.report.series_picture import panel_picture
-from validation.report.text import sentence
-from validation.report.writing import document_files
-from validation.scorecard import Scorecard
+from validation.documents.figures import Picture
+from validation.documents.options import ReportOptions
+from validation.documents.provenance import provenance_section
+from validation.documents.writing import document_files
+from validation.errors import InputError
+from validation.report.scorecard.entries import Entry, entries
+from validation.report.scorecard.method import method_section
+from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of
+from validation.report.scorecard.pictures.overview import scorecard_caption, stacked_picture
+from validation.report.scorecard.pictures.time_series import panel_picture
+from validation.report.scorecard.tables import Row, grouped_rows, marked_cell
+from validation.scorecard.result import Scorecard
+from validation.significance import alpha_key, first_verdict, format_p, runs_needed
+from validation.wording import quoted, sentence
 
 Cards = Mapping[str, Mapping[int, Scorecard]]
 """Scorecards by case and number of runs."""
@@ -39,14 +38,6 @@ MACRO_CAPTION = (
     "The six macro metrics less their observed values, so that the observation is the line at zero. The runs "
     "of a correct simulation lie on both sides of it."
 )
-
-
-@dataclass(frozen=True)
-class Case:
-    """One of the report's three scenarios."""
-
-    title: str
-    difference: str  # between the observed world and the simulated one
 
 
 @dataclass(frozen=True)
@@ -65,11 +56,12 @@ class Counterpart:
         return f"figures/figure-{self.number:02d}-{self.case}-{self.subject.lower().replace(' ', '-')}"
 
 
-CASES = {
-    "matched": Case("Matched", "Nothing"),
-    "mismatched-target": Case("Mismatched target", "Mean RCS is 3 dB higher"),
-    "mismatched-environment": Case("Mismatched environment", "v has correlated noise (1 msin, 130 s)"),
+TITLES = {
+    "matched": "Matched",
+    "mismatched-target": "Mismatched target",
+    "mismatched-environment": "Mismatched environment",
 }
+MISMATCHES = ("Nothing", "Mean RCS is 3 dB higher", "v has correlated noise (1 msin, 130 s)")
 COUNTERPARTS = (
     Counterpart(6, "matched", "macro metrics", MACRO, MACRO_CAPTION),
     Counterpart(7, "matched", "scorecard"),
@@ -102,17 +94,26 @@ def saved_cards(folder: Path) -> Cards:
         names = (path.parent.name[1:] for path in folder.glob(f"{case}/n*/scorecard.json"))
         return {int(name) for name in names if name.isdecimal()}
 
-    sizes = sorted(set.intersection(*map(sizes_of, CASES)))
+    sizes = sorted(set.intersection(*map(sizes_of, TITLES)))
     cards = {
-        case: {n: Scorecard.load(folder / card_folder(case, n)) for n in sizes} for case in CASES if sizes
+        case: {n: Scorecard.load(folder / card_folder(case, n)) for n in sizes} for case in TITLES if sizes
     }
+    if cards:
+        check_cases(cards, str(folder))
+    return cards
+
+
+def check_cases(cards: Cards, place: str) -> None:
+    """Refuse scorecards that cannot be set side by side."""
+    sizes = {frozenset(by_runs) for by_runs in cards.values()}
+    if set(cards) != set(TITLES) or len(sizes) > 1 or not all(sizes):
+        raise InputError(f"{place}: needs the cases {quoted(TITLES)}, each with the same numbers of runs")
     kinds = {(one.alphas, *one.metrics, *methods_of(one)) for case in cards for one in cards[case].values()}
     if len(kinds) > 1:
         raise InputError(
-            f"{folder}: its scorecards differ in alphas, metrics or procedures, so they are not one "
+            f"{place}: its scorecards differ in alphas, metrics or procedures, so they are not one "
             "case study; give the folder of one of them"
         )
-    return cards
 
 
 def of_size(cards: Cards, pick: Callable[[Mapping[int, Scorecard]], int]) -> dict[str, Scorecard]:
@@ -123,7 +124,7 @@ def of_size(cards: Cards, pick: Callable[[Mapping[int, Scorecard]], int]) -> dic
 def draw_counterpart(figure: Counterpart, card: Scorecard) -> Picture | None:
     """One of the figures; None for time series whose curves were not kept."""
     if not figure.metrics:
-        return stacked_picture({CASES[figure.case].title: card})
+        return stacked_picture({TITLES[figure.case]: card})
     listed = [
         entry for entry in entries(card) if entry.name in figure.metrics and entry.name in card.sketches
     ]
@@ -142,7 +143,7 @@ def verdict_cell(card: Scorecard) -> Cell:
 
 def overview_table(cards: Cards) -> Table:
     """A column for each case, the largest ensemble first."""
-    rows: list[Row] = [["What really differs", *(CASES[case].difference for case in cards)]]
+    rows: list[Row] = [["What really differs", *MISMATCHES]]
     sizes = sorted(next(iter(cards.values())), reverse=True)
     for runs in sizes:
         sized = [by_runs[runs] for by_runs in cards.values()]
@@ -170,7 +171,7 @@ def overview_table(cards: Cards) -> Table:
         f"At α = {alpha:g}, which the exact test needs {runs_needed(alpha):,} runs to reach. TR-1134's "
         "thresholds are approximate, apply to each metric by itself, and do not enter the verdict."
     )
-    return Table(["", *(CASES[case].title for case in cards)], rows, caption, "l" * (len(cards) + 1))
+    return Table(["", *(TITLES[case] for case in cards)], rows, caption, "l" * (len(cards) + 1))
 
 
 def comparison_table(cards: Cards) -> Table:
@@ -201,7 +202,7 @@ def comparison_table(cards: Cards) -> Table:
 
     header = ["Metric"]
     for case in cards:
-        header += [f"{CASES[case].title}\nexact p", *(["TR-1134"] if has_lincoln else [])]
+        header += [f"{TITLES[case]}\nexact p", *(["TR-1134"] if has_lincoln else [])]
     caption = (
         f"At α = {alpha:g}. The exact test's adjusted p-value from {large.n_runs:,} runs, then TR-1134's "
         f"ρ / threshold from {small.n_runs:,}: * exceeded, ? inconclusive."
@@ -212,7 +213,7 @@ def comparison_table(cards: Cards) -> Table:
 def headline(most: Mapping[str, Scorecard]) -> Headline:
     """The verdicts as they came out, whatever was expected."""
     card = next(iter(most.values()))
-    verdicts = " ".join(f"{CASES[case].title}: {verdict_of(one)}." for case, one in most.items())
+    verdicts = " ".join(f"{TITLES[case]}: {first_verdict(one.verdict)}." for case, one in most.items())
     return Headline(
         f"Verdicts from {card.n_runs:,} runs",
         f"{verdicts} Each is the exact test's at α = {card.alphas[0]:g}. “Consistent” means no evidence "
@@ -230,14 +231,14 @@ def index_files(cards: Cards) -> dict[str, bytes]:
     """The contents of index.html, index.pdf and the figures, by path within the study's folder."""
     most, fewest = of_size(cards, max), of_size(cards, min)
     large, small = next(iter(most.values())), next(iter(fewest.values()))
-    together = stacked_picture({CASES[case].title: card for case, card in most.items()})
+    together = stacked_picture({TITLES[case]: card for case, card in most.items()})
     files = together.files(f"figures/scorecards-n{large.n_runs}")
     counterparts: list[Block] = [
         f"These follow the figures of the same numbers in TR-1134, and use {small.n_runs:,} runs. The report "
         "gives no parameters for its radar or its satellite, so ours differ, and only the patterns compare."
     ]
-    for figure in (figure for figure in COUNTERPARTS if figure.case in cards):
-        title = f"Figure {figure.number}. {CASES[figure.case].title}: {figure.subject}"
+    for figure in COUNTERPARTS:
+        title = f"Figure {figure.number}. {TITLES[figure.case]}: {figure.subject}"
         if picture := draw_counterpart(figure, fewest[figure.case]):
             files |= picture.files(figure.stem)
             caption = figure.caption or scorecard_caption(small)

@@ -1,16 +1,17 @@
 """Drawing a report again from whatever results a folder holds."""
 
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
-from validation.campaigns.report import write_campaign
 from validation.campaigns.result import Campaign
+from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.progress import Progress, unreported
-from validation.report.case_study import Cards, card_folder, index_files, saved_cards
-from validation.report.options import ReportOptions
-from validation.report.scorecard_report import NO_CURVES, with_options, write_report
-from validation.report.writing import staged
-from validation.scorecard import Scorecard
+from validation.report.case_study import Cards, saved_cards
+from validation.report.results import Files, staged_case_study, write_report, write_results
+from validation.report.scorecard.document import NO_CURVES
+from validation.scorecard.result import Scorecard
 
 
 def redraw(
@@ -22,7 +23,7 @@ def redraw(
     folder = out or (saved if saved.is_dir() else saved.parent)
     if saved.is_dir() and not (saved / "scorecard.json").exists():
         if cards := saved_cards(saved):
-            return redraw_case_study(cards, folder, options, progress)
+            return _redraw_case_study(cards, folder, options, progress)
         if not (saved / "campaign.json").exists():
             raise InputError(
                 f"{saved}: holds no scorecard.json, campaign.json or whole case study; "
@@ -30,23 +31,19 @@ def redraw(
             )
         saved = saved / "campaign.json"
     if saved.name == "campaign.json":
-        return write_campaign(Campaign.load(saved), folder, options), []
+        return write_results(Campaign.load(saved), folder, options), []
     card = Scorecard.load(saved)
     return write_report(card, folder, options, progress), [] if card.sketches else [NO_CURVES]
 
 
-def redraw_case_study(
+def _redraw_case_study(
     cards: Cards, folder: Path, options: ReportOptions, progress: Progress
 ) -> tuple[Path, list[str]]:
-    """Every report of a case study, then its index."""
-    cards = {
-        case: {runs: with_options(card, options) for runs, card in cards[case].items()} for case in cards
-    }
-    places = {card_folder(case, runs): card for case in cards for runs, card in cards[case].items()}
-    for done, (place, card) in enumerate(places.items()):
-        progress(done, len(places) + 1)
-        write_report(card, folder / place)
-    with staged(folder, index_files(cards)):
-        return folder / "index.html", [
-            f"{place}: {NO_CURVES}" for place, card in places.items() if not card.sketches
-        ]
+    def in_turn(draw: Callable[[Any], Files], drawings: Sequence[Any]) -> Iterator[Files]:
+        for done, drawing in enumerate(drawings):
+            progress(done, len(drawings))
+            yield draw(drawing)
+
+    with staged_case_study(cards, folder, options, in_turn) as places:
+        undrawn = [place for place, card in places.items() if not card.sketches]
+    return folder / "index.html", [f"{place}: {NO_CURVES}" for place in undrawn]

@@ -1,46 +1,38 @@
-"""Tables and paragraphs as plain text for a terminal or a log."""
+"""A result as the commands print it."""
 
-import shutil
-import textwrap
-
-from rich.cells import cell_len
-
-from validation.report.document import Table
-from validation.report.text import one_line, printable
-
-
-def wrapped(text: str, first: str = "") -> str:
-    """A paragraph at the terminal's width, hanging from the prefix `first`."""
-    width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 110)
-    return textwrap.fill(
-        printable(text),
-        width,
-        initial_indent=first,
-        subsequent_indent=" " * len(first),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+from validation.campaigns.result import Campaign
+from validation.documents.terminal import table_text, wrapped
+from validation.report.campaign.sentences import margin_sentences, reading_sentences
+from validation.report.campaign.tables import tests_table
+from validation.report.scorecard.tables import metric_table, not_compared_lines, verdict_table
+from validation.scorecard.result import Scorecard
+from validation.significance import first_verdict
+from validation.wording import sentence
 
 
-def table_text(table: Table) -> str:
-    """A table in aligned columns, with its caption below."""
-    titles = [printable(name).split("\n") for name in table.header]
-    depth = max(map(len, titles))
-    header = list(zip(*([""] * (depth - len(lines)) + lines for lines in titles), strict=True))
-    rows = [[one_line(cell.text) for cell in row] for row in table.cells()]
-    full = [row for row in (*header, *rows) if not table.is_heading(row)]
-    widths = [
-        max(cell_len(row[column]) for row in full if column < len(row)) for column in range(len(titles))
+def summary(result: Scorecard | Campaign) -> str:
+    """The tables, warnings and verdict of a scorecard or a campaign, as text at the terminal's width."""
+    return _scorecard_text(result) if isinstance(result, Scorecard) else _campaign_text(result)
+
+
+def _scorecard_text(card: Scorecard) -> str:
+    """The table of metrics, then what limits the result, and last the verdict, where the eye lands."""
+    limits = [wrapped(line, "Not compared: ") for line in not_compared_lines(card)]
+    limits += [wrapped(warning, "Warning: ") for warning in card.warnings]
+    answer = [wrapped(card.statement, "Verdict: ")]
+    answer += [wrapped(sentence(finding.text), "Diagnosis: ") for finding in card.diagnosis]
+    tables = [table_text(metric_table(card, for_report=False)), table_text(verdict_table(card))]
+    return "\n\n".join(filter(None, [*tables, "\n".join(limits), "\n".join(answer)]))
+
+
+def _campaign_text(result: Campaign) -> str:
+    """The table, the verdict, the reading, the margin and any warnings."""
+    verdict = first_verdict(result.verdict)
+    remarks = [
+        ("", f"{verdict.upper()}. {result.statement}"),
+        ("Reading: ", " ".join(reading_sentences(result))),
+        ("Margin: ", " ".join(margin_sentences(result))),
+        *(("Warning: ", warning) for warning in result.warnings),
     ]
-
-    def line(row: list[str]) -> str:
-        if table.is_heading(row):
-            return f"[{row[0]}]"
-        entries = []
-        for text, width, side in zip(row, widths, table.alignments(), strict=False):
-            padding = " " * (width - cell_len(text))
-            entries.append(text + padding if side == "l" else padding + text)
-        return "  ".join(entries).rstrip()
-
-    lines = [*(line(list(row)) for row in header), line(["-" * width for width in widths]), *map(line, rows)]
-    return "\n".join([*lines, wrapped(table.caption)] if table.caption else lines)
+    table = [table_text(tests_table(result)), ""] if result.tests else []
+    return "\n".join([*table, *(wrapped(text, label) for label, text in remarks if text)])

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import stats
 
 from validation.arrays import Flags, Floats
-from validation.report.csv_file import as_csv
-from validation.report.document import Table
-from validation.report.figures import Picture
-from validation.report.terminal import table_text, wrapped
-from validation.report.writing import staged
+from validation.documents.document import Table
+from validation.documents.figures import Picture
+from validation.documents.terminal import table_text, wrapped
+from validation.documents.writing import as_csv
+from validation.files.saving import staged
 
 TAILS = np.array([0.025, 0.975])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from validation.arrays import Flags, Floats
-from validation.procedures import kde, percentile, sigma
+from validation.procedures.jacobs import kde, percentile, sigma
 from validation.progress import Progress, unreported
 from validation.studies import jacobs_figures
 from validation.studies.comparison import Comparison, Study, fraction_with_interval, published

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 from validation.arrays import Floats
-from validation.procedures import kde
-from validation.procedures.bandwidth import ucv_bandwidth
-from validation.report.figures import BLUE, GREY, Picture, new_figure, render_figure
+from validation.documents.figures import BLUE, GREY, Picture, new_figure, render_figure
+from validation.procedures.jacobs import kde
+from validation.procedures.jacobs.bandwidth import ucv_bandwidth
 from validation.studies.jacobs_model import TIME
 
 MIDDLE = int(np.searchsorted(TIME, 0.5))

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from validation.arrays import Floats
-from validation.correlation_time import averaged_psd, correlation_time
 from validation.procedures import lincoln
+from validation.procedures.correlation_time import averaged_psd, correlation_time
 from validation.procedures.result import TauMethod
 from validation.progress import Progress, unreported
 from validation.studies import lincoln_figures

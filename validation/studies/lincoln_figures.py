@@ -1,11 +1,12 @@
 """Our counterparts of Figures 1 to 5 of TR-1134."""
 
 import numpy as np
-from scipy import signal, special
+from scipy import signal
 
 from validation.arrays import Floats
+from validation.documents.figures import BLUE, GREY, INK, RED, Picture, new_figure, render_figure
 from validation.procedures import lincoln
-from validation.report.figures import BLUE, GREY, INK, RED, Picture, new_figure, render_figure
+from validation.procedures.correlation_time import gauss_markov_psd
 
 SIGMA, TAU_S = 250.0, 100.0  # Figures 1 and 2
 SAMPLES, ALPHA = 1024, 0.01
@@ -33,7 +34,7 @@ def _spectrum(record: Floats) -> Picture:
             (roll_off, "-", BLUE, "1/(2πτ)"),
             (1 / TAU_S, "--", RED, "1/τ, as printed"),
         ):
-            density = corner * SIGMA**2 / (np.pi * (frequency**2 + corner**2))
+            density = gauss_markov_psd(frequency, SIGMA, corner)
             bottom.loglog(frequency, density, style, color=colour, label=f"Eq. 7 with its roll-off at {name}")
             bottom.axvline(corner, linestyle=style, color=colour, linewidth=0.7)
         bottom.set(
@@ -94,12 +95,12 @@ def _thresholds() -> Picture:
 
 
 def _risks() -> Picture:
-    runs = np.arange(2, 101)
-    outside = [lincoln.outside_probability(int(count)) for count in runs]
+    runs = range(2, 101)
     with new_figure(9, 4.5) as figure:
         axes = figure.subplots()
         for count in (1, 5, 10, 25, 50, 75, 100):
-            axes.semilogy(runs, special.bdtrc(count * THRESHOLD // 100, count, outside), label=str(count))
+            risks = [lincoln.model_makers_risk(count * THRESHOLD // 100, count, n) for n in runs]
+            axes.semilogy(runs, risks, label=str(count))
         axes.set(xlabel="Runs", ylabel=f"Model maker's risk α at a threshold of {THRESHOLD}%")
         axes.set(xlim=(0, 100), ylim=(1e-6, 1.3))
         axes.grid()

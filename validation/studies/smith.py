@@ -8,8 +8,8 @@ import numpy as np
 from validation.arrays import Floats
 from validation.campaigns import probabilities
 from validation.campaigns.uniformity import AS_PUBLISHED, TWO_SIDED, outside
+from validation.documents.document import Table
 from validation.progress import Progress, unreported
-from validation.report.document import Table
 from validation.studies import smith_figures
 from validation.studies.comparison import Comparison, Study, mean_with_interval, published
 
@@ -31,7 +31,7 @@ CHOICES = (
 
 
 @dataclass(frozen=True)
-class Case:
+class PopulationMismatch:
     """How the real populations differ from the simulated ones."""
 
     wrong_pairs: int = 0
@@ -41,17 +41,17 @@ class Case:
 
 
 CASES = {
-    1: Case(),
-    2: Case(EVENTS, mean_factors=(0.5, 1.5), sigma_factors=(1.0, 1.1)),
-    3: Case(EVENTS),
-    4: Case(fixed=True),
-    5: Case(3, fixed=True),
-    6: Case(6, fixed=True),
+    1: PopulationMismatch(),
+    2: PopulationMismatch(EVENTS, mean_factors=(0.5, 1.5), sigma_factors=(1.0, 1.1)),
+    3: PopulationMismatch(EVENTS),
+    4: PopulationMismatch(fixed=True),
+    5: PopulationMismatch(3, fixed=True),
+    6: PopulationMismatch(6, fixed=True),
 }
 
 
 def draw_events(
-    rng: np.random.Generator, case: Case, population: str, spread: float = 1
+    rng: np.random.Generator, case: PopulationMismatch, population: str, spread: float = 1
 ) -> tuple[Floats, Floats]:
     """One run of a case: simulated values (batches, events, runs) and observed ones (batches, events)."""
     components = 1 if population == "Gaussian" else 2
@@ -69,7 +69,7 @@ def draw_events(
 
 
 def case_probabilities(
-    rng: np.random.Generator, case: Case, population: str, replications: int, spread: float = 1
+    rng: np.random.Generator, case: PopulationMismatch, population: str, replications: int, spread: float = 1
 ) -> tuple[Floats, Floats]:
     """Interpolated probabilities and randomised ranks, each (replications, batches, events)."""
     interpolated, randomised = np.empty((2, replications, BATCHES, EVENTS))

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from validation.arrays import Floats
-from validation.campaigns.figure import draw_points, draw_region
 from validation.campaigns.uniformity import smith_distance
-from validation.report.figures import BLUE, INK, RED, Picture, new_figure, render_figure
+from validation.documents.figures import BLUE, INK, RED, Picture, new_figure, render_figure
+from validation.report.campaign.picture import draw_points, draw_region
 
 Probabilities = Mapping[tuple[int, str], Floats]  # by case and population: (replications, batches, events)
 

@@ -1,0 +1,1 @@
+"""Orbital motion, the frames and time systems that it is given in, and orbit files."""

@@ -1,0 +1,1 @@
+"""What the radar reports: echo strength, detection and measurement errors."""

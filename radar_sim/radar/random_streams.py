@@ -1,0 +1,60 @@
+"""Random numbers that depend only on the seed, the world, the run and the term that they drive."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from validation import InputError
+from validation.arrays import Floats
+
+MAX_SEED = 2**63 - 1
+MAX_RUNS = 2**32  # a run's number must fill one word of the spawn key, or two keys could read alike
+
+
+class Term(IntEnum):
+    """Each has a stream of its own, so that switching one on leaves the others' draws as they were."""
+
+    RCS = 0
+    WHITE = 1
+    CORRELATED = 2
+    CORRELATED_RATE = 3
+    PASS_LEVEL = 4
+    FADING = 5
+    RCS_GIVEN_DETECTION = 6
+
+
+@dataclass(frozen=True)
+class RandomStreams:
+    """The streams of some runs. The two worlds differ in the spawn key, which no seed can imitate."""
+
+    seed: int
+    observed: bool
+    runs: Sequence[int]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.seed, int | np.integer) or not 0 <= self.seed <= MAX_SEED:
+            raise InputError(f"the seed must be a whole number from 0 to {MAX_SEED}, not {self.seed!r}")
+        if not all(isinstance(run, int | np.integer) and 0 <= run < MAX_RUNS for run in self.runs):
+            raise InputError(f"runs are numbered with whole numbers from 0 to {MAX_RUNS - 1}")
+
+    def generators(self, term: Term) -> Iterator[np.random.Generator]:
+        """One generator for each run."""
+        for run in self.runs:
+            key = (int(self.observed), int(run), int(term))
+            yield np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key)))
+
+    def normal(self, term: Term, *shape: int) -> Floats:
+        """Standard normal draws (runs, *shape)."""
+        draws = np.empty((len(self.runs), *shape))
+        for row, random in zip(draws, self.generators(term), strict=True):
+            random.standard_normal(out=row)
+        return draws
+
+
+def check_job(runs: int, seed: int) -> None:
+    """Refuse a bad number of runs or a bad seed now, rather than on a worker."""
+    if not isinstance(runs, int | np.integer) or not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"the number of runs must be a whole number from 1 to {MAX_RUNS:,}, not {runs!r}")
+    RandomStreams(seed, False, ())

@@ -1,0 +1,1 @@
+"""The orbit through a recorded pass, and whether it can be believed."""

@@ -1,0 +1,109 @@
+"""The scorecard of one recorded pass: in memory, or in a folder with its track files and report."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import validation
+from radar_sim.jobs.pieces import map_pieces
+from radar_sim.orbits.orbit import Orbit
+from radar_sim.real_passes.recorded.reading import read_pass
+from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
+from radar_sim.real_passes.replay.track_files import (
+    OBSERVED,
+    SIMULATED,
+    JobOptions,
+    PassJob,
+    write_track_files,
+)
+from radar_sim.scenario.loading import Scenario
+from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
+from radar_sim.trackers.protocol import Tracker
+from validation import InputError, ReportOptions, Scorecard, Series, Tracks, read_series, score, series_of
+from validation.files.saving import refuse_existing, refuse_file
+from validation.progress import Progress, unreported
+
+CARD = "scorecard.json"
+
+
+def replay(
+    recorded: str | os.PathLike[str] | RecordedPass,
+    site: Sequence[float] | None = None,
+    *,
+    scenario: Scenario | str | os.PathLike[str] | None = None,
+    reference: Orbit | str | os.PathLike[str] | None = None,
+    boresight: Sequence[float] | None = None,
+    tracker: str | Tracker | None = None,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    workers: int | None = None,
+    progress: Progress = unreported,
+) -> Scorecard:
+    """Score a simulation against one recorded pass: a file, or the result of `read_pass`.
+
+    The record and `runs` simulated runs at its times go through the same orbit fit and the same tracker.
+    `site` is latitude and longitude in degrees and height in metres, and `boresight` a face's azimuth and
+    elevation in degrees; both default to the scenario's. With no `scenario` the noise is white, at the level
+    of the record's residuals. A `reference` orbit stands in for the truth, and adds the error metrics.
+    """
+    setup = set_up(
+        site=site,
+        boresight=boresight,
+        scenario=scenario,
+        reference=reference,
+        tracker=tracker,
+        runs=runs,
+        seed=seed,
+    )
+    rerun = prepare_rerun(
+        recorded if isinstance(recorded, RecordedPass) else read_pass(Path(recorded)), setup
+    )
+    observed, threads = rerun.observed(), rerun.engine == "numba"
+    pieces = list(
+        map_pieces(rerun.simulated, rerun.pieces(), workers=workers, threads=threads, progress=progress)
+    )
+    parts = {
+        name: np.concatenate([p.parts[name] for p in pieces]) for name in pieces[0].parts if name != "truth"
+    }
+    simulated = Tracks(observed.sensor, observed.time, observed.truth, **parts)
+    lost = rerun.lost_track_warnings(observed, pieces)
+
+    def side(tracks: Tracks, source: Mapping[str, Any]) -> Series:
+        series = series_of(tracks, epoch=rerun.epoch, source=source, unavailable=rerun.unavailable)
+        return replace(series, warnings=(*rerun.warnings.values(), *series.warnings))
+
+    observation = side(observed, rerun.observed_provenance)
+    observation = replace(observation, warnings=(*observation.warnings, *lost))
+    return score(side(simulated, rerun.provenance), observation)
+
+
+def replay_into(
+    folder: Path, record: RecordedPass, setup: Setup, options: JobOptions, progress: Progress = unreported
+) -> Scorecard:
+    """Write a pass's two track files, and the scorecard and report that they give."""
+    refuse_finished(folder, CARD, force=options.force)
+    if failures := write_track_files([PassJob(prepare_rerun(record, setup), folder)], options, progress):
+        raise InputError(failures[folder])
+    return score_folder(folder, options.report, options.command, progress)
+
+
+def refuse_finished(folder: Path, last_file: str, *, force: bool) -> None:
+    """Stop unless `folder` can take new results. An unfinished job's files are looked at later."""
+    refuse_file(folder)
+    refuse_existing(folder / last_file, force=force)
+
+
+def score_folder(
+    folder: Path, options: ReportOptions | None, command: str | None, progress: Progress = unreported
+) -> Scorecard:
+    """Score the two files as `radar-validate score` would, and write the results beside them."""
+    card = score(read_series(folder / SIMULATED), read_series(folder / OBSERVED, role="observed"))
+    if command:
+        card = replace(card, provenance={**card.provenance, "command": command})
+    validation.write_results(card, folder, options, progress)  # looked up late, as it loads matplotlib
+    return card

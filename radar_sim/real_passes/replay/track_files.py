@@ -1,0 +1,166 @@
+"""Writing each pass's simulated.h5 and observed.h5, so that an interrupted job can go on where it stopped."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
+
+from radar_sim.jobs.identity import fingerprint
+from radar_sim.jobs.pieces import Scheduler, map_pieces
+from radar_sim.real_passes.replay.rerun import Rerun
+from validation import InputError, ReportOptions, Tracks, write_tracks
+from validation.files.saving import refuse_existing, require_space, size_text
+from validation.progress import Progress
+from validation.tracks.file.reader import TrackFile
+from validation.tracks.file.writer import Layout, TrackWriter, writing_tracks
+
+SIMULATED, OBSERVED = "simulated.h5", "observed.h5"
+JOB_KEY = "replay_sha256"
+
+_Piece = tuple[int, range]  # which pass, and which of its runs
+
+
+@dataclass(frozen=True)
+class JobOptions:
+    """How a replay is carried out and reported. None of this changes its verdict."""
+
+    workers: int | None = None
+    scheduler: Scheduler = None
+    force: bool = False
+    report: ReportOptions | None = None
+    command: str | None = None
+    notice: Callable[[str], None] = lambda text: None
+
+
+@dataclass(frozen=True)
+class PassJob:
+    """One pass and the folder for its results."""
+
+    rerun: Rerun
+    folder: Path
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of all that decides the two files."""
+        return fingerprint(self.rerun)
+
+    @cached_property
+    def observed(self) -> Tracks:
+        """The record, tracked."""
+        return self.rerun.observed()
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The shape of simulated.h5."""
+        return Layout.of(self.rerun.as_stored(self.observed), self.rerun.n_runs)
+
+    def has_written(self, name: str) -> bool:
+        """Whether this very job left the file of that name."""
+        try:
+            return TrackFile.open(self.folder / name).description.provenance.get(JOB_KEY) == self.fingerprint
+        except InputError:
+            return False
+
+
+def write_track_files(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[Path, str]:
+    """Write the files that are not there yet. Return, by folder, why the tracker failed on any pass."""
+    for job in jobs:
+        for name in (SIMULATED, OBSERVED):
+            if not job.has_written(name):
+                refuse_existing(job.folder / name, force=options.force)
+    pending = [job for job in jobs if not job.has_written(SIMULATED)]
+    if len(pending) < len(jobs):
+        options.notice(
+            f"Resuming: the runs of {len(jobs) - len(pending)} of {len(jobs)} passes were finished earlier."
+        )
+    failures = {}
+    if pending:
+        size = sum(job.layout.size_bytes for job in pending)
+        # The first file may be there in part, and its writer allows for that.
+        require_space(pending[0].folder / SIMULATED, size - pending[0].layout.size_bytes)
+        options.notice(f"The simulated runs will take {size_text(size)}.")
+        failures = _simulate(pending, options, progress)
+    for job in jobs:
+        if job.folder not in failures and not job.has_written(OBSERVED):
+            _write_observed(job)
+    return failures
+
+
+def _simulate(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[Path, str]:
+    """One stream of pieces serves all the passes, so that the workers start once and stay busy."""
+    failures = {}
+    with ExitStack() as open_file:
+        # Passes are written in order, so only the first can have been cut short.
+        writer = _opened(jobs[0], open_file)
+        if writer.runs_done:
+            options.notice(f"Resuming: {writer.runs_done:,} runs of {jobs[0].folder} were finished earlier.")
+        runs = [job.rerun.pieces(0 if index else writer.runs_done) for index, job in enumerate(jobs)]
+        results = map_pieces(
+            partial(_run, [job.rerun for job in jobs]),
+            [(index, piece) for index, pieces in enumerate(runs) for piece in pieces],
+            workers=options.workers,
+            scheduler=options.scheduler,
+            threads=all(job.rerun.engine == "numba" for job in jobs),
+            progress=progress,
+        )
+        with closing(results):
+            for index, (job, pieces) in enumerate(zip(jobs, runs, strict=True)):
+                own = islice(results, len(pieces))
+                try:
+                    with open_file:
+                        _fill(_opened(job, open_file) if index else writer, pieces, own)
+                except _TrackerFailedError as error:
+                    failures[job.folder] = str(error)
+                    for _ in own:
+                        continue  # the rest of this pass's pieces
+    return failures
+
+
+class _TrackerFailedError(Exception):
+    """The runs of one pass cannot be had; those of the others still can."""
+
+
+def _run(reruns: Sequence[Rerun], piece: _Piece) -> Tracks | str:
+    try:
+        return reruns[piece[0]].simulated(piece[1])
+    except InputError as error:
+        return str(error)
+
+
+def _opened(job: PassJob, stack: ExitStack) -> TrackWriter:
+    rerun = job.rerun
+    return stack.enter_context(
+        writing_tracks(
+            job.folder / SIMULATED,
+            job.layout,
+            epoch=rerun.epoch,
+            provenance={**rerun.provenance, JOB_KEY: job.fingerprint},
+            unavailable=rerun.unavailable,
+            warnings=rerun.warnings.values(),
+            job=job.fingerprint,
+            force=True,
+        )
+    )
+
+
+def _fill(writer: TrackWriter, pieces: list[range], results: Iterator[Tracks | str]) -> None:
+    for runs, result in zip(pieces, results, strict=True):
+        if isinstance(result, str):
+            raise _TrackerFailedError(result)
+        writer.write(runs.start, result)
+
+
+def _write_observed(job: PassJob) -> None:
+    rerun, simulated = job.rerun, TrackFile.open(job.folder / SIMULATED)
+    lost = rerun.lost_track_warnings(job.observed, (piece for _, piece in simulated.pieces()))
+    write_tracks(
+        job.folder / OBSERVED,
+        job.observed,
+        epoch=rerun.epoch,
+        provenance={**rerun.observed_provenance, JOB_KEY: job.fingerprint},
+        unavailable=rerun.unavailable,
+        warnings=[*rerun.warnings.values(), *lost],
+        force=True,
+    )

@@ -1,0 +1,1 @@
+"""Monte Carlo runs of a scenario, in memory or into a track file."""

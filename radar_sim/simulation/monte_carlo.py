@@ -1,0 +1,142 @@
+"""Many runs of one world, a piece at a time."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from radar_sim.jobs.pieces import Scheduler, map_pieces
+from radar_sim.radar.measurements import draw_measurements
+from radar_sim.radar.random_streams import check_job
+from radar_sim.scenario.loading import Scenario, as_scenario
+from radar_sim.scenario.world import World
+from radar_sim.trackers.engines import Engine, choose_engine, track
+from radar_sim.trackers.plugins.registry import TrackerChoice, choose_tracker
+from radar_sim.trackers.protocol import Tracker
+from radar_sim.truth.passes import Pass, pass_of
+from validation import InputError, Tracks
+from validation.progress import Progress, unreported
+
+DEFAULT_RUNS = 999
+BYTES_PER_STEP = 44 * 8  # measurement, sigma, SNR, RCS, state, covariance, innovation and its covariance
+
+# Small enough to bound memory and keep a progress bar moving, large enough to hide the cost of a call.
+_STEPS_PER_PIECE = {"numba": 60_000, "filterpy": 2_500}
+_RUNS_PER_VECTOR = 4
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """All that decides a world's runs. It can be sent to a worker."""
+
+    world: World
+    pass_: Pass
+    tracker: TrackerChoice
+    engine: Engine
+    seed: int
+    observed: bool
+
+    def run(self, runs: Sequence[int]) -> Tracks:
+        """These runs, computed here and now. Each is the same whatever others are asked for with it."""
+        measured = draw_measurements(self.world, self.pass_, runs, seed=self.seed, observed=self.observed)
+        return track(measured, self.pass_.geometry, self.tracker, self.engine, runs)
+
+    def pieces(self, runs: range) -> list[range]:
+        """`runs` cut into lengths that suit the engine."""
+        length = max(1, _STEPS_PER_PIECE[self.engine] // self.pass_.time.size)
+        if length > _RUNS_PER_VECTOR:
+            length -= length % _RUNS_PER_VECTOR
+        return [runs[first : first + length] for first in range(0, len(runs), length)]
+
+    def collect(
+        self,
+        n_runs: int,
+        *,
+        workers: int | None = None,
+        scheduler: Scheduler = None,
+        progress: Progress = unreported,
+    ) -> Tracks:
+        """The first `n_runs` runs in memory, computed on the local cores or a Dask cluster."""
+        pieces, threads = self.pieces(range(n_runs)), self.engine == "numba"
+        results = map_pieces(self.run, pieces, workers=workers, scheduler=scheduler, threads=threads)
+        whole: dict[str, Any] = {}
+        with closing(results):
+            for runs, piece in zip(pieces, results, strict=True):
+                for name, values in replace(piece, truth=None).parts.items():
+                    if name not in whole:
+                        whole[name] = np.empty((n_runs, *values.shape[1:]))
+                    whole[name][runs.start : runs.stop] = values
+                progress(runs.stop, n_runs)
+        return replace(piece, **whole)
+
+
+def prepare(
+    world: World,
+    runs: int,
+    *,
+    seed: int = 0,
+    observed: bool = False,
+    engine: Engine = "auto",
+    tracker: str | Tracker | None = None,
+    pass_: Pass | None = None,
+) -> Simulation:
+    """Check a job of `runs` runs, find its pass (unless given one), and settle its tracker and engine."""
+    check_job(runs, seed)
+    choice = choose_tracker(world.tracker.name, world.tracker.parameters, tracker)
+    pass_ = pass_ or pass_of(world)
+    return Simulation(
+        world, pass_, choice, choose_engine(engine, choice, runs * pass_.time.size), seed, observed
+    )
+
+
+def simulate(
+    scenario: Scenario | str | os.PathLike[str],
+    runs: int | None = None,
+    *,
+    seed: int = 0,
+    observed: bool = False,
+    engine: Engine = "auto",
+    tracker: str | Tracker | None = None,
+    workers: int | None = None,
+    scheduler: Scheduler = None,
+    progress: Progress = unreported,
+) -> Tracks:
+    """Runs of a scenario, in memory: by default 999 of the simulated world, or one of the observed.
+
+    Run i depends only on the seed and i, and no observed run shares random numbers with a simulated one. A
+    run that loses its track is kept, with NaN from there on. `tracker` replaces the scenario's: a name,
+    "file.py:Class" or an object.
+
+    >>> simulate("matched", runs=2).state.shape
+    (2, 600, 6)
+    """
+    scenario = as_scenario(scenario)
+    runs = default_runs(observed) if runs is None else runs
+    world = scenario.world(observed)
+    simulation = prepare(world, runs, seed=seed, observed=observed, engine=engine, tracker=tracker)
+    _refuse_beyond_memory(runs * simulation.pass_.time.size * BYTES_PER_STEP)
+    warn_of(simulation.pass_)
+    return simulation.collect(runs, workers=workers, scheduler=scheduler, progress=progress)
+
+
+def warn_of(pass_: Pass) -> None:
+    """Raise a pass's warnings as Python warnings, at the line of the caller's caller."""
+    for text in pass_.warnings:
+        warnings.warn(text, stacklevel=3)
+
+
+def default_runs(observed: bool) -> int:
+    """Reality happens once; 999 simulated runs allow exact p-values down to 0.001."""
+    return 1 if observed else DEFAULT_RUNS
+
+
+def _refuse_beyond_memory(size: int) -> None:
+    if hasattr(os, "sysconf") and size > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
+        raise InputError(
+            f"these runs take {size / 1e9:,.0f} GB, more than this machine's memory; "
+            "ask for fewer, or write them to a track file with simulate_to_file"
+        )

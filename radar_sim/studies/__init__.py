@@ -1,0 +1,1 @@
+"""Questions that take many simulations: the case study, tracker comparisons and power studies."""

@@ -1,0 +1,159 @@
+"""A comparison's curves over time."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse
+from validation.arrays import Floats
+from validation.documents.figures import (
+    COLOURS,
+    GREY,
+    INK,
+    LINE_STYLES,
+    Picture,
+    literal,
+    new_figure,
+    render_figure,
+)
+
+MOST_POINTS = 1500
+
+_PALETTE = [colour for colour in COLOURS if colour != INK]  # ink is for the bound
+
+
+def accuracy_picture(comparison: ComparisonData) -> Picture:
+    """Both RMSEs with the bound, and below them each over the bound."""
+    bound = comparison.bound
+    name = "Cramér-Rao bound" if bound.applies else "Cramér-Rao bound (does not apply here)"
+    columns: list[tuple[str, Floats, Callable[[Performance], Rmse | None]]] = [
+        ("Position RMSE (m)", bound.position_over_time, lambda found: found.position_rmse_m),
+        ("Velocity RMSE (m/s)", bound.velocity_over_time, lambda found: found.velocity_rmse_m_s),
+    ]
+    with new_figure(9, 5.4) as figure:
+        grid = figure.subplots(2, 2, sharex=True, height_ratios=[3, 2])
+        for (title, least, pick), (top, bottom) in zip(columns, grid.T, strict=True):
+            for label, found in comparison.trackers.items():
+                if rmse := pick(found):
+                    _curve(top, comparison, rmse.over_time, **_style(comparison, label))
+                    _curve(bottom, comparison, rmse.over_time / least, **_style(comparison, label))
+            for axes, curve in ((top, least), (bottom, least / least)):
+                _curve(axes, comparison, curve, color=INK, linestyle="-", linewidth=0.8, label=name)
+            top.set(ylabel=title, yscale="log")
+            bottom.set_ylabel("RMSE over the bound")
+            _logarithmic_if_wide(bottom)
+        return _finished(figure, comparison, list(grid[-1]))
+
+
+def consistency_picture(comparison: ComparisonData) -> Picture:
+    """Mean NEES and NIS with their chi-square bands, and a closer look if a tracker is far above them."""
+    trackers = comparison.trackers.items()
+    nees = {label: found.nees for label, found in trackers if found.nees}
+    nis = {label: found.nis for label, found in trackers if found.nis}
+    far = any(mean.value > 4 * mean.band[1] for mean in (*nees.values(), *nis.values()))
+    with new_figure(9, 5.2 if far else 3.6) as figure:
+        grid = figure.subplots(1 + far, 2, sharex=True, squeeze=False)
+        for title, dimension, given, column in (("NEES", 6, nees, grid[:, 0]), ("NIS", 3, nis, grid[:, 1])):
+            for axes in column:
+                _means(axes, comparison, given)
+            column[0].set_ylabel(f"Mean {title}")
+            _logarithmic_if_wide(column[0])
+            if far:
+                column[1].set(ylabel=f"Mean {title}, near the band", ylim=(0, 2 * dimension))
+        return _finished(figure, comparison, list(grid[-1]))
+
+
+def _means(axes: Axes, comparison: ComparisonData, given: dict[str, Consistency]) -> None:
+    if not given:
+        axes.text(0.5, 0.5, "not given", ha="center", transform=axes.transAxes)
+        return
+    for label, mean in given.items():
+        _curve(axes, comparison, mean.over_time, **_style(comparison, label), linewidth=1.0)
+    # Bands differ only where tracks are lost; this is that of the tracker that holds the most.
+    bands = np.stack([mean.band_over_time for mean in given.values()])
+    band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
+    _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
+
+
+def difference_picture(comparison: ComparisonData) -> Picture:
+    """Each tracker's RMSEs minus the baseline's, with intervals."""
+    titles = {
+        "position_rmse_m": "Position RMSE difference (m)",
+        "velocity_rmse_m_s": "Velocity RMSE difference (m/s)",
+    }
+    summarised = comparison.time - comparison.time[0] >= comparison.settle_s
+    with new_figure(9, 3.6) as figure:
+        row = list(figure.subplots(1, 2, sharex=True))
+        for (name, title), axes in zip(titles.items(), row, strict=True):
+            for label, differences in comparison.differences.items():
+                found, style = differences[name], _style(comparison, label)
+                if found is None or found.over_time is None or found.interval_over_time is None:
+                    continue
+                # The first steps' errors are a thousand times the later ones, and would set the scale.
+                _curve(axes, comparison, np.where(summarised, found.over_time, np.nan), **style)
+                interval = np.where(summarised[:, None], found.interval_over_time, np.nan)
+                _band(axes, comparison, interval, color=style["color"], alpha=0.18)
+            axes.axhline(0, color=INK, linestyle="-", linewidth=0.8, label=literal(comparison.baseline))
+            axes.set_ylabel(title)
+        return _finished(figure, comparison, row)
+
+
+def tracking_picture(comparison: ComparisonData) -> Picture:
+    """The share of runs that still have a track."""
+    with new_figure(9, 2.8) as figure:
+        axes = figure.subplots()
+        for label, found in comparison.trackers.items():
+            _curve(axes, comparison, found.fraction_tracking, **_style(comparison, label))
+        axes.set(ylabel="Runs with a track", ylim=(0, 1.03))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        return _finished(figure, comparison, [axes])
+
+
+def _style(comparison: ComparisonData, label: str) -> dict[str, Any]:
+    index = list(comparison.trackers).index(label)
+    colour, line = _PALETTE[index % len(_PALETTE)], LINE_STYLES[index % len(LINE_STYLES)]
+    return {"color": colour, "linestyle": line, "label": literal(label)}
+
+
+def _shown(comparison: ComparisonData) -> slice:
+    return slice(None, None, -(-comparison.time.size // MOST_POINTS))
+
+
+def _curve(axes: Axes, comparison: ComparisonData, values: Floats, **style: Any) -> None:
+    shown = _shown(comparison)
+    axes.plot((comparison.time - comparison.time[0])[shown], values[shown], **style)
+
+
+def _band(axes: Axes, comparison: ComparisonData, ends: Floats, **style: Any) -> None:
+    shown = _shown(comparison)
+    time = (comparison.time - comparison.time[0])[shown]
+    axes.fill_between(time, ends[shown, 0], ends[shown, 1], linewidth=0, **style)
+
+
+def _logarithmic_if_wide(axes: Axes) -> None:
+    low, high = axes.dataLim.intervaly
+    if high > 12 * low > 0:
+        axes.set_yscale("log")
+
+
+def _finished(figure: Figure, comparison: ComparisonData, bottom_row: list[Axes]) -> Picture:
+    entries: dict[str, Artist] = {}
+    for axes in figure.axes:
+        axes.grid(True)
+        axes.set_xlim(0, comparison.time[-1] - comparison.time[0])
+        if comparison.settle_s:
+            axes.axvline(comparison.settle_s, color=GREY, linestyle=":", linewidth=1, label="summaries begin")
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    figure.align_ylabels()
+    for axes in bottom_row:
+        axes.set_xlabel("Time into the pass (s)")
+    widths = [len(label) + 8 for label in entries]  # in characters, of which a line holds 130
+    columns = max(1, len(widths) if sum(widths) <= 130 else 130 // max(widths))
+    figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
+    return render_figure(figure)

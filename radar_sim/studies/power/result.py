@@ -1,0 +1,78 @@
+"""Detection rates over a sweep of one scenario key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from scipy.stats import binomtest
+
+from validation.files.json_file import json_value
+
+FORMAT_VERSION = 1
+CAUGHT = 0.9  # the detection rate from which a mismatch counts as caught
+
+Value = float | str | bool
+
+
+@dataclass(frozen=True)
+class Rate:
+    """The share of trials with a rejection, and its exact (Clopper-Pearson) 95% interval."""
+
+    rate: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, rejections: int, trials: int) -> "Rate":
+        """The rate of `rejections` in `trials`."""
+        interval = binomtest(rejections, trials).proportion_ci()
+        return cls(rejections / trials, float(interval.low), float(interval.high))
+
+
+@dataclass(frozen=True)
+class PowerStudy:
+    """How often each procedure rejects the simulation when the real system has each value of `key`.
+
+    A procedure that tests one metric at a time rejects when it rejects any metric.
+    """
+
+    scenario: str
+    key: str
+    simulated_value: Value | None
+    values: tuple[Value, ...]
+    n_runs: int
+    n_trials: int
+    alpha: float
+    false_alarms: Mapping[str, Rate]  # by method, when the real system is the simulated one
+    detection: Mapping[str, tuple[Rate, ...]]  # by method, one for each value
+    warnings: tuple[str, ...]
+    provenance: Mapping[str, Any]
+
+    @property
+    def numbers(self) -> list[float] | None:
+        """The values, if they lie on a number line."""
+        numbers = [value for value in self.values if not isinstance(value, str | bool)]
+        return numbers if len(numbers) == len(self.values) else None
+
+    @property
+    def smallest_caught(self) -> list[Value]:
+        """On each side of the simulated value, the nearest swept value from which on the verdict catches
+        the mismatch in at least 90% of trials. Of values that are not numbers, all that it catches.
+        """
+        caught = [rate.rate >= CAUGHT for rate in self.detection["exact"]]
+        origin, numbers = self.simulated_value, self.numbers
+        if numbers is None or origin is None or isinstance(origin, str):
+            return [value for value, hit in zip(self.values, caught, strict=True) if hit]
+        nearest: list[Value] = []
+        for sign in (-1, 1):
+            side = [
+                (sign * v, hit) for v, hit in zip(numbers, caught, strict=True) if sign * (v - origin) > 0
+            ]
+            last_miss = max((value for value, hit in side if not hit), default=float("-inf"))
+            beyond = [value for value, _ in side if value > last_miss]
+            nearest += [sign * min(beyond)] if beyond else []
+        return nearest
+
+    def to_dict(self) -> dict[str, Any]:
+        """What power.json holds."""
+        return {"format_version": FORMAT_VERSION, "smallest_caught": self.smallest_caught, **json_value(self)}

@@ -1,0 +1,200 @@
+"""Finding a tracker by name, file or object, and giving it its parameters."""
+
+import inspect
+import re
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import cast
+
+from radar_sim.trackers.plugins.faults import blaming
+from radar_sim.trackers.plugins.source import SourceClass
+from radar_sim.trackers.protocol import Tracker
+from validation import InputError
+
+ENTRY_POINT_GROUP = "radar_sim.trackers"
+
+BUILT_IN = {
+    "ekf": "radar_sim.trackers.ekf:Ekf",
+    "ukf": "radar_sim.trackers.ukf:Ukf",
+    "imm": "radar_sim.trackers.imm:Imm",
+    "ruv": "radar_sim.trackers.ruv:RuvFilter",
+}
+
+
+@dataclass(frozen=True)
+class TrackerChoice:
+    """A recipe for a tracker. It can be pickled, and `build` gives every run an object of its own."""
+
+    name: str  # "ekf", "my_filter.py:MyFilter", or the class of an object
+    origin: str | SourceClass | Tracker  # "module:Class", a class in a file, or an object to copy
+    parameters: Mapping[str, object] = field(default_factory=dict)
+
+    def build(self) -> Tracker:
+        """A tracker that has seen no run."""
+        kind = _class_of(self)
+        with blaming(f"tracker {self.name}"):
+            made = deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
+        return cast(Tracker, made)
+
+    def describe(self) -> dict[str, object]:
+        """What to record of this tracker beside its results."""
+        code = {"sha256": self.origin.sha256} if isinstance(self.origin, SourceClass) else {}
+        return {"name": self.name, "parameters": dict(self.parameters), **code}
+
+
+def choose_tracker(
+    name: str, parameters: Mapping[str, object], replacement: str | Tracker | None = None
+) -> TrackerChoice:
+    """The tracker that a scenario gives by `name` and `parameters`, or the caller's `replacement` for it.
+
+    `name` is never taken for a path, so a scenario file cannot have code imported. `replacement` is
+    "NAME" or "file.py:Class", either followed by ",key=value" pairs, or else a tracker object.
+    """
+    if replacement is not None:
+        return choose_trackers(name, parameters, [replacement])[0]
+    if _is_path(name):
+        raise InputError(f"a scenario cannot load code from a file; if you trust it, add --tracker {name}")
+    return _tuned(_installed(name), parameters)
+
+
+def choose_trackers(
+    name: str, parameters: Mapping[str, object], replacements: Sequence[str | Tracker]
+) -> list[TrackerChoice]:
+    """Several replacements for a scenario's tracker. Each inherits those of `parameters` that it has.
+
+    A parameter that neither they nor the scenario's own tracker have is a misspelling.
+    """
+    choices = [_requested(replacement) for replacement in replacements]
+    own = [_installed(name)] if name in BUILT_IN or name in _plug_ins() else []
+    known = {key for choice in choices + own for key in _accepted(choice, parameters)}
+    _refuse_unknown(parameters, known, _either(choices))
+    tuned = []
+    for choice in choices:
+        accepted = _accepted(choice, parameters)
+        inherited = {key: value for key, value in parameters.items() if key in accepted}
+        tuned.append(_tuned(choice, {**inherited, **choice.parameters}))
+    return tuned
+
+
+def accepted_parameters(name: str, offered: Iterable[str] = ()) -> set[str]:
+    """The parameter names of an installed tracker; one with `**keywords` accepts all that are offered."""
+    return _accepted(_installed(name), offered)
+
+
+def refuse_unused(keys: Iterable[str], choices: Sequence[TrackerChoice]) -> None:
+    """Stop if one of the keys given with --set is a tracker parameter that reaches none of `choices`."""
+    parameters = [match[1] for key in keys if (match := re.fullmatch(r"tracker\.(?!name$)(\w+)", key))]
+    known = {key for choice in choices for key in _accepted(choice, parameters)}
+    _refuse_unknown(parameters, known, _either(choices))
+
+
+def _either(choices: Sequence[TrackerChoice]) -> str:
+    return " or ".join(dict.fromkeys(choice.name for choice in choices))
+
+
+def _requested(request: str | Tracker) -> TrackerChoice:
+    if isinstance(request, type):
+        raise InputError(f"give a tracker object, {request.__name__}(), rather than its class")
+    if not isinstance(request, str):
+        return TrackerChoice(type(request).__name__, request)
+    name, *settings = re.split(r"\s*,\s*(?=\w+\s*=)", request.strip())
+    parameters = dict(map(setting, settings))
+    if "," in name.rpartition(":")[2] and not name.endswith(".py"):
+        raise InputError(f"tracker {request}: write its parameters as NAME,key=value,key=value")
+    if not _is_path(name):
+        return replace(_installed(name), parameters=parameters)
+    path, _, class_name = name.rpartition(":")
+    if not path or not class_name.isidentifier():
+        raise InputError(f"tracker {name}: name the class too, as in {name.rstrip(':')}:MyFilter")
+    return TrackerChoice(name, SourceClass.read(Path(path).expanduser(), class_name), parameters)
+
+
+def setting(text: str) -> tuple[str, object]:
+    """The two sides of "key=value"; the value is read as TOML, or as a bare number or word."""
+    key, _, value = (part.strip() for part in text.partition("="))
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        try:
+            return key, float(value)  # TOML has no ".5" or "5."
+        except ValueError:
+            return key, value
+
+
+def _is_path(name: str) -> bool:
+    return ":" in name or name.endswith(".py")
+
+
+def _plug_ins() -> dict[str, EntryPoint]:
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def _installed(name: str) -> TrackerChoice:
+    if name in BUILT_IN:
+        return TrackerChoice(name, BUILT_IN[name])
+    plug_ins = _plug_ins()
+    if name in plug_ins:
+        return TrackerChoice(name, f"{plug_ins[name].module}:{plug_ins[name].attr}")
+    names = [*BUILT_IN, *sorted(plug_ins)]
+    raise InputError(
+        f"there is no tracker {name!r}.{_suggestion(name, names)} "
+        f"Choose from {', '.join(names)}, or give your own with --tracker file.py:Class"
+    )
+
+
+def _class_of(choice: TrackerChoice) -> type | None:
+    if isinstance(choice.origin, SourceClass):
+        return choice.origin.load()
+    if not isinstance(choice.origin, str):
+        return None
+    with blaming(f"tracker {choice.name} cannot be loaded"):
+        kind: type = resolve_name(choice.origin)
+    return kind
+
+
+def _keywords(choice: TrackerChoice) -> Mapping[str, inspect.Parameter]:
+    kind = _class_of(choice)
+    return {} if kind is None else inspect.signature(kind).parameters
+
+
+def _accepted(choice: TrackerChoice, offered: Iterable[str]) -> set[str]:
+    keywords = _keywords(choice).values()
+    named = {word.name for word in keywords if word.kind in (word.POSITIONAL_OR_KEYWORD, word.KEYWORD_ONLY)}
+    return named | set(offered) if any(word.kind is word.VAR_KEYWORD for word in keywords) else named
+
+
+def _tuned(choice: TrackerChoice, parameters: Mapping[str, object]) -> TrackerChoice:
+    """The choice with its parameters, built once so that a mistake shows before any work is done."""
+    _refuse_unknown(parameters, _accepted(choice, parameters), choice.name)
+    for key, word in _keywords(choice).items():
+        if key in parameters:
+            if _is_number(word.default) and not _is_number(parameters[key]):
+                raise InputError(f"tracker {choice.name}: {key} must be a number, not {parameters[key]!r}")
+        elif word.default is word.empty and key in _accepted(choice, ()):
+            raise InputError(f"tracker {choice.name} needs a value for {key}; add --set tracker.{key}=VALUE")
+    tuned = replace(choice, parameters=dict(parameters))
+    if not callable(getattr(tuned.build(), "track", None)):
+        raise InputError(f"tracker {choice.name} has no method track(time, measurement, sigma, geometry)")
+    return tuned
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _refuse_unknown(parameters: Iterable[str], known: set[str], name: str) -> None:
+    for key in parameters:
+        if key not in known:
+            listing = f"The parameters are {', '.join(sorted(known))}" if known else "It takes none"
+            raise InputError(f"tracker {name} has no parameter {key!r}.{_suggestion(key, known)} {listing}")
+
+
+def _suggestion(word: str, names: Iterable[str]) -> str:
+    nearest = get_close_matches(word.lower(), list(names), n=1, cutoff=0.5)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

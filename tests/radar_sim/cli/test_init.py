@@ -1,0 +1,71 @@
+"""`radar-sim init` writes scenarios that load and see their target."""
+
+import json
+import re
+import tomllib
+
+import pytest
+
+from radar_sim.cli.options.site import parse_site
+from radar_sim.scenario.loading import load_scenario, scenario_from
+from radar_sim.simulation.example_scenario import example_scenario
+from radar_sim.truth.passes import pass_of
+from validation.errors import InputError
+
+ELEMENTS = {
+    "OBJECT_NAME": 'TEST "SAT"\n[radar]',
+    "NORAD_CAT_ID": 90001,
+    "EPOCH": "2021-03-14T00:00:00",
+    "MEAN_MOTION": 14.2,
+    "ECCENTRICITY": 0.002,
+    "INCLINATION": 71,
+    "RA_OF_ASC_NODE": 130,
+    "ARG_OF_PERICENTER": 40,
+    "MEAN_ANOMALY": 200,
+    "BSTAR": 2e-5,
+}
+
+
+def test_a_scenario_from_an_orbit_file_can_be_moved_with_it(tmp_path, command):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a" / "my sat.json").write_text(json.dumps([ELEMENTS, ELEMENTS | {"NORAD_CAT_ID": 90002}]))
+    words = [
+        "init",
+        "--orbit",
+        "a/my sat.json",
+        "--object",
+        "90002",
+        "--site=-33.9,18.4,10",
+        "--out",
+        "a/s.toml",
+    ]
+    assert "(chosen)" in command("radar-sim", *words, "--after", "2021-03-15", cwd=tmp_path).stdout
+    assert "--force" in command("radar-sim", *words, cwd=tmp_path, status=2).stderr
+    world = load_scenario((tmp_path / "a").rename(tmp_path / "b") / "s.toml").simulated
+    found = pass_of(world)
+    assert world.radar.site == (-33.9, 18.4, 10)
+    assert found.epoch.day >= 15
+    assert found.in_view.all()
+    assert found.time.size > 200
+
+
+@pytest.mark.parametrize("kind", ["phased_array", "dish"])
+def test_the_keys_in_the_comments_are_real(tmp_path, kind):
+    text = example_scenario(tmp_path, kind=kind).text
+    assert pass_of(scenario_from(tomllib.loads(text)).simulated).in_view.all()
+    uncommented = re.sub(r"^# (?!orbit_file)(\w+ = |\[)", r"\1", text, flags=re.MULTILINE)
+    scenario = scenario_from(tomllib.loads(uncommented))
+    assert (scenario.observed.target.rcs_dbsm, scenario.simulated.noise.range.bias) == (3, 5)
+
+
+@pytest.mark.parametrize("revolutions", [1.0027, 2.0])
+def test_a_high_orbit_gives_half_an_hour(tmp_path, revolutions):
+    (tmp_path / "high.json").write_text(json.dumps(ELEMENTS | {"MEAN_MOTION": revolutions, "INCLINATION": 1}))
+    text = example_scenario(tmp_path, orbit_file=tmp_path / "high.json", site=(10, -160, 0)).text
+    assert tomllib.loads(text)["pass"]["duration_s"] == 1800
+
+
+@pytest.mark.parametrize("text", ["1,2", "42,6,-71,5,130", "north,2,3", "95,0,0", "nan,0,0"])
+def test_a_faulty_site_is_refused(text):
+    with pytest.raises(InputError, match="--site"):
+        parse_site(text)

@@ -1,0 +1,231 @@
+"""Recorded passes, from tables and tracking data messages."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+import pytest
+from scipy.constants import c
+
+from radar_sim.orbits.ephemeris.reading import read_orbit
+from radar_sim.orbits.geometry import Geometry
+from radar_sim.real_passes.recorded.reading import pass_files, read_pass
+from validation.errors import InputError
+
+CLEAN = """time_utc,range_km,az_deg,el_deg
+2021-03-14T10:00:00.250,1500.5,359.5,20.25
+2021-03-14T10:00:01.250,1495.25,0.5,20.5
+2021-03-14T10:00:03.500,1490.125,1.5,21.75
+"""
+TIME_S = np.array([0.25, 1.25, 3.5])
+MEASURED = np.c_[[1500.5e3, 1495.25e3, 1490.125e3], np.radians([[359.5, 20.25], [0.5, 20.5], [1.5, 21.75]])]
+EPOCH = datetime(2021, 3, 14, 10, tzinfo=UTC)
+METADATA = {
+    "TIME_SYSTEM": "UTC",
+    "PARTICIPANT_1": "RADAR",
+    "PARTICIPANT_2": "TESTSAT",
+    "MODE": "SEQUENTIAL",
+    "PATH": "1,2,1",
+    "ANGLE_TYPE": "AZEL",
+}
+ROWS = [line.split(",") for line in CLEAN.splitlines()[1:]]
+RANGES = [("RANGE", row[0], row[1]) for row in ROWS]
+ANGLES = [(f"ANGLE_{n}", row[0], row[n + 1]) for row in ROWS for n in (1, 2)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, encoding="utf-8", **options):
+        (tmp_path / "pass.txt").write_text(text, encoding=encoding)
+        return read_pass(tmp_path / "pass.txt", **options)
+
+    return from_text
+
+
+def kvn_segment(data, **keywords):
+    meta = "".join(f"{key} = {value}\n" for key, value in (METADATA | keywords).items())
+    lines = "".join(f"{key} = {tag} {value}\n" for key, tag, value in data)
+    return f"META_START\n{meta}META_STOP\nDATA_START\nCOMMENT made up\n{lines}DATA_STOP\n"
+
+
+def kvn(data=(*RANGES, *ANGLES), **keywords):
+    return "CCSDS_TDM_VERS = 2.0\nORIGINATOR = TEST\n" + kvn_segment(data, **keywords)
+
+
+def xml(data=(*RANGES, *ANGLES), **keywords):
+    meta = "".join(f"<{key}>{value}</{key}>\n" for key, value in (METADATA | keywords).items())
+    lines = "".join(f"<observation><EPOCH>{t}</EPOCH><{k}>{v}</{k}></observation>\n" for k, t, v in data)
+    return f"<tdm><body><segment><metadata>{meta}</metadata><data>{lines}</data></segment></body></tdm>"
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (CLEAN, "utf-8"),
+        (CLEAN.replace(",", ";").replace(".", ","), "utf-16"),
+        (
+            "Pass 7\n\n" + CLEAN.replace("range_km,az_deg,el_deg", "Range (km),Azimuth [°],ELEV deg"),
+            "utf-8-sig",
+        ),
+        ("\n".join(CLEAN.splitlines()[n] for n in (0, 3, 1, 2, 1)), "utf-8"),
+        (CLEAN.replace("time_utc", "Date,Time").replace("14T", "14,"), "utf-8"),
+        (CLEAN.replace("359.5", "-0.5").replace("T10", "T11").replace("0,1", "0+01:00,1"), "utf-8"),
+        (
+            CLEAN.replace("utc", "gps")
+            .replace(":00.", ":18.")
+            .replace(":01.", ":19.")
+            .replace(":03.", ":21."),
+            "utf-8",
+        ),
+    ],
+)
+def test_a_table_as_people_save_it_gives_the_clean_pass(read, text, encoding):
+    recorded = read(text, encoding)
+    assert (recorded.sensor, recorded.epoch, recorded.range_only) == ("dish", EPOCH, False)
+    assert recorded.time == pytest.approx(TIME_S, abs=1e-9)
+    assert recorded.measurement == pytest.approx(MEASURED, rel=1e-12)
+
+
+def test_direction_cosines_snr_and_rcs_take_their_units_from_the_header(read):
+    recorded = read("t (ms),r_m,u,v_msin,SNR (dB),rcs_m2\n500,1e6,0.1,-200,20,10\n1500,2e6,0.2,-300,,0.01\n")
+    assert (recorded.sensor, recorded.epoch, recorded.time.tolist()) == ("phased_array", None, [0.5, 1.5])
+    assert recorded.measurement == pytest.approx(np.array([[1e6, 0.1, -0.2], [2e6, 0.2, -0.3]]))
+    assert recorded.snr_db == pytest.approx([20, np.nan], nan_ok=True)
+    assert recorded.rcs_dbsm == pytest.approx([10, -20])
+
+
+def test_modified_julian_dates_and_ranges_alone(read):
+    recorded = read("mjd,range_km,bearing_deg\n59287.5,1000,3\n59287.75,1001,4\n")
+    assert (recorded.epoch, recorded.time.tolist()) == (datetime(2021, 3, 14, 12, tzinfo=UTC), [0, 21_600])
+    assert recorded.range_only
+    assert "read as ranges alone" in recorded.warnings[0]
+
+
+def test_an_incomplete_row_is_a_missed_detection(read):
+    recorded = read(CLEAN.replace(",0.5,", ",,"))
+    assert recorded.time.tolist() == [0.25, 3.5]
+    assert "1 of 3 rows" in recorded.warnings[0]
+    assert "line 3" in recorded.warnings[0]
+
+
+def test_a_leap_second_is_counted(read):
+    table = read("time_utc,range_km\n2016-12-31T23:59:59,1000\n2017-01-01T00:00:00,1000\n")
+    tags = ["2016-366T23:59:59", "2016-12-31T23:59:60.5", "2017-001T00:00:00Z"]
+    assert np.diff(table.time) == pytest.approx([2])
+    assert np.diff(read(kvn([("RANGE", tag, 1000) for tag in tags])).time) == pytest.approx([1.5, 0.5])
+
+
+@pytest.mark.parametrize("form", [kvn, xml])
+def test_a_tdm_is_tagged_at_reception_unless_it_says_otherwise(read, form):
+    received, sent = read(form()), read(form(TIMETAG_REF="TRANSMIT"))
+    assert (received.epoch, received.target) == (EPOCH, "TESTSAT")
+    assert received.measurement == pytest.approx(MEASURED)
+    assert received.time == pytest.approx(TIME_S - MEASURED[:, 0] / c, abs=1e-9)
+    assert sent.time == pytest.approx(TIME_S + MEASURED[:, 0] / c, abs=1e-9)
+
+
+def test_seconds_are_a_round_trip_and_kilometres_one_way_unless_told(read):
+    in_seconds = kvn([("RANGE", ROWS[0][0], 0.01)], RANGE_UNITS="s", RANGE_MODULUS=2.5)
+    assert read(in_seconds).measurement[0, 0] == pytest.approx(c * 0.005)
+    assert "taken as round-trip" in read(in_seconds).warnings[0]
+    assert read(in_seconds, tdm_range="one-way").measurement[0, 0] == pytest.approx(c * 0.01)
+    assert read(kvn(), tdm_range="round-trip").measurement[:, 0] == pytest.approx(MEASURED[:, 0] / 2)
+
+
+def test_corrections_are_added_only_if_they_have_not_been(read):
+    data = [*RANGES, *ANGLES, ("RCS", ROWS[1][0], 9)]
+    corrections = {"CORRECTION_RANGE": 0.25, "CORRECTION_ANGLE_2": -0.5, "CORRECTION_RCS": 1}
+    pending = read(kvn(data, **corrections, CORRECTIONS_APPLIED="NO"))
+    assert pending.measurement == pytest.approx(MEASURED + np.array([250, 0, np.radians(-0.5)]))
+    assert pending.rcs_dbsm == pytest.approx([np.nan, 10, np.nan], nan_ok=True)
+    assert read(kvn(data, **corrections, CORRECTIONS_APPLIED="YES")).measurement == pytest.approx(MEASURED)
+
+
+def test_delays_come_off_the_round_trip(read):
+    # The pulse leaves the electronics at 0, the antenna at 1 ms, meets the target at 6 ms and is timed at 13.
+    delays = {"RANGE_UNITS": "s", "TRANSMIT_DELAY_1": 0.001, "RECEIVE_DELAY_1": 0.002}
+    for reference, tag in (("TRANSMIT", "00.000"), ("RECEIVE", "00.013")):
+        recorded = read(kvn([("RANGE", f"2021-03-14T10:00:{tag}", 0.013)], TIMETAG_REF=reference, **delays))
+        assert (recorded.time[0], recorded.measurement[0, 0]) == pytest.approx((0.006, 0.005 * c))
+
+
+def test_an_integrated_range_belongs_to_the_middle_of_its_interval(read):
+    interval = {"INTEGRATION_INTERVAL": 1.0, "INTEGRATION_REF": "END"}
+    assert read(kvn(**interval)).time == pytest.approx(read(kvn()).time - 0.5)
+    beside_doppler = read(kvn([*RANGES, ("DOPPLER_INTEGRATED", ROWS[0][0], 1)], **interval))
+    assert beside_doppler.time == pytest.approx(read(kvn()).time)
+
+
+def test_ranges_and_angles_may_stand_in_separate_segments(read):
+    recorded = read(kvn(RANGES) + kvn_segment(ANGLES, PATH="2,1"))
+    assert recorded.measurement == pytest.approx(MEASURED)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CLEAN.replace("range_km", "range"), "'range' does not say its unit"),
+        (CLEAN.replace("az_deg", "az (grad)"), "has the unit 'grad'"),
+        (CLEAN.replace("el_deg", "el_rad"), "line 2: the elevation is beyond 90 degrees"),
+        (CLEAN.replace("el_deg", "height_m"), "'az_deg' but no elevation"),
+        (CLEAN.replace("time_utc", "time_local"), "unsupported time system LOCAL"),
+        (CLEAN.replace("1495.25", "-1"), "line 3: the range is not positive"),
+        (CLEAN.replace("1495.25", "14x5"), "line 3, column 'range_km': '14x5' is not a number"),
+        (CLEAN.replace(":01.", ":00."), "lines 2 and 3: different detections at the same time"),
+        (CLEAN.split("\n", 1)[1], "has no header"),
+        ("time,range_km\n1,1000\n", "'time' does not say its unit"),
+        ("time_s,range_km,u,v\n1,1000,0.8,0.8\n", "not direction cosines"),
+        (kvn(ANGLES), "has no RANGE.*it holds ANGLE_1, ANGLE_2"),
+        (kvn(RANGE_UNITS="RU"), "line 10: unsupported range unit"),
+        (xml(ANGLE_TYPE="RADEC"), "line 6: unsupported kind of angle"),
+        (kvn(TIME_SYSTEM="SCLK"), "line 4: unsupported time system"),
+        (kvn(PATH="2,1"), "line 8: PATH = 2,1 is one-way"),
+        (kvn(PATH="1,2,3"), "bistatic"),
+        (kvn(MODE="SINGLE_DIFF"), "unsupported mode"),
+        (kvn(RANGE_MODULUS=2000), "ambiguous: they wrap every 2000 km"),
+        (kvn(CORRECTION_RANGE=1), "CORRECTIONS_APPLIED is missing"),
+        (kvn() + kvn_segment(RANGES, PARTICIPANT_1="OTHER"), "several tracks"),
+        (kvn([*RANGES, *ANGLES[::2]]), "one of ANGLE_1 and ANGLE_2"),
+        (kvn([*RANGES[:1], *ANGLES[2:]]), "no RANGE shares its time tag"),
+        (kvn([*RANGES, ("RANGE", ROWS[0][0], 1)]), "lines 13 and 16: two values of RANGE"),
+        (kvn([("RANGE", ROWS[0][0], "nan")]), "line 13: RANGE must be a number"),
+        (kvn()[:-20], "cut short"),
+        (xml()[:-20], "broken XML"),
+        ('<!DOCTYPE tdm [<!ENTITY name "RADAR">]>' + xml(PARTICIPANT_1="&name;"), "line 1: has a DOCTYPE"),
+        ('<!DOCTYPE tdm SYSTEM "beside.dtd">' + xml(), "has a DOCTYPE"),
+    ],
+    ids=lambda value: value if len(value) < 60 else "",
+)
+def test_what_a_tracker_cannot_use_is_refused_with_its_cause(read, text, message):
+    with pytest.raises(InputError, match=f"pass.txt.*{message}"):
+        read(text)
+
+
+def test_a_folder_gives_its_passes_once_each(tmp_path):
+    for name in ("b.csv", "a.TDM", "README.txt", "LICENSE", ".hidden.csv", "orbit.tle"):
+        (tmp_path / name).touch()
+    assert [path.name for path in pass_files([tmp_path, tmp_path / "*.csv"])] == ["a.TDM", "b.csv"]
+    with pytest.raises(InputError, match="no such file"):
+        pass_files([tmp_path / "c.csv"])
+
+
+def test_the_eiscat_track_leaves_the_published_residuals(reference_data):
+    recorded = read_pass(next((reference_data / "eiscat").glob("*.tdm")))
+    orbit = read_orbit(next((reference_data / "eiscat").glob("*.tle")))
+    states = Geometry.dish(69.58649229, 19.22592538, 85.554).from_ecef(
+        orbit.states_ecef(recorded.epoch, recorded.time)
+    )
+    residual_m = recorded.measurement[:, 0] - np.linalg.norm(states[:, :3], axis=1)
+    bursts = np.split(residual_m, np.flatnonzero(np.diff(recorded.time) > 5) + 1)
+    assert (recorded.time.size, recorded.range_only) == (913, True)
+    assert [burst.mean() for burst in bursts] == pytest.approx([-240, -205, -111, 26, 145, 223], abs=1)
+    assert all(8.5 < burst.std() < 23.5 for burst in bursts)
+
+
+def test_the_reference_passes_are_read_and_the_standards_examples_refused(reference_data):
+    passes = [read_pass(path) for path in pass_files([reference_data / "radar_passes" / "*"])]
+    assert len(passes) == 46
+    assert not any(recorded.warnings or recorded.range_only for recorded in passes)
+    reasons = {"2": "has no RANGE", "4": "range unit", "8": "several tracks", "l": "one-way"}
+    for path in (reference_data / "formats" / "tdm").iterdir():
+        with pytest.raises(InputError, match=reasons[path.stem[-1]]):
+            read_pass(path)

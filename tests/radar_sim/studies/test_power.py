@@ -1,0 +1,73 @@
+"""Power studies."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+import radar_sim
+from radar_sim.studies.power import sweep
+from radar_sim.studies.power.result import Rate
+
+QUICK = ["--runs", 19, "--alpha", 0.05, "--trials", 5, "--set", "pass.duration_s=40"]
+
+
+@pytest.fixture(scope="module")
+def study():
+    scenario = radar_sim.load_scenario("matched", {"pass.duration_s": 40})
+    return radar_sim.power(scenario, "target.rcs_dbsm", [0, 9], runs=19, trials=5, alpha=0.05, workers=1)
+
+
+def test_a_gross_mismatch_is_always_caught_and_none_is_a_false_alarm(study):
+    assert study.detection["exact"] == (study.false_alarms["exact"], Rate.of(5, 5))
+    assert study.smallest_caught == [9]
+
+
+def test_the_interval_is_clopper_and_pearsons():
+    assert Rate.of(0, 100).high == pytest.approx(1 - 0.025 ** (1 / 100))
+
+
+def test_the_smallest_caught_has_no_miss_beyond_it(study):
+    rates = tuple(Rate(rate, 0, 1) for rate in (1, 0.95, 0.5, 0.9, 0.8, 1))
+    assert replace(study, values=(-3, -2, -1, 1, 2, 3), detection={"exact": rates}).smallest_caught == [-2, 3]
+
+
+def test_sweeps():
+    assert sweep.parse("a.b=0:1:3") == ("a.b", [0, 0.5, 1])
+    assert sweep.parse("tracker.name = ukf, imm") == ("tracker.name", ["ukf", "imm"])
+    key, values = sweep.toward_observed(radar_sim.load_scenario("mismatched-target"))
+    assert (key, values[0], values[-1]) == ("target.rcs_dbsm", 0.15, 3)
+
+
+def test_the_command_gives_the_same_rates_on_two_workers(study, command, tmp_path):
+    command(
+        "radar-sim",
+        "power",
+        "matched",
+        "--sweep",
+        "target.rcs_dbsm=0,9",
+        *QUICK,
+        "--workers",
+        2,
+        "--out",
+        tmp_path,
+    )
+    saved = json.loads((tmp_path / "power.json").read_text())
+    assert saved["detection"] == study.to_dict()["detection"]
+    assert {"power.png", "power.csv", "report.html", "report.pdf"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "differs in no key"),
+        ({"key": "target.rcs_dbms", "values": [1]}, "did you mean"),
+        ({"key": "target.rcs_dbsm", "values": [1], "runs": 10}, "99 are needed"),
+        ({"key": "target.rcs_dbsm", "values": [1], "trials": 0}, "number of trials"),
+    ],
+)
+def test_bad_studies_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        radar_sim.power("matched", **arguments)

@@ -1,0 +1,147 @@
+"""How many runs are needed, by TR-1134 (section 3.1) and by the exact test."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.procedures import lincoln
+from validation.procedures.correlation_time import correlation_time
+from validation.reading.inputs import as_series
+from validation.series.series import UNNAMED, Series
+from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas, runs_needed
+from validation.wording import counted
+
+DEFAULT_THRESHOLD = 20.0  # as in the report's Figure 5
+STEADY_PILOT_RUNS = 10
+
+
+@dataclass(frozen=True)
+class MetricPlan:
+    """What TR-1134's procedure needs for one metric."""
+
+    tau: float
+    n_independent: int
+    runs: Mapping[
+        str, int | None
+    ]  # by alpha_key, to reach the threshold; None if the observation is too short
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The runs needed at each alpha, keyed like a scorecard's verdict."""
+
+    alphas: tuple[float, ...]
+    threshold: float
+    runs: Mapping[str, int]  # enough for both procedures, leaving aside the metrics that are too short
+    exact_runs: Mapping[str, int]
+    metrics: Mapping[str, MetricPlan]
+    too_short: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def plan(
+    *,
+    duration: float | None = None,
+    tau: float | None = None,
+    pilot: Any = None,
+    time: Any = None,
+    alphas: Iterable[float] = DEFAULT_ALPHAS,
+    threshold: float = DEFAULT_THRESHOLD,
+) -> Plan:
+    """The runs with which the exact test can reject, and TR-1134's threshold falls to `threshold` percent.
+
+    Give the observation's `duration` and the correlation time `tau` in one unit, or a `pilot` ensemble in any
+    form that `score` takes. A `duration` beside a pilot replaces the pilot's own. With neither, only the
+    exact test is planned.
+
+    >>> plan(duration=600, tau=50).runs
+    {'0.01': 99, '0.05': 27, '0.1': 20}
+    """
+    alphas = checked_alphas(alphas)
+    for name, value in (("duration", duration), ("tau", tau), ("threshold", threshold)):
+        if value is not None and not (isinstance(value, Real) and 0 < value < math.inf):
+            raise InputError(f"{name} must be a number above zero, not {value!r}")
+    if threshold >= 100:
+        raise InputError("a threshold of 100 cannot be exceeded; give a smaller percentage")
+    lengths: dict[str, tuple[float, int]] = {}
+    warnings: list[str] = []
+    if pilot is not None:
+        if tau is not None:
+            raise InputError("give either tau or a pilot ensemble to estimate it from, not both")
+        lengths, warnings = _pilot_lengths(as_series(pilot, time), duration)
+    elif duration is not None and tau is not None:
+        lengths = {UNNAMED: (tau, _whole_taus(duration, tau))}
+    elif duration is not None or tau is not None:
+        raise InputError("give both the duration and tau, or a pilot ensemble")
+
+    metrics = {
+        name: MetricPlan(
+            own_tau, count, {alpha_key(a): runs_for_threshold(count, threshold, a) for a in alphas}
+        )
+        for name, (own_tau, count) in lengths.items()
+    }
+    exact_runs = {alpha_key(alpha): runs_needed(alpha) for alpha in alphas}
+    runs = {key: max([n, *(m.runs[key] or 0 for m in metrics.values())]) for key, n in exact_runs.items()}
+    too_short = tuple(name for name, metric in metrics.items() if None in metric.runs.values())
+    return Plan(alphas, float(threshold), runs, exact_runs, metrics, too_short, tuple(warnings))
+
+
+def samples_needed(threshold: float) -> int:
+    """The fewest independent samples of which one is at most `threshold` percent."""
+    return math.ceil(100 / threshold - 1e-9)
+
+
+def runs_for_threshold(n_independent: int, threshold: float, alpha: float) -> int | None:
+    """Eq. 12 solved for the number of runs: the fewest that bring the threshold down to the one wanted.
+
+    None where that would take a threshold of zero. Any one sample outside would then reject, and that happens
+    more often than alpha, because the record has more samples than independent ones.
+    """
+    if n_independent < samples_needed(threshold):
+        return None
+    allowed = math.floor(n_independent * threshold / 100 + 1e-9)
+
+    def enough(runs: int) -> bool:
+        return lincoln.model_makers_risk(allowed, n_independent, runs) <= alpha * (1 + 1e-12)
+
+    most = 2
+    while not enough(most):
+        most *= 2
+    return bisect_left(range(most), True, lo=1, key=enough)
+
+
+def _whole_taus(duration: float, tau: float) -> int:
+    """Eq. 3. Past a million independent samples the thresholds have all but stopped changing."""
+    return int(np.clip(duration / tau + 1e-9, 1, 1_000_000))
+
+
+def _pilot_lengths(pilot: Series, duration: float | None) -> tuple[dict[str, tuple[float, int]], list[str]]:
+    """Each metric's tau and number of independent samples, and what to beware of."""
+    lengths, unvarying, n_runs = {}, [], 0
+    for name, runs in pilot.metrics.items():
+        present = ~np.isnan(runs)
+        n_runs = max(n_runs, int(present.any(axis=1).sum()))
+        if (tau := correlation_time(pilot.time, runs)) is None:
+            unvarying.append(name)
+        elif duration is None:
+            lengths[name] = (tau, lincoln.independent_samples(pilot.time[present.any(axis=0)], tau))
+        else:
+            lengths[name] = (tau, _whole_taus(duration, tau))
+    if not lengths:
+        raise InputError(
+            "the pilot gives no tau: it needs two or more runs that differ, at two or more times"
+        )
+    warnings = list(pilot.warnings)
+    if n_runs < STEADY_PILOT_RUNS:
+        warnings.append(
+            f"The pilot has only {counted(n_runs, 'run')}, so tau is rough; 10 or more steady it."
+        )
+    if unvarying:
+        warnings.append(f"Not planned, because the runs do not differ: {', '.join(unvarying)}.")
+    return lengths, warnings

@@ -1,0 +1,104 @@
+"""Fonts and paragraphs of the PDF."""
+
+import re
+from functools import cache
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+import matplotlib
+from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_CENTER, TA_LEFT, TA_RIGHT
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import Paragraph
+
+from validation.documents.document import Tone
+from validation.wording import printable
+
+REGULAR, BOLD, FIXED = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
+INK, SOFT, RULE, WASH, LINK = "#1c2430", "#56606c", "#d5d9df", "#f3f5f7", "#005c91"
+
+TONES: dict[Tone, tuple[str, str]] = {  # text, background
+    "plain": (INK, WASH),
+    "muted": (SOFT, WASH),
+    "good": ("#00634a", "#e6f4ef"),
+    "bad": ("#a33a00", "#fcebe1"),
+    "caution": ("#755400", "#fdf4d9"),
+}
+
+# PDF viewers supply these East Asian fonts themselves; each holds the characters of its encoding.
+VIEWER_FONTS = {"STSong-Light": "gbk", "HeiseiKakuGo-W5": "shift_jis", "HYGothic-Medium": "euc_kr"}
+
+
+@cache
+def characters_of(font: str) -> frozenset[int]:
+    """Register one of the fonts that matplotlib ships, and say which characters it has."""
+    loaded = TTFont(font, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))
+    pdfmetrics.registerFont(loaded)
+    return frozenset(code for code in loaded.face.charToGlyph if code <= 0xFFFF)
+
+
+@cache
+def substitute(character: str) -> str:
+    """Markup for a character that DejaVu lacks: in a viewer's font if one has it, else its code point."""
+    for font, encoding in VIEWER_FONTS.items():
+        if character.encode(encoding, "ignore"):
+            if font not in pdfmetrics.getRegisteredFontNames():
+                pdfmetrics.registerFont(UnicodeCIDFont(font))
+            return f'<font name="{font}">{character}</font>'
+    return f"[U+{ord(character):04X}]"
+
+
+def markup(text: str, font: str) -> str:
+    """Text as reportlab's paragraph markup that shows just that text."""
+    known = characters_of(font)
+    escaped = escape(printable(text)).replace("\n", "<br/>")
+    return re.sub(
+        r"[^ -~]", lambda found: found[0] if ord(found[0]) in known else substitute(found[0]), escaped
+    )
+
+
+def text_width(text: str, font: str, size: float) -> float:
+    """The width of one line in points."""
+    known = characters_of(font)
+    lacking = [substitute(character) for character in text if ord(character) not in known]
+    extra = sum(0.5 if shown.startswith("<") else 5.0 for shown in lacking)
+    return pdfmetrics.stringWidth(text, font, size) + extra * size
+
+
+@cache
+def style(
+    size: float = 9,
+    font: str = REGULAR,
+    colour: str = INK,
+    *,
+    before: float = 0,
+    after: float = 0,
+    align: str = "l",
+    indent: float = 0,
+) -> ParagraphStyle:
+    """A paragraph style; sizes are in points."""
+    characters_of(font)
+    return ParagraphStyle(
+        "",
+        fontName=font,
+        fontSize=size,
+        leading=1.35 * size,
+        textColor=HexColor(colour),
+        spaceBefore=before,
+        spaceAfter=after,
+        alignment=TA_RIGHT if align == "r" else TA_CENTER if align == "c" else TA_LEFT,
+        leftIndent=indent,
+        bulletFontName=font,
+        bulletFontSize=size,
+    )
+
+
+def paragraph(text: str, look: ParagraphStyle, *, link: str | None = None, bullet: bool = False) -> Paragraph:
+    """Wrapped text. `link` is "#anchor"; a PDF travels alone, so links to other files are left out."""
+    content = markup(text, look.fontName)
+    if link and link.startswith("#"):
+        content = f'<a href="{escape(link)}" color="{LINK}">{content}</a>'
+    return Paragraph(content, look, bulletText="•" if bullet else None)

@@ -1,0 +1,1 @@
+"""Matching an ensemble with an observation: metrics by name, and samples by time."""

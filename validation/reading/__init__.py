@@ -1,0 +1,1 @@
+"""From paths, arrays and labelled objects to a `Series`."""

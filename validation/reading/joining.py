@@ -1,0 +1,133 @@
+"""Runs that each bring their own times, put on one grid."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from validation.arrays import Floats, Integers
+from validation.errors import InputError
+from validation.files.limits import check_values
+from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series
+from validation.series.times import TOLERANCE_OF_STEP, seconds_between
+from validation.series.units import SECONDS_IN, same_unit
+from validation.tables.naming import key_of, without_run
+from validation.wording import quoted
+
+
+def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Integers, tuple[str, ...]]:
+    """The times that the runs share, each sample's index among them, and a warning if any was moved."""
+    grid, index = np.unique(time, return_inverse=True)
+    order = np.lexsort((time, run))
+    steps = np.diff(time[order])
+    within_run = (np.diff(run[order]) == 0) & (steps > 0)
+    if not within_run.any():
+        return grid, index, ()
+    steps = steps[within_run]
+    warnings: tuple[str, ...] = ()
+    usual = float(np.median(steps))
+    tolerance = min(TOLERANCE_OF_STEP * usual, float(steps.min()) / 2)
+    begins = np.concatenate([[True], np.diff(grid) > tolerance])
+    if not begins.all():
+        cluster = (np.cumsum(begins) - 1)[index]
+        sizes = np.bincount(cluster)
+        middle = np.sort(time)[np.cumsum(sizes) - (sizes + 1) // 2]
+        if (moved := np.abs(middle[cluster] - time).max()) <= tolerance:
+            grid, index = middle, cluster
+            if moved > 1e-6 * usual:
+                warnings = (
+                    f"The runs' times were matched to the nearest shared sample, up to {moved:.3g} away.",
+                )
+    # Grids that interleave are finer together than any one run is.
+    if np.median(np.diff(grid)) < 0.75 * np.quantile(steps, 0.02):
+        raise InputError(
+            f"{place}: the runs are not sampled at the same times ({len(grid):,} different times, "
+            f"a step of {usual:.6g} in a run). Values are never interpolated: give all the observed times"
+        )
+    return grid, index, warnings
+
+
+def join_runs(parts: Mapping[str, Series], place: str) -> Series:
+    """One ensemble from the runs of several files or groups, by name. NaN fills what a run lacks."""
+    first_label, first = next(iter(parts.items()))
+    for label, part in parts.items():
+        if (_clock(part), part.sensor) != (_clock(first), first.sensor):
+            raise InputError(f"{place}: {label} and {first_label} differ in their kind of time or of radar")
+    epoch = min(
+        (p.epoch for p in parts.values() if p.epoch),
+        key=lambda e: seconds_between("2000-01-01", e),
+        default=None,
+    )
+    times = [_on_clock(part, first.time_unit, epoch) for part in parts.values()]
+    lengths = [len(time) for time in times]
+    grid, index, warnings = common_grid(
+        np.repeat(np.arange(len(times)), lengths), np.concatenate(times), place
+    )
+    columns = np.split(index, np.cumsum(lengths)[:-1])
+    names, units = _shared_names(parts, place)
+    counts = [len(next(iter(part.metrics.values()))) for part in parts.values()]
+    check_values((sum(counts), len(grid)), place)
+
+    def stacked(name: str) -> Floats:
+        values = np.full((sum(counts), len(grid)), np.nan)
+        for (label, part), end, count, column in zip(
+            parts.items(), np.cumsum(counts), counts, columns, strict=True
+        ):
+            if label in names[name]:
+                values[end - count : end, column] = part.metrics[names[name][label]]
+        return values
+
+    small = all(isinstance(part.metrics, dict) for part in parts.values())
+    noted = {text: label for label, part in reversed(list(parts.items())) for text in part.warnings}
+    return replace(
+        first,
+        time=grid,
+        metrics={name: stacked(name) for name in names} if small else LazyMetrics(names, stacked),
+        units=units,
+        epoch=epoch,
+        warnings=(*warnings, *[f"{label}: {text}" for text, label in reversed(noted.items())][:5]),
+        runs=tuple(
+            label if count == 1 else f"{label}, {run}"
+            for label, count in zip(parts, counts, strict=True)
+            for run in range(count)
+        ),
+    )
+
+
+def _clock(series: Series) -> tuple[bool, str]:
+    convertible = series.time_unit != UNTIMED and (series.time_unit or "s") in SECONDS_IN
+    return series.epoch is None, "s" if convertible else series.time_unit
+
+
+def _on_clock(series: Series, unit: str, epoch: str | None) -> Floats:
+    ours, theirs = (SECONDS_IN.get(name, 1.0) for name in (unit, series.time_unit))
+    return series.time * (theirs / ours) + (
+        seconds_between(epoch, series.epoch) / ours if epoch and series.epoch else 0
+    )
+
+
+def _shared_names(
+    parts: Mapping[str, Series], place: str
+) -> tuple[dict[str, dict[str, str]], dict[str, str]]:
+    """What each part calls each metric, and the unit that they agree on."""
+    spelling: dict[str, str] = {}
+    names: dict[str, dict[str, str]] = {}
+    units: dict[str, str] = {}
+    for label, part in parts.items():
+        for own in part.metrics:
+            is_run_name = len(part.metrics) == 1 and without_run(key_of(own).rstrip("0123456789_")) == ""
+            name = UNNAMED if is_run_name else spelling.setdefault(own.casefold(), own)
+            name = own if label in names.get(name, ()) else name
+            names.setdefault(name, {})[label] = own
+            if (unit := part.units.get(own)) and not same_unit(units.setdefault(name, unit), unit):
+                raise InputError(
+                    f"{place}: the units of {name!r} differ: {unit!r} in {label}, {units[name]!r} before"
+                )
+    for label, part in parts.items():
+        if len(parts) > 1 and all(len(names.get(own, "..")) == 1 for own in part.metrics):
+            others = [name for name in names if label not in names[name]]
+            raise InputError(
+                f"{place}: {label} has {quoted(list(part.metrics))} but others have {quoted(others)}; "
+                "give every run the same names and units"
+            )
+    return names, units

@@ -1,0 +1,111 @@
+"""pandas and xarray objects as a `Series`. Neither library need be imported for that."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from validation.errors import InputError
+from validation.reading.in_memory import as_floats, assemble
+from validation.reading.options import ReadOptions, Role
+from validation.reading.table.arrangement import table_series
+from validation.series.series import UNNAMED, Series
+from validation.series.times import times_of
+from validation.series.units import canonical
+from validation.tables import naming
+from validation.tables.column import Column, Origin
+from validation.tables.table import Table
+
+
+def is_labelled(data: object) -> bool:
+    """Whether this is a pandas or xarray object. Asking its type spares us the import of either."""
+    return any(kind.__module__.partition(".")[0] in ("pandas", "xarray") for kind in type(data).__mro__)
+
+
+def labelled_series(data: Any, time: object, role: Role) -> Series:
+    """A DataFrame, Series or DataArray. `time` serves one without times."""
+    if hasattr(data, "dims"):
+        return _from_array(data, time, role)
+    if hasattr(data, "columns"):
+        return _from_frame(data, time, role)
+    return _from_frame(data.to_frame(data.name if isinstance(data.name, str) else UNNAMED), time, "observed")
+
+
+def _from_array(array: Any, time: object, role: Role) -> Series:
+    name = UNNAMED if array.name is None else str(array.name)
+    place, dims = f"{role} {name!r}", list(array.dims)
+    if array.ndim > 2:
+        array = array.squeeze()
+        dims = list(array.dims)
+    keys = {dim: naming.bare(str(dim)) for dim in dims}
+    found = [
+        dim for dim in dims if naming.names_time(keys[dim], loosely=True) or array[dim].dtype.kind in "mM"
+    ] or [dim for dim in dims if not naming.names_run(keys[dim])]
+    if len(found) != 1 or len(dims) > 2:
+        raise InputError(
+            f"{place}: has the dimensions {tuple(dims)}; it needs one called time and at most one other"
+        )
+    along = found[0]
+    values = np.atleast_2d(as_floats(array.transpose(..., along).to_numpy(), place))
+    clock = along if along in array.coords else "time" if "time" in array.coords else None
+    times = None if time is None else times_of(time, "time")
+    if clock is not None:
+        times = times_of(array[clock].to_numpy(), f"{place}, {clock}")
+        times = replace(times, unit=times.unit or canonical(str(array[clock].attrs.get("units", ""))))
+    unit = array.attrs.get("units")
+    return replace(assemble({name: values}, times, place), units={name: str(unit)} if unit else {})
+
+
+def _from_frame(frame: Any, time: object, role: Role) -> Series:
+    place = f"{role} table"
+    if frame.empty:
+        raise InputError(f"{place}: is empty")
+    if frame.columns.nlevels > 1:
+        raise InputError(
+            f"{place}: the columns have several levels; pass a dict with one table for each metric"
+        )
+    keys = [naming.bare(str(name)) for name in (*frame.columns, *frame.index.names) if name is not None]
+    has_time = any(naming.names_time(key, loosely=True) for key in keys)
+    has_time = has_time or any(dtype.kind in "mM" for dtype in frame.dtypes)
+    if not has_time and _rows_are_runs(frame, time, place):
+        frame = frame.T.rename_axis(index=None, columns=None)
+
+    index, origin = frame.index, Origin(place, np.arange(len(frame)), line_word="row")
+    columns = [_column(str(name), frame.iloc[:, n], origin) for n, name in enumerate(frame.columns)]
+    time_column = None
+    if has_time or index.nlevels > 1:
+        levels = [(str(name), index.get_level_values(n)) for n, name in enumerate(index.names) if name]
+        columns = [_column(name, values, origin) for name, values in levels] + columns
+    elif index.dtype.kind in "iu" and (time is not None or np.array_equal(index, np.arange(len(index)))):
+        time_column = "none"  # a plain row counter
+    else:
+        columns.insert(0, _column(str(index.name or "time"), index, origin))
+        time_column = columns[0].header
+    options = ReadOptions(time_column=time_column, run_axis="columns" if time_column else None)
+    return table_series(Table(origin, tuple(columns)), options, role)
+
+
+def _rows_are_runs(frame: Any, time: object, place: str) -> bool:
+    """For a table with no time column: from the axes' names, else their types, else their lengths."""
+    down, across = (naming.bare(str(axis.name)) for axis in (frame.index, frame.columns))
+    if naming.names_run(down) or naming.names_time(across, loosely=True):
+        return True
+    if naming.names_run(across) or frame.columns.dtype.kind not in "iufmM" or frame.shape[1] == 1:
+        return False
+    timelike = [axis.dtype.kind in "fmM" for axis in (frame.index, frame.columns)]
+    if timelike[0] == timelike[1] and time is not None:
+        timelike = [length == len(times_of(time, "time").values) for length in frame.shape]
+    if timelike[0] == timelike[1]:
+        raise InputError(
+            f"{place}: nothing tells whether its rows are runs or times; "
+            "name the index, as in frame.rename_axis('time') or frame.rename_axis('run')"
+        )
+    return bool(timelike[1])
+
+
+def _column(header: str, values: Any, origin: Origin) -> Column:
+    if values.dtype.kind in "fiub":
+        return Column(header, values.to_numpy(dtype=np.float64, na_value=np.nan), origin)
+    if values.dtype.kind == "m":
+        return Column(f"{header} [s]", values.to_numpy() / np.timedelta64(1, "s"), origin)
+    return Column(header, np.array([str(value).strip() for value in values], dtype=object), origin)

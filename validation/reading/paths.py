@@ -1,0 +1,167 @@
+"""Any supported file, folder or pattern as a `Series`."""
+
+import glob
+import hashlib
+import os
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from validation.errors import InputError
+from validation.files import hdf5
+from validation.files.text import sha256
+from validation.progress import Progress, unreported
+from validation.reading.joining import join_runs
+from validation.reading.options import ReadOptions, Role
+from validation.reading.series_file import is_series_file, read_series_file
+from validation.reading.table.arrangement import table_series
+from validation.reading.variables.arrangement import variable_series
+from validation.reading.variables.formats import kind_of, read_variables
+from validation.series.series import Series, mapped
+from validation.tables import naming
+from validation.tables.table import read_table
+from validation.tracks.file.reader import TrackFile, is_track_file
+from validation.wording import quoted
+
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc"}
+
+
+def read_series(
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    options: ReadOptions | None = None,
+    *,
+    role: Role = "simulated",
+    other: Series | None = None,
+    progress: Progress = unreported,
+) -> Series:
+    """A table, workbook, array file, series file or track file; or a folder, pattern or list of them.
+
+    Several files hold one run each. In one table without a run column, a simulation's columns are runs and an
+    observation's are metrics. The length of `other`, the series that this one will be scored with, can show
+    which axis of an array is time.
+    """
+    paths = [Path(one).expanduser() for one in ([path] if isinstance(path, str | os.PathLike) else path)]
+    if not paths:
+        raise InputError("the list of files is empty")
+    path, options = paths[0], options or ReadOptions()
+    n_times = len(other.time) if other else None
+    if len(paths) > 1 or path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
+        files = [file for one in paths for file in ([one] if one.is_file() else files_of(one))]
+        return _one_run(_read_many(files, options, role, other, progress), options.run, str(path))
+    over = threading.Event()
+    with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
+        try:
+            digest = pool.submit(sha256, path, over)
+            series = _read_file(path, options, role, n_times, progress)
+            return replace(series, source={**series.source, "file": path.name, "sha256": digest.result()})
+        finally:
+            over.set()
+
+
+def _read_file(
+    path: Path, options: ReadOptions, role: Role, n_times: int | None, progress: Progress | None
+) -> Series:
+    """One file. No `progress` means that it is one run of many."""
+    kind = kind_of(path)
+    if kind == "table":
+        series = table_series(read_table(path, options), options, role, n_times, one_run=progress is None)
+        return _one_run(series, options.run, str(path))
+    if kind == "hdf5":
+        with hdf5.reading_hdf5(path) as file:
+            ours = is_series_file(file)
+            tracks = is_track_file(file) and ("format" in file.attrs or not options.variables)
+        if ours:
+            return _one_run(read_series_file(path, options, role), options.run, str(path))
+        if tracks:
+            return _read_tracks(path, options, progress or unreported)
+    variables = read_variables(path) or {}
+    series = variable_series(variables, str(path), options, role if progress else "observed", n_times)
+    return _one_run(series, options.run, str(path))
+
+
+def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series:
+    file = TrackFile.open(path)
+    if options.run is None:
+        return file.series(progress=progress)
+    run = _run_index(options.run, (), file.layout.n_runs, str(path))
+    series = file.series(range(run, run + 1))
+    return replace(series, source={**series.source, "run": str(options.run)})
+
+
+def _one_run(series: Series, wanted: str | None, place: str) -> Series:
+    if wanted is None:
+        return series
+    count = len(next(iter(series.metrics.values())))
+    if count == 1 and not series.runs and not str(wanted).isdecimal():
+        return series  # a column was picked by this name
+    run = _run_index(wanted, series.runs, count, place)
+    metrics = mapped(series.metrics, series.metrics, lambda name: series.metrics[name][run : run + 1].copy())
+    return replace(
+        series, metrics=metrics, runs=series.runs[run : run + 1], source={**series.source, "run": str(wanted)}
+    )
+
+
+def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> int:
+    """A run by its name or the number in its name; by its position from 0 only where runs have no names."""
+    wanted = str(wanted).strip()
+    names = [label.casefold() for label in labels or map(str, range(count))]
+    found = [run for run, name in enumerate(names) if name == wanted.casefold()]
+    if not found and wanted.isdecimal():
+        found = [
+            run
+            for run, name in enumerate(names)
+            if naming.natural_order(Path(name).stem)[1::2] == [int(wanted)]
+        ]
+    if len(found) != 1:
+        known = quoted(labels) if labels else f"0 to {count - 1}"
+        raise InputError(f"{place}: has no run {wanted!r}; its runs are {known}")
+    return found[0]
+
+
+def _read_many(
+    files: list[Path], options: ReadOptions, role: Role, other: Series | None, progress: Progress
+) -> Series:
+    files = sorted({file.absolute() for file in files}, key=lambda file: naming.natural_order(str(file)))
+    root = Path(os.path.commonpath([file.parent for file in files]))
+    parts, digest, warnings = {}, hashlib.sha256(), []
+    for done, file in enumerate(files, 1):
+        label = file.relative_to(root).as_posix()
+        part = _read_file(file, replace(options, run=None), role, len(other.time) if other else None, None)
+        checksum = sha256(file)
+        if (
+            other
+            and len(files) > 1
+            and (file.name, checksum) == (other.source.get("file"), other.source.get("sha256"))
+        ):
+            warnings.append(f"{label} is the observation itself, and was left out of the runs.")
+            continue
+        parts[label] = part
+        digest.update(f"{checksum}\n".encode())
+        progress(done, len(files))
+    if not parts:
+        raise InputError(f"{root}: holds no runs but the observation")
+    series = join_runs(parts, str(root))
+    source = {"file": root.name, "files": len(parts), "sha256": digest.hexdigest()}
+    return replace(series, source=source, warnings=(*warnings, *series.warnings))
+
+
+def files_of(path: Path) -> list[Path]:
+    """The data files in a folder or under a pattern, in natural order."""
+    if path.is_dir():
+        found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+        found = [file for file in found if not file.name.casefold().startswith(("readme", "licen", "notes"))]
+    else:
+        found = list(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern
+    files = [file for file in found if file.is_file() and not file.name.startswith((".", "~$"))]
+    if not files:
+        raise InputError(
+            f"{path}: " + ("the folder has no data files" if path.is_dir() else "no file matches")
+        )
+    suffixes = sorted({file.suffix.lower() for file in files})
+    if path.is_dir() and len(suffixes) > 1:
+        raise InputError(
+            f"{path}: holds {' and '.join(suffixes)} files; pick the runs, as in '{path / '*'}{suffixes[0]}'"
+        )
+    return sorted(files, key=lambda file: naming.natural_order(str(file)))

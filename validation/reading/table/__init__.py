@@ -1,0 +1,1 @@
+"""Where the times, runs and metrics lie in a table."""

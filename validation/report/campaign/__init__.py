@@ -1,0 +1,1 @@
+"""A campaign as tables, text, a picture and a report."""

@@ -1,0 +1,1 @@
+"""A scorecard as tables, text, pictures and a report."""

@@ -1,0 +1,38 @@
+"""How a scorecard's metrics are ordered, titled, scaled and filed in every view."""
+
+import re
+from dataclasses import dataclass
+
+from validation.scorecard.result import Scorecard
+from validation.series.channels import THOUSANDTHS
+from validation.tracks.table_1 import RADAR_METRICS, describe, is_radar_data
+
+OTHER = "Other metrics"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One metric as a reader meets it."""
+
+    name: str
+    title: str  # empty unless it is a radar metric
+    group: str  # empty unless the card has radar metrics
+    slug: str  # for its anchor and files: unique whatever the name and the file system's letter case
+    unit: str  # as drawn: empty if unknown or dimensionless
+    scale: float  # from the scorecard's unit to the drawn one
+
+
+def entries(card: Scorecard) -> list[Entry]:
+    """The card's metrics: those of TR-1134's Table 1 in its order, then the others as they came."""
+    radar = is_radar_data(card.metrics, card.sensor)
+    known = [name for name in RADAR_METRICS if radar and name in card.metrics]
+    names = dict.fromkeys([*known, *card.metrics])
+    found = []
+    for number, name in enumerate(names, start=1):
+        metric = describe(name, card.sensor) if name in known else None
+        title, group = (metric.title, metric.group) if metric else ("", OTHER if known else "")
+        slug = f"metric-{number:02d}-{re.sub('[^A-Za-z0-9]+', '-', name).strip('-')[:40]}".rstrip("-")
+        unit = card.metrics[name].unit or ""
+        unit, scale = (THOUSANDTHS[unit], 1e3) if unit in THOUSANDTHS else ("" if unit == "1" else unit, 1.0)
+        found.append(Entry(name, title, group, slug, unit, scale))
+    return found

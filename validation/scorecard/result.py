@@ -1,0 +1,173 @@
+"""The result of scoring, and its form in scorecard.json. Every table, picture and report is a view of it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_type_hints
+
+import numpy as np
+
+from validation.arrays import Floats
+from validation.errors import InputError
+from validation.files.json_file import json_value
+from validation.files.saving import staged
+from validation.files.text import read_text
+from validation.scorecard import curves_file
+from validation.scorecard.parts import RESULTS, CurveSummary, Finding, MeanRank, MetricScore
+from validation.series.channels import Sensor
+from validation.significance import Verdict, alpha_key, checked_alphas
+
+FORMAT_VERSION = 1
+RESULTS_FILE = "scorecard.json"
+_ADDED_KEYS = {"runs_by_imputation": 0}  # which the first release did not write
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """An ensemble judged against one observation."""
+
+    n_runs: int
+    alphas: tuple[float, ...]  # ascending
+    p_value: float
+    runs_more_extreme: int
+    runs_as_extreme: int  # tied with the observation: p = (1 + more + tied) / (runs + 1)
+    verdict: Mapping[str, Verdict]  # by alpha_key
+    statement: str  # the verdict at the smallest alpha, and what it does and does not mean
+    metrics: Mapping[str, MetricScore]
+    diagnosis: tuple[Finding, ...]
+    not_compared: Mapping[str, str]  # metric -> why
+    warnings: tuple[str, ...]
+    correlation: Floats  # (metrics, metrics): between the runs' rank scores, averaged over time
+    time_unit: str
+    epoch: str | None
+    sensor: Sensor | None
+    band_alpha: float | None
+    provenance: Mapping[str, Any]
+    time: Floats | None = field(default=None, repr=False)
+    sketches: Mapping[str, CurveSummary] = field(default_factory=dict, repr=False)  # by metric
+    runs_by_imputation: int = 0  # of the runs counted in p, those that count only through an imputed score
+
+    def to_dict(self) -> dict[str, Any]:
+        """What scorecard.json holds: strict JSON values, with None for what is unknown."""
+        content = {
+            "format_version": FORMAT_VERSION,
+            "n_runs": self.n_runs,
+            "alphas": self.alphas,
+            "p_value": self.p_value,
+            "runs_more_extreme": self.runs_more_extreme,
+            "runs_as_extreme": self.runs_as_extreme,
+            "runs_by_imputation": self.runs_by_imputation,
+            "verdict": self.verdict,
+            "statement": self.statement,
+            "diagnosis": self.diagnosis,
+            "warnings": self.warnings,
+            "metric_order": list(self.metrics),  # a tool that sorts JSON keys must not reassign the curves
+            "metrics": {name: _metric_dict(metric) for name, metric in self.metrics.items()},
+            "not_compared": self.not_compared,
+            "correlation": np.round(self.correlation, 3),
+            "time_unit": self.time_unit,
+            "epoch": self.epoch,
+            "sensor": self.sensor,
+            "band_alpha": self.band_alpha,
+            "curves_sha256": curves_file.digest(self._curves()) if self.sketches else None,
+            "provenance": self.provenance,
+        }
+        return dict(json_value(content))
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write scorecard.json and curves.h5 into `folder`, and return the path of the former."""
+        text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+        curves = {curves_file.NAME: curves_file.content(self._curves())} if self.sketches else {}
+        with staged(Path(folder), {RESULTS_FILE: text.encode(), **curves}):
+            return Path(folder, RESULTS_FILE)
+
+    @staticmethod
+    def load(path: str | PathLike[str]) -> "Scorecard":
+        """Read a saved scorecard from its folder or its JSON file, with curves.h5 if that lies beside it."""
+        path = Path(path, RESULTS_FILE) if Path(path).is_dir() else Path(path)
+        try:
+            stored = json.loads(read_text(path))
+        except json.JSONDecodeError as error:
+            raise InputError(f"{path}, line {error.lineno}: not a scorecard: {error.msg}") from error
+        if not isinstance(stored, dict) or not {"format_version", "metrics"} <= stored.keys():
+            raise InputError(f"{path}: not a scorecard: it has no format_version and metrics")
+        if stored["format_version"] != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format version {stored['format_version']!r} is not one that this release reads "
+                f"(up to {FORMAT_VERSION}); upgrade radar-scorecard"
+            )
+        arrays = curves_file.read(path.with_name(curves_file.NAME), stored.get("curves_sha256"))
+        try:
+            return _from_dict(_ADDED_KEYS | stored, arrays)
+        except (KeyError, TypeError, AttributeError, ValueError) as error:
+            cause = f"the key {error} is missing" if isinstance(error, KeyError) else str(error)
+            raise InputError(f"{path}: the scorecard is damaged: {cause}") from error
+
+    def _curves(self) -> dict[str, Floats]:
+        return curves_file.datasets(self.time, [self.sketches[name] for name in self.metrics])
+
+
+def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Scorecard:
+    names = _typed(list[str], stored["metric_order"], "metric_order")
+    if sorted(names) != sorted(stored["metrics"]):
+        raise ValueError("metric_order does not list its metrics")
+    converted: dict[str, Any] = {
+        "metrics": {name: _metric_score(name, stored["metrics"][name]) for name in names},
+        "correlation": np.array(stored["correlation"], dtype=float).reshape(len(names), len(names)),
+        "time": arrays.get("time"),
+        "sketches": {
+            name: curves_file.summary_of(arrays, index) for index, name in enumerate(names) if arrays
+        },
+    }
+    kinds = {key: kind for key, kind in get_type_hints(Scorecard).items() if key not in converted}
+    card = Scorecard(**{key: _typed(kind, stored[key], key) for key, kind in kinds.items()}, **converted)
+    if card.alphas != checked_alphas(card.alphas) or set(card.verdict) != set(map(alpha_key, card.alphas)):
+        raise ValueError("its alphas and its verdicts do not match")
+    ranked = 1 + card.runs_more_extreme + card.runs_as_extreme
+    if (
+        not names
+        or not 1 <= ranked <= card.n_runs + 1
+        or abs(card.p_value * (card.n_runs + 1) - ranked) > 1e-6
+    ):
+        raise ValueError("its p_value does not follow from its metrics and counts of runs")
+    for metric in card.metrics.values():
+        for result, alpha in product(metric.results.values(), card.alphas):
+            result.rejects(alpha), result.cell(alpha)  # KeyError if it was scored at other alphas
+    return card
+
+
+def _typed(kind: Any, value: object, place: str) -> Any:
+    """A JSON value as the type that the scorecard declares for it."""
+    from pydantic import ValidationError
+
+    try:
+        return _adapter(kind).validate_python(value)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise ValueError(f"{'.'.join(map(str, (place, *fault['loc'])))}: {fault['msg']}") from None
+
+
+@cache
+def _adapter(kind: Any) -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(kind)
+
+
+def _metric_dict(metric: MetricScore) -> dict[str, Any]:
+    described = asdict(metric)
+    results = described.pop("results")
+    return described | dict(results)
+
+
+def _metric_score(name: str, stored: Mapping[str, Any]) -> MetricScore:
+    def part(key: str, kind: Any) -> Any:
+        return _typed(kind, stored[key], f"metrics.{name}.{key}")
+
+    results = {method: part(method, kind) for method, kind in RESULTS.items() if method in (*stored, "exact")}
+    counts = part("n_samples", int), part("n_runs", int)
+    return MetricScore(part("unit", str | None), *counts, part("mean", MeanRank), results)

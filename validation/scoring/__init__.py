@@ -1,0 +1,1 @@
+"""`score`, which runs the layers below it and puts the verdict into words."""

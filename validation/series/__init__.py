@@ -1,0 +1,1 @@
+"""Named time series, with their times, dates and units."""

@@ -1,0 +1,62 @@
+"""Named time series from one source."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from validation.arrays import Floats
+from validation.series.channels import Sensor
+
+UNNAMED = "value"  # the metric of a bare array, or of a table with one column per run
+UNTIMED = "sample"  # the time unit of a source that gives no times: its samples are numbered from 0
+
+
+@dataclass(frozen=True)
+class Series:
+    """An ensemble, or an observation as an ensemble of one run.
+
+    `metrics` may read from disk at each look-up, so take one metric at a time and let it go.
+    """
+
+    time: Floats  # strictly increasing
+    metrics: Mapping[str, Floats]  # each (runs, times); NaN where missing, never infinite
+    units: Mapping[str, str] = field(default_factory=dict)  # only those that the source declares
+    time_unit: str = "s"  # empty where the source gives numbers without a unit
+    epoch: str | None = None  # ISO 8601 UTC of time zero, where the source gives dates
+    sensor: Sensor | None = None
+    unavailable: Mapping[str, str] = field(default_factory=dict)  # metric -> why the source lacks it
+    warnings: tuple[str, ...] = ()
+    source: Mapping[str, Any] = field(default_factory=dict)  # provenance, as JSON values
+    dated: bool = False  # the source gives dates only, so time zero is merely the first of them
+    runs: tuple[str, ...] = ()  # what the source calls its runs; empty where they are only numbered from 0
+
+
+class LazyMetrics(Mapping[str, Floats]):
+    """Metrics that are fetched at each look-up, so that only one need be in memory."""
+
+    def __init__(self, names: Iterable[str], fetch: Callable[[str], Floats]) -> None:
+        self._names = dict.fromkeys(names)
+        self._fetch = fetch
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._fetch(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def mapped(
+    metrics: Mapping[str, Floats], names: Iterable[str], fetch: Callable[[str], Floats]
+) -> Mapping[str, Floats]:
+    """`fetch(name)` for each name: put off until look-up if `metrics`, which it draws on, is itself lazy."""
+    if isinstance(metrics, dict):
+        return {name: fetch(name) for name in names}
+    return LazyMetrics(names, fetch)

@@ -1,0 +1,1 @@
+"""The cells, headers and numbers of any table, as people save them."""

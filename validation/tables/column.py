@@ -1,0 +1,160 @@
+"""One column of a table, to be read as numbers, text or times."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from validation.arrays import Floats, Integers
+from validation.errors import InputError
+from validation.series import dates
+from validation.series.times import Times, times_of
+from validation.series.units import canonical, split_brackets, split_suffix
+from validation.tables.naming import key_of
+from validation.tables.numbers import is_missing, marks_shown, marks_that_fit, parse_number
+
+_CELLS_SAMPLED = 200
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a table's rows come from, and how its cells are spelt."""
+
+    source: str
+    lines: Integers  # of each row, as an editor or a spreadsheet numbers them
+    decimal: str | None = "."  # for cells that leave it open; None if nothing in the file settles it
+    decimal_is_given: bool = False
+    date_order: str | None = None
+    line_word: str = "line"
+
+    def place(self, row: int) -> str:
+        """The file and line of a row, for messages."""
+        return f"{self.source}, {self.line(row)}"
+
+    def line(self, row: int) -> str:
+        """The line of a row, for messages."""
+        return f"{self.line_word} {self.lines[row]}"
+
+
+@dataclass(frozen=True)
+class Column:
+    """A header and its cells. `range_km` and `Range (km)` both have the key "range" and the unit "km"."""
+
+    header: str
+    cells: NDArray[np.object_] | Floats  # trimmed text, or numbers where they were stored as such
+    origin: Origin
+
+    @cached_property
+    def label(self) -> str:
+        """The header without a unit in brackets."""
+        return split_brackets(self.header)[0]
+
+    @cached_property
+    def key(self) -> str:
+        """The header without any unit, in lower case, with underscores between its words."""
+        return key_of(split_suffix(self.label)[0])
+
+    @cached_property
+    def unit(self) -> str | None:
+        """The unit that the header declares, in our spelling if we know it."""
+        unit = split_brackets(self.header)[1] or split_suffix(self.label)[1]
+        return canonical(unit) if unit else None
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether the column is meant to hold numbers: some of its cells do, or all are empty."""
+        filled = self._sample
+        return not filled or any(map(marks_that_fit, filled))
+
+    @cached_property
+    def is_dates(self) -> bool:
+        """Whether the column is meant to hold dates or clock times."""
+        filled = self._sample
+        if self.is_numeric and not (
+            re.search(r"date|ymd|yyyy", self.header.lower()) and all(len(c) == 8 for c in filled)
+        ):
+            return False
+        return 2 * sum(map(dates.looks_like_time, filled)) > len(filled)
+
+    def place(self, row: int) -> str:
+        """The file, line and column of a cell, for messages."""
+        return f"{self.origin.place(row)}, column {self.header!r}"
+
+    def texts(self) -> list[str]:
+        """The cells as text."""
+        return cell_texts(self.cells)
+
+    def numbers(self, *, required: bool = False) -> Floats:
+        """The cells as numbers, with NaN for a missing one unless `required`. An infinity is an error."""
+        values = self._values
+        if (bad := np.isinf(values) | (required & np.isnan(values))).any():
+            row = int(bad.argmax())
+            cause = "the value is infinite" if np.isinf(values[row]) else "has no value"
+            raise InputError(f"{self.place(row)}: {cause}")
+        return values
+
+    def times(self) -> Times:
+        """The cells as times: numbers in the header's unit, dates, or clock times. None may be missing."""
+        if self.is_numeric and not self.is_dates:
+            unit = None if self.unit == "UTC" else self.unit
+            return Times(self.numbers(required=True), unit or ("d" if _IN_DAYS.fullmatch(self.key) else ""))
+        return times_of(dates.parse_times(self.texts(), self.place, self.origin.date_order), self.header)
+
+    @cached_property
+    def _sample(self) -> list[str]:
+        spread = cell_texts(self.cells[:: max(1, len(self.cells) // _CELLS_SAMPLED)])
+        return [text for text in spread if not is_missing(text)]
+
+    @cached_property
+    def _values(self) -> Floats:
+        if self.cells.dtype != object:
+            return np.asarray(self.cells, dtype=np.float64)
+        if self.origin.decimal and (plain := plain_numbers(self.cells, self.origin.decimal)) is not None:
+            return plain
+        cells = self.cells.tolist()
+        decimal = self._decimal([cell if isinstance(cell, str) else "" for cell in cells])
+        values = [parse_number(cell, decimal) if isinstance(cell, str) else cell for cell in cells]
+        if None in values:
+            row = values.index(None)
+            hint = f" with {decimal!r} as the decimal mark" if marks_that_fit(cells[row]) else ""
+            raise InputError(f"{self.place(row)}: {cells[row][:60]!r} is not a number{hint}")
+        return np.array(values, dtype=np.float64)
+
+    def _decimal(self, texts: list[str]) -> str:
+        shown = set() if self.origin.decimal_is_given else marks_shown(texts)
+        if len(shown) == 1:
+            return shown.pop()
+        if shown or self.origin.decimal == "," or self.origin.decimal_is_given:
+            return self.origin.decimal or "."
+        for row, text in enumerate(texts):
+            if self.origin.decimal is None and re.search("[.,]", text) and len(marks_that_fit(text)) == 2:
+                raise InputError(
+                    f"{self.place(row)}: {text!r} is ambiguous: it is {parse_number(text, '.'):g} with "
+                    f"--decimal . and {parse_number(text, ','):g} with --decimal , so add one of them"
+                )
+        return "."
+
+
+_IN_DAYS = re.compile(r"(n_|lead_)?days?|m?jd")
+
+
+def cell_texts(cells: NDArray[np.object_] | Floats) -> list[str]:
+    """Cells as text; a stored number in its shortest spelling."""
+    return [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in cells.tolist()]
+
+
+def plain_numbers(cells: NDArray[np.object_] | Floats, decimal: str) -> Floats | None:
+    """The cells as floats if all are empty or plain numbers: the quick way for a clean file."""
+    texts = cells.tolist()
+    try:
+        joined = "".join(texts)
+        # Python alone would read "1_2" as 12, and a point among decimal commas as a decimal point.
+        if "_" in joined or (decimal == "," and "." in joined):
+            return None
+        if decimal == ",":
+            texts = [text.replace(",", ".") for text in texts]
+        return np.array([float(text or "nan") for text in texts])
+    except (TypeError, ValueError):
+        return None

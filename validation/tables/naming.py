@@ -1,0 +1,98 @@
+"""What the names of columns and variables say about their contents."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+
+from validation.errors import InputError
+from validation.series.units import split_brackets, split_suffix
+from validation.tracks.table_1 import RADAR_METRICS
+from validation.wording import quoted
+
+RADAR_NAMES = {name.casefold(): name for name in RADAR_METRICS}
+
+_RUN = (
+    r"runs?|member|ens(emble)?(_member)?|replica(te|tion)?|rep|reali[sz]ation|trial|mc(_run)?|iteration|seed"
+)
+_RUN_LABEL = re.compile(rf"(sim(ulation)?|({_RUN}))(_?(id|no|nr|num|number|index|idx))?")
+_RUN_STEM = re.compile(rf"(?:^|_)({_RUN}|sim(ulation)?|column|arr)$")
+_TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|epoch|tsec|secs?|seconds?")
+_NEARLY_TIME = re.compile(
+    r"(n_|lead_)?(day|hour|step)s?|lead|sample|m?jd|elapsed|(.*_)?(time|date|timestamp)(_.*)?"
+)
+_OBSERVATION = re.compile(r"obs|observed|observations?|measured|actual")
+_SUMMARY = re.compile(r"(ensemble_)?(mean|average|avg|median|min|max|std|sd|stdev|truth|index|unnamed_\d+)")
+
+
+def key_of(name: str) -> str:
+    """A name in lower case with underscores between its words."""
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+
+
+def bare(name: str) -> str:
+    """`key_of` a name without its unit."""
+    return key_of(split_suffix(split_brackets(name)[0])[0])
+
+
+def names_time(key: str, *, loosely: bool = False) -> bool:
+    """Whether this is a usual name for time; `loosely` adds the likes of `lead_day` and `gps_time`."""
+    return bool(_TIME.fullmatch(key) or (loosely and _NEARLY_TIME.fullmatch(key)))
+
+
+def names_run(key: str) -> bool:
+    """Whether this is a usual name for the column or axis that tells runs apart."""
+    return bool(_RUN_LABEL.fullmatch(key))
+
+
+def names_observation(key: str) -> bool:
+    """Whether this is a usual name for the observed values."""
+    return bool(_OBSERVATION.fullmatch(key))
+
+
+def names_summary(key: str) -> bool:
+    """Whether this is a usual name for something kept beside the runs that is not one of them."""
+    return bool(_SUMMARY.fullmatch(key))
+
+
+def families(keys: Sequence[str]) -> dict[str, list[int]]:
+    """The positions of names that differ only by a number, by stem: run_1 and run_2 under "run"."""
+    found = defaultdict(list)
+    for position, key in enumerate(keys):
+        if (numbered := re.fullmatch(r"(.*?)_?\d+", key)) and key not in RADAR_NAMES:
+            found[numbered[1]].append(position)
+    return dict(found)
+
+
+def without_run(stem: str) -> str | None:
+    """What is left of a stem that ends in a word for "run" ("pe" of "pe_run"); None if it does not."""
+    found = _RUN_STEM.search(stem)
+    return stem[: found.start()] if found else stem if stem == "" else None
+
+
+def natural_order(name: str) -> list[str | int]:
+    """A sort key that puts run_2 before run_10."""
+    return [
+        int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name.casefold()))
+    ]
+
+
+def select(wanted: Sequence[str], names: Sequence[str], place: str) -> dict[int, str | None]:
+    """The positions of the names asked for, each with the new name given as "new=old", if any."""
+    chosen: dict[int, str | None] = {}
+    for item in wanted:
+        new, old = ("", item) if item in names else item.rpartition("=")[::2]
+        old = old.strip().lstrip("/")
+        found = (
+            [i for i, name in enumerate(names) if old in (name, split_brackets(name)[0])]
+            or [i for i, name in enumerate(names) if fnmatchcase(name.casefold(), old.casefold())]
+            or [i for i, name in enumerate(names) if key_of(old) in (key_of(name), bare(name))]
+            or [i for i, name in enumerate(names) if key_of(old) == bare(name.rpartition("/")[2])]
+        )
+        if not found:
+            close = get_close_matches(old, names, 1)
+            hint = f"did you mean {close[0]!r}?" if close else f"it has {quoted(names)}"
+            raise InputError(f"{place}: has no {old!r}; {hint}")
+        chosen |= dict.fromkeys(found, new.strip() or None)
+    return chosen

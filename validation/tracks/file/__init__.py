@@ -1,0 +1,1 @@
+"""The track file. docs/file-formats.md is its specification."""

@@ -1,0 +1,99 @@
+"""The validation metrics of TR-1134's Table 1, and our extras: their names, titles and units."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from validation.series.channels import CHANNEL_UNITS, CHANNELS, Sensor
+
+MACRO, MICRO, FRONT_END = "Macro tracker output", "Micro tracker output", "Radar front end"
+EXTRA = "Extras"
+SHORT_GROUPS = {MACRO: "Macro", MICRO: "Micro", FRONT_END: "Front"}
+
+
+class Metric(NamedTuple):
+    """A metric's code name, its title for a phased array, and its group on the scorecard."""
+
+    name: str
+    title: str
+    group: str
+
+
+class _Definition(NamedTuple):
+    metric: Metric
+    unit: str
+    needs: tuple[str, ...]
+
+
+def _definitions(sensor: Sensor) -> dict[str, _Definition]:
+    measured = list(zip(("Range", *CHANNELS[sensor][1:]), CHANNEL_UNITS[sensor], strict=True))
+    measured = [(name.capitalize() if len(name) > 1 else name, unit) for name, unit in measured]
+    estimated = measured + [(f"{name} rate", f"{unit}/s") for name, unit in measured]
+    unitless = [(name, "1") for name, _ in measured]
+
+    def one(name: str, title: str, group: str, unit: str, *needs: str) -> list[_Definition]:
+        return [_Definition(Metric(name, title, group), unit, needs)]
+
+    def each(
+        stem: str, title: str, group: str, axes: list[tuple[str, str]], *needs: str
+    ) -> list[_Definition]:
+        return [
+            _Definition(Metric(f"{stem}{number}", f"{axis} {title}", group), unit, needs)
+            for number, (axis, unit) in enumerate(axes, 1)
+        ]
+
+    rows = (
+        one("pe", "Total position error", MACRO, "m", "truth", "state")
+        + one("ve", "Total velocity error", MACRO, "m/s", "truth", "state")
+        + one("tp", "Root trace of position covariance", MACRO, "m", "covariance")
+        + one("tv", "Root trace of velocity covariance", MACRO, "m/s", "covariance")
+        + one("NEES", "Normalised estimation error squared", MACRO, "1", "truth", "state", "covariance")
+        + one("NIS", "Normalised innovation squared", MACRO, "1", "innovation", "innovation_covariance")
+        + each("dx", "estimation error", MICRO, estimated, "truth", "state")
+        + each("sx", "estimation sigma", MICRO, estimated, "state", "covariance")
+        + each("dz", "measurement error", FRONT_END, measured, "truth", "measurement")
+        + each("sz", "measurement sigma", FRONT_END, measured, "measurement_sigma")
+        + one("SNR", "Signal-to-noise ratio", FRONT_END, "dB", "snr_db")
+        + one("RCS", "Radar cross-section", FRONT_END, "dBsm", "rcs_dbsm")
+        + each("ni", "normalised innovation", EXTRA, unitless, "innovation", "innovation_covariance")
+        + each("rz", "residual from the fitted orbit", EXTRA, measured, "fit_residual")
+    )
+    return {row.metric.name: row for row in rows}
+
+
+_DEFINITIONS = {sensor: _definitions(sensor) for sensor in CHANNELS}
+TABLE_1 = tuple(row.metric for row in _DEFINITIONS["phased_array"].values() if row.metric.group != EXTRA)
+EXTRAS = tuple(row.metric for row in _DEFINITIONS["phased_array"].values() if row.metric.group == EXTRA)
+RADAR_METRICS = tuple(metric.name for metric in (*TABLE_1, *EXTRAS))
+
+
+def is_radar_data(names: Collection[str], sensor: Sensor | None) -> bool:
+    """Whether metrics are a radar's. One or two names as short as "tp" may mean something else."""
+    return sensor is not None or "RCS" in names or sum(name in names for name in RADAR_METRICS) >= 3
+
+
+def describe(name: str, sensor: Sensor | None = None) -> Metric | None:
+    """A metric's title and group for this kind of radar; None if it is not a radar metric."""
+    row = _DEFINITIONS[sensor or "phased_array"].get(name)
+    return row.metric if row else None
+
+
+def availability(
+    parts: Collection[str], sensor: Sensor, withheld: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The units of the metrics that these parts give, and why each other one of Table 1 is lacking."""
+    units, reasons = {}, {}
+    for name, row in _DEFINITIONS[sensor].items():
+        lacking = [need for need in row.needs if need not in parts]
+        if name in withheld:
+            reasons[name] = withheld[name]
+        elif not lacking:
+            units[name] = row.unit
+        elif row.metric.group != EXTRA:
+            reasons[name] = "no " + " or ".join(lacking)
+    return units, reasons
+
+
+def has_truth(names: Collection[str]) -> bool:
+    """Whether any of these metrics is an error from the true state."""
+    rows = _DEFINITIONS["phased_array"]
+    return any(name in rows and "truth" in rows[name].needs for name in names)
