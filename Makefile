@@ -1,15 +1,24 @@
 PYTHON ?= python3
+OLDEST_PYTHON ?= 3.11
 VENV ?= .venv
 OUT ?= results
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+PYTEST_FLAGS := -n auto --maxprocesses 4
 
-.PHONY: case-study test lint wheel-check bench rates
+.PHONY: case-study test coverage test-lowest lint wheel-check bench rates
 
 case-study: $(VENV)/installed
 	$(BIN)/radar-sim case-study --out $(OUT)/case-study
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest $(PYTEST_FLAGS) $(ARGS)
+
+coverage:
+	$(MAKE) test ARGS="--cov --cov-report term --cov-report html:$(OUT)/coverage"
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest $(PYTEST_FLAGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -41,3 +50,11 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/installed
+
+# The oldest Python, and the oldest release of each library, that pyproject.toml allows.
+$(LOWEST)/installed: $(VENV)/installed-dev
+	$(BIN)/uv venv --quiet --clear --python $(OLDEST_PYTHON) $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		--extra cluster --extra xlsx --output-file $(LOWEST)/pins.txt pyproject.toml
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/pins.txt --editable ".[test]"
+	touch $@

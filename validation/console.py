@@ -15,7 +15,7 @@ import typer
 
 from validation import __version__
 from validation.errors import InputError
-from validation.progress import Progress
+from validation.progress import Progress, unreported
 from validation.wording import printable
 
 BAD_INPUT = 2
@@ -49,13 +49,16 @@ def progress_bar(label: str) -> Iterator[Progress]:
     from rich.console import Console
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield unreported
+        return
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 

@@ -197,7 +197,7 @@ def _unlabelled(data: Any) -> tuple[Any, list[str]]:
     if hasattr(data, "to_pandas") and getattr(data, "ndim", 0) in (1, 2):
         data = data.to_pandas()
     if hasattr(data, "iloc"):
-        values = data.to_numpy(dtype=object, na_value=np.nan)
+        values = data.to_numpy(dtype=object, na_value=np.nan, copy=True)
         ragged = values.ndim == 1 and all(np.ndim(row) == 1 for row in values)
         return list(values) if ragged else values, [str(label) for label in data.index]
     if isinstance(data, Mapping):
