@@ -1,7 +1,8 @@
 """Small pieces of sentences, and making users' text safe to show without changing what it says."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from itertools import accumulate
 
 # Control codes, bidirectional overrides and broken Unicode act on, or break, whatever shows them.
@@ -51,3 +52,9 @@ def quoted(names: Iterable[str], most: int = 8) -> str:
 def counted(number: int, noun: str) -> str:
     """'1 run', '1,000 runs'."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def nearest_or_all(wanted: str, names: Sequence[str], lead_in: str = "it has") -> str:
+    """Help with a name that is not among `names`: the nearest of them, or else their list."""
+    close = get_close_matches(wanted, names, 1)
+    return f"did you mean {close[0]!r}?" if close else f"{lead_in} {quoted(names)}"

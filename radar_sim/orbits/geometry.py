@@ -92,10 +92,14 @@ def converted(measurement: Floats, source: Geometry, target: Geometry) -> Floats
     return measure(position_in(measurement, source, target), target.sensor)
 
 
-def checked_site(site: Sequence[float]) -> Site:
+def checked_site(site: Sequence[float], place: str = "site") -> Site:
     """A caller's site as plain numbers."""
-    if len(site) != 3 or not (abs(site[0]) <= 90 and -180 <= site[1] <= 360 and -1e3 <= site[2] <= 1e5):
-        raise InputError(f"the site must be latitude and longitude in degrees and height in m, not {site!r}")
+    if len(site) != 3:
+        raise InputError(f"{place}: give latitude and longitude in degrees and height in m, not {site!r}")
+    limits = (("latitude", -90, 90), ("longitude", -180, 360), ("height in metres", -1_000, 100_000))
+    for value, (name, low, high) in zip(site, limits, strict=True):
+        if not low <= value <= high:
+            raise InputError(f"{place}: the {name} is {value:g}, and must be from {low} to {high}")
     return float(site[0]), float(site[1]), float(site[2])
 
 

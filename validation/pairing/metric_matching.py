@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable
-from difflib import get_close_matches
 from typing import NamedTuple
 
 from validation.errors import InputError
 from validation.series.series import UNNAMED, Series
 from validation.series.units import same_unit, split_suffix
 from validation.tracks.table_1 import EXTRAS, RADAR_METRICS, has_truth
-from validation.wording import quoted
+from validation.wording import nearest_or_all, quoted
 
 _EXTRA_NAMES = {metric.name for metric in EXTRAS}
 _SAYS_NOTHING = re.compile(
@@ -87,12 +86,7 @@ def _chosen_names(
     known = [*sides[0], *sides[1], *simulated.unavailable, *observed.unavailable]
     for name in chosen:
         if _stem(str(name)) not in map(_stem, known):
-            close = get_close_matches(str(name), known, 1)
-            hint = (
-                f"did you mean {close[0]!r}?"
-                if close
-                else f"choose from {quoted(list(dict.fromkeys(known)))}"
-            )
+            hint = nearest_or_all(str(name), list(dict.fromkeys(known)), "choose from")
             raise InputError(f"there is no metric {name!r}; {hint}")
 
     def keep(names: list[str]) -> list[str]:

@@ -3,13 +3,12 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
 from validation.errors import InputError
 from validation.series.units import split_brackets, split_suffix
 from validation.tracks.table_1 import RADAR_METRICS
-from validation.wording import quoted
+from validation.wording import nearest_or_all
 
 RADAR_NAMES = {name.casefold(): name for name in RADAR_METRICS}
 
@@ -91,8 +90,6 @@ def select(wanted: Sequence[str], names: Sequence[str], place: str) -> dict[int,
             or [i for i, name in enumerate(names) if key_of(old) == bare(name.rpartition("/")[2])]
         )
         if not found:
-            close = get_close_matches(old, names, 1)
-            hint = f"did you mean {close[0]!r}?" if close else f"it has {quoted(names)}"
-            raise InputError(f"{place}: has no {old!r}; {hint}")
+            raise InputError(f"{place}: has no {old!r}; {nearest_or_all(old, names)}")
         chosen |= dict.fromkeys(found, new.strip() or None)
     return chosen

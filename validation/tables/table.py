@@ -1,7 +1,6 @@
 """The one reader of tables: CSV, TSV, space-separated text and xlsx, as people save them."""
 
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from validation.tables.heading import with_unit
 from validation.tables.naming import key_of
 from validation.tables.numbers import is_missing, split_quantity
 from validation.tables.workbook import is_workbook
-from validation.wording import quoted
+from validation.wording import nearest_or_all, quoted
 
 __all__ = ["Column", "Table", "TableOptions", "is_workbook", "key_of", "read_table"]
 
@@ -59,8 +58,7 @@ class Table:
             return found
         if name.isdecimal() and 1 <= int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
-        close = get_close_matches(name, [column.label for column in self.columns], 1)
-        hint = f"did you mean {close[0]!r}?" if close else f"it has {self.headers}"
+        hint = nearest_or_all(name, [column.label for column in self.columns])
         raise InputError(f"{self.origin.source}: has no column {name!r}; {hint}")
 
     @property

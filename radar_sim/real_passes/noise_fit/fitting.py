@@ -4,13 +4,14 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 from scipy.stats import theilslopes
 
+from radar_sim.orbits.ephemeris.tabulated import UNDATED
 from radar_sim.orbits.geometry import Boresight, Site, checked_boresight, checked_site, elevation_deg
 from radar_sim.real_passes.noise_fit.elements import elements_of
 from radar_sim.real_passes.noise_fit.levels import Level, fit_wandering
@@ -38,7 +39,6 @@ FEW_PASSES = 10
 
 _ORDERS: dict[str, tuple[int, ...]] = {"white": (), "gauss-markov": (1,), "full": (1, 2)}
 _DB_PER_NEPER = 20 / math.log(10)
-_UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
 
 _PassOrbits = list[tuple[RecordedPass, OrbitFit]]
 
@@ -225,7 +225,7 @@ def _radar_table(fits: list[OrbitFit], site: Site, boresight: Boresight | None) 
 def _example_pass(orbits: _PassOrbits) -> dict[str, Any]:
     """The orbit and times of the longest pass, for `radar-sim run`."""
     for record, fit in sorted(orbits, key=lambda pair: -pair[0].time.size):
-        start = (record.epoch or _UNDATED) + timedelta(seconds=float(record.time[0]) if record.epoch else 0)
+        start = (record.epoch or UNDATED) + timedelta(seconds=float(record.time[0]) if record.epoch else 0)
         found = elements_of(fit.geometry.to_ecef(fit.states[0]), start) or {}
         elements = {"epoch_utc": start, **{key: round(value, 7) for key, value in found.items()}}
         try:
