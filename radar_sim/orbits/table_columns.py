@@ -99,8 +99,9 @@ def _time_column(table: Table) -> Column:
     """Orbits need to know the day, so dates with a time of day come first, and dates without one last."""
     clocks = {*map(str.lower, SYSTEMS), *_OTHER_CLOCKS}
     names = {*_TIME_NAMES, *(f"{name}_{clock}" for name in _TIME_NAMES for clock in clocks)}
-    stamped = [column for column in table.columns if column.is_dates and ":" in column.texts()[0]]
-    if not (found := time_columns(stamped or table.columns, names)):
+    possible = [column for column in table.columns if column.key in names or column.is_dates]
+    stamped = [column for column in possible if column.is_dates and ":" in column.texts()[0]]
+    if not (found := time_columns(stamped or possible, names)):
         raise InputError(
             f"{table.origin.source}: has no time column, such as time_utc or time_s; it has {table.headers}"
         )

@@ -175,12 +175,12 @@ def _distinct(cards: Sequence[tuple[str, Scorecard]]) -> tuple[dict[str, Scoreca
     seen: set[Hashable] = set()
     repeats = []
     for name, card in cards:
-        observation = _identity(card)
-        if observation in seen:
+        marks = {_identity(card), _origin(card)} - {None}
+        if marks & seen:
             repeats.append(name)
         else:
             events[name] = card
-        seen.add(observation)
+        seen |= marks
     return events, [left_out(repeats, "scoring the same observation as an earlier one")] if repeats else []
 
 
@@ -190,6 +190,16 @@ def _identity(card: Scorecard) -> Hashable:
     values = card.provenance.get("observed_values_sha256", totals.tobytes())
     counts = np.abs(totals - totals.round()).max() < 1e-9 and np.abs(totals).max() < 1e6
     return (values, card.p_value, *(metric.mean for metric in card.metrics.values())) if counts else values
+
+
+def _origin(card: Scorecard) -> Hashable:
+    """What marks a radar's recorded track. Its metrics are computed, so their last digits can vary."""
+    source = card.provenance.get("observed")
+    if card.sensor is None or not isinstance(source, Mapping):
+        return None
+    record = source.get("pass_digest") or source.get("sha256")
+    means = (f"{metric.mean.observed:.4e}" for metric in card.metrics.values())
+    return (str(record), str(source.get("run")), *means) if record else None
 
 
 def _unlabelled(data: Any) -> tuple[Any, list[str]]:

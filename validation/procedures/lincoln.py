@@ -38,7 +38,7 @@ class LincolnResult:
 
 def cumulative_probability(count: int, n_independent: int, probability: float) -> float:
     """Eq. 1: the chance that at most `count` of the independent samples have an event of this probability."""
-    return float(bdtr(count, n_independent, probability))
+    return float(bdtr(count, n_independent, probability)) if count >= 0 else 0.0
 
 
 def outside_probability(n_runs: int | Integers) -> float:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from validation.campaigns.result import Campaign
 from validation.documents.options import ReportOptions
+from validation.errors import InputError
 from validation.files.saving import staged
 from validation.progress import Progress, unreported
 from validation.report.campaign.document import campaign_files
@@ -72,6 +73,12 @@ def write_case_study(
     `cards` is {case: {runs: scorecard}} for "matched", "mismatched-target" and "mismatched-environment".
     Drawing takes most of the time, so `mapper` may be the `map` of a pool of processes.
     """
+    if not isinstance(cards, Mapping) or not all(
+        isinstance(by_runs, Mapping)
+        and all(getattr(card, "n_runs", None) == n for n, card in by_runs.items())
+        for by_runs in cards.values()
+    ):
+        raise InputError("the case study: each case must hold its scorecards by their own numbers of runs")
     check_cases(cards, "the case study")
     cards = {
         case: {
@@ -104,6 +111,10 @@ def staged_case_study(
 
 def _with_options(result: _Result, options: ReportOptions | None) -> _Result:
     """The result with these options recorded over any that it had."""
+    if not isinstance(result, Scorecard | Campaign):
+        raise InputError(f"give a Scorecard or a Campaign, not a {type(result).__name__}")
+    if not isinstance(options, ReportOptions | None):
+        raise InputError(f"the options must be ReportOptions, not a {type(options).__name__}")
     return replace(result, provenance=options.recorded_in(result.provenance)) if options else result
 
 

@@ -126,7 +126,7 @@ def _scorecard(
         epoch=pairing.epoch,
         sensor=pairing.sensor,
         band_alpha=band_alpha,
-        provenance=_provenance(pairing, settings, procedures),
+        provenance=_provenance(pairing, settings, procedures) | ({} if diagnose else {"diagnosed": False}),
         time=pairing.time,
         sketches=summaries,
         runs_by_imputation=outcome.runs_by_imputation,

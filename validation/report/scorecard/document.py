@@ -34,7 +34,7 @@ from validation.report.scorecard.tables import (
     verdict_table,
 )
 from validation.scorecard.result import Scorecard
-from validation.scoring.statement import explanation, heading
+from validation.scoring.statement import explanation, heading, statement
 from validation.significance import first_verdict, format_p
 from validation.wording import counted, listing, one_line, sentence
 
@@ -75,6 +75,8 @@ def summary_sections(card: Scorecard) -> list[Section]:
     """What stands beside the picture on the first screen."""
     if card.diagnosis:
         diagnosis: Block = Bullets([sentence(finding.text) for finding in card.diagnosis])
+    elif card.provenance.get("diagnosed") is False:
+        diagnosis = "Not made: the card was scored with diagnose=False."
     elif set(card.verdict.values()) == {"consistent"}:
         diagnosis = "None: no difference stands out from the scatter of the runs."
     else:
@@ -132,6 +134,12 @@ def correlation_section(pictures: Pictures) -> list[Section]:
     return [Section("Cross-correlation", [Illustration(picture, caption)])] if picture else []
 
 
+def headline(card: Scorecard) -> Headline:
+    """The verdict set large, over the rest of the statement. One that was worded otherwise is shown whole."""
+    text = sentence(explanation(card)) if card.statement == statement(card) else card.statement
+    return Headline(heading(card), text, VERDICT_TONES[first_verdict(card.verdict)])
+
+
 def subtitle(card: Scorecard) -> str:
     """What was compared with what."""
 
@@ -163,9 +171,7 @@ def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
     return Document(
         title="Validation scorecard",
         subtitle=subtitle(card),
-        headline=Headline(
-            heading(card), sentence(explanation(card)), VERDICT_TONES[first_verdict(card.verdict)]
-        ),
+        headline=headline(card),
         picture=Illustration(pictures.scorecard, scorecard_caption(card)),
         summary=summary_sections(card),
         sections=sections,
