@@ -6,7 +6,7 @@ from scipy.special import logsumexp
 
 from validation.procedures.curves import Curves
 from validation.procedures.jacobs import kde, percentile, sigma
-from validation.procedures.jacobs.bandwidth import ucv_bandwidth
+from validation.procedures.jacobs.bandwidth import ucv_bandwidth, widest_bandwidth
 from validation.procedures.result import Settings
 
 ALL = [sigma, percentile, kde]
@@ -55,6 +55,14 @@ def test_bandwidth_is_a_minimum_of_the_unbinned_criterion():
         assert criterion.argmin() == 1
 
 
+def test_the_bandwidth_keeps_to_rs_range():
+    even, tied = np.linspace(0, 1, 12), np.repeat([0.0, 1.0], 6)
+    widest = 1.144 * np.std([even, tied], axis=1, ddof=1) / 12 ** (1 / 5)
+    samples = np.column_stack([[even, tied], np.full((2, 3), np.nan)])
+    assert widest_bandwidth(samples) == pytest.approx(widest)
+    assert ucv_bandwidth(samples) == pytest.approx(widest * [1, 0.1])
+
+
 def plain_low_density(runs, observed, quantile):
     """Jacobs' definitions for one time, with every pair summed."""
     bandwidth = ucv_bandwidth(runs[None])[0]
@@ -83,6 +91,16 @@ def test_pruned_kde_equals_the_full_sums_with_gaps_and_ties(kind):
             own, seen = plain_low_density(runs[present], observed[:, time], quantile)
             assert (runs_low[index, present, time] == own).all()
             assert (observed_low[index, :, time] == seen).all()
+
+
+def test_the_kde_count_must_exceed_the_chosen_rank_among_the_runs_counts():
+    values = np.random.default_rng(5).normal(size=(21, 30)) * np.r_[1, np.linspace(1.5, 0.5, 20)][:, None]
+    lows = [plain_low_density(column[1:], column[:1], 0.1) for column in values.T]
+    run_counts, count = sorted(sum(own for own, _ in lows), reverse=True), sum(seen[0] for _, seen in lows)
+    assert run_counts[0] > count > run_counts[-1] and count in run_counts
+    for rank, bound in enumerate(run_counts, 1):
+        result = assess(kde, values[1:], values[0], kde_quantile=0.1, kde_bound_rank=rank)
+        assert result == kde.KdeResult(count, bound, count > bound)
 
 
 def test_densities_that_underflow_stay_in_order():
@@ -144,3 +162,19 @@ def test_intervals_use_the_runs_present_at_each_time():
     assert assess(percentile, simulated, observed).fraction_outside == np.mean((seen < low) | (seen > high))
     scores = (seen - np.nanmean(runs, axis=0)) / np.nanstd(runs, axis=0, ddof=1)
     assert assess(sigma, simulated, observed).fraction_outside == np.mean(np.abs(scores) > 2.5)
+
+
+@pytest.mark.parametrize(("procedure", "limit"), [(sigma, 2.5), (percentile, 0.99)])
+@pytest.mark.parametrize(("beyond", "rejected"), [(2, False), (3, True)])
+def test_more_than_a_tenth_of_the_times_must_be_outside_the_interval(procedure, limit, beyond, rejected):
+    simulated = np.tile([[-1.0], [0.0], [1.0]], 20)
+    observed = np.tile([limit, -limit], 10) * np.where(np.arange(20) < beyond, 1.001, 0.999)
+    result = assess(procedure, simulated, observed)
+    assert (result.fraction_outside, result.rejected) == (beyond / 20, rejected)
+
+
+@pytest.mark.parametrize("n_runs", [2, 20, 21, 500])
+def test_the_expected_fraction_outside_is_that_of_uniform_runs(n_runs):
+    mean_order_statistics = np.arange(1, n_runs + 1) / (n_runs + 1)
+    low, high = np.quantile(mean_order_statistics, [0.005, 0.995])
+    assert percentile.expected_fraction_outside(n_runs) == pytest.approx(1 - (high - low))

@@ -1,5 +1,7 @@
 """TR-1134's procedure against the report's own numbers, and tau against processes whose tau is known."""
 
+from math import comb
+
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -19,6 +21,38 @@ def gauss_markov(time, tau, runs, seed):
 
 def result_of(simulated, observed, **options):
     return validation.score(simulated, observed, **options).metrics["value"].results["lincoln"]
+
+
+@pytest.mark.parametrize(("samples", "runs"), [(1, 3), (4, 10), (25, 50)])
+def test_equations_1_11_and_12_are_sums_of_binomial_terms(samples, runs):
+    p = 2 / (runs + 1)
+    terms = [comb(samples, k) * p**k * (1 - p) ** (samples - k) for k in range(samples + 1)]
+    np.testing.assert_allclose(lincoln.binomial_probabilities(samples, p), terms)
+    for count in range(samples):
+        assert lincoln.cumulative_probability(count, samples, p) == pytest.approx(sum(terms[: count + 1]))
+        np.testing.assert_allclose(lincoln.model_makers_risk(count, samples, runs), sum(terms[count + 1 :]))
+
+
+def test_equation_2_gives_the_reports_percentages_and_is_averaged_over_times():
+    assert [round(100 * lincoln.outside_probability(runs)) for runs in (10, 50)] == [18, 4]
+    assert lincoln.outside_probability(np.array([3, 9])) == pytest.approx((2 / 4 + 2 / 10) / 2)
+
+
+@pytest.mark.parametrize(
+    ("tau", "samples"), [(256, 4), (100, 10), (1, 1024), (0.5, 1024), (5e3, 1), (None, 1)]
+)
+def test_equation_3_is_the_whole_taus_in_the_duration(tau, samples):
+    assert lincoln.independent_samples(TIME, tau) == samples
+
+
+def test_equation_8_counts_samples_strictly_beyond_either_bound():
+    runs = np.tile([[-1.0], [0.0], [1.0]], 8)
+    assert result_of(runs, np.array([-2, -1.5, -1, -1, 0, 1, 1, 3])).rho == 100 * 3 / 8
+
+
+def test_equation_10_allows_a_risk_of_exactly_alpha():
+    # More than two heads in four tosses of a coin has a chance of 5 in 16.
+    assert [lincoln.threshold_count(4, 0.5, alpha) for alpha in (5 / 16, 5 / 16 - 1e-6)] == [2, 3]
 
 
 def test_thresholds_are_those_of_the_report():
