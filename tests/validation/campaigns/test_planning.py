@@ -16,6 +16,12 @@ def test_the_runs_are_the_fewest_that_reach_the_threshold(samples, threshold):
         assert 100 * gammas[0] / samples <= threshold < 100 * gammas[1] / samples
 
 
+@pytest.mark.parametrize(("threshold", "fewest"), [(20, 5), (30, 4), (50, 2)])
+def test_one_sample_outside_must_stay_within_the_threshold(threshold, fewest):
+    assert plan(duration=fewest - 1, tau=1, threshold=threshold).too_short == ("value",)
+    assert plan(duration=fewest, tau=1, threshold=threshold).too_short == ()
+
+
 def test_the_exact_test_needs_one_run_fewer_than_one_over_alpha():
     result = plan(alphas=[0.001, 0.05, 0.03])
     assert result.runs == result.exact_runs == {"0.001": 999, "0.03": 33, "0.05": 19}
