@@ -1,8 +1,10 @@
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy import optimize, stats
 from scipy.linalg import block_diag, solve_triangular
 
 from radar_sim.radar.measurements import draw_measurements
@@ -69,6 +71,44 @@ def test_the_likelihood_is_that_of_the_contrasts_that_no_orbit_can_change():
         dense = np.linalg.slogdet(spread)[1] + values @ np.linalg.solve(spread, values)
         differences.append(found.deviance + np.log(2 * found.freedom[0]) - dense)
     assert np.ptp(differences) < 1e-6
+
+
+def dense_restricted_fit(columns, noise):
+    """-2 log L, and the last channel's degrees of freedom, beside two channels of unit white noise."""
+    design, residual = np.vstack(columns)[:, :6], np.vstack(columns)[:, 6]
+    weight = np.linalg.inv(block_diag(np.eye(2 * len(noise)), noise))
+    information = design.T @ weight @ design
+    leaves = np.eye(len(design)) - design @ np.linalg.solve(information, design.T @ weight)
+    left = leaves @ residual
+    deviance = np.linalg.slogdet(noise)[1] + np.linalg.slogdet(information)[1] + left @ weight @ left
+    return deviance, np.diag(leaves)[-len(noise) :].sum()
+
+
+@pytest.mark.parametrize("levels", [(0.5, 0.5, 0.5), (0.3, 0.6, 1.5)])
+def test_each_pass_has_its_likeliest_level_and_the_levels_count_as_log_normal(levels):
+    rng, bounds = np.random.default_rng(1), np.array([0, 20, 50, 100])
+    shape = Shape(1, 0.6, 3.0, range_exponent=1.5, settling_excess=2.0, settling_s=4.0)
+    age = np.concatenate([np.arange(float(count)) for count in np.diff(bounds)])
+    log_range, columns = rng.normal(0, 0.2, 100), rng.normal(size=(3, 100, 7))
+    gain = np.exp(log_range) ** 1.5 * (1 + 2 * np.exp(-age / 4))
+    columns[2, :, 6] *= gain * np.repeat(levels, np.diff(bounds))
+    passes = [slice(start, end) for start, end in pairwise(bounds)]
+    others = np.array([sum(channel.T @ channel for channel in columns[:2, part]) for part in passes])
+    found = fit_levels(Residuals(bounds, age, np.where(age, 1.0, -1.0), log_range, columns), 2, shape, others)
+
+    total = 0
+    for part, level, freedom in zip(passes, found.levels, found.freedom, strict=True):
+        noise = covariance(age[part], shape) * np.outer(gain[part], gain[part]) * level**2
+        lower, best, higher = (dense_restricted_fit(columns[:, part], noise * f) for f in (0.99, 1, 1.01))
+        assert best[0] < min(lower[0], higher[0])
+        assert freedom == pytest.approx(best[1], rel=1e-3)
+        total += best[0]
+    logs, sampling = np.log(found.levels), 1 / (2 * found.freedom)
+    spread = np.sqrt(sampling + max(0, logs.var() - sampling.mean()))
+    of_levels = optimize.minimize_scalar(
+        lambda centre: -2 * stats.norm.logpdf(logs, centre, spread).sum()
+    ).fun
+    assert found.deviance == pytest.approx(total + of_levels - 3 * np.log(2 * np.pi))
 
 
 def test_white_noise_comes_back_with_no_other_term():

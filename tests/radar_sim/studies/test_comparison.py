@@ -67,6 +67,19 @@ def test_the_bound_is_that_of_a_fitted_straight_line():
     np.testing.assert_allclose(bounds[1:, 1], 169 * 12 / (n * (n**2 - 1) * dt**2))
 
 
+def test_the_bound_is_the_covariance_of_a_batch_least_squares_fit():
+    rng = np.random.default_rng(1)
+    transitions = np.eye(6) + np.eye(6, k=3) + 0.1 * rng.normal(size=(4, 6, 6))
+    jacobians, sigma = rng.normal(size=(5, 3, 3)), rng.uniform(1, 3, size=(5, 3))
+    from_start = [np.eye(6)]
+    for transition in transitions:
+        from_start.append(transition @ from_start[-1])
+    design = np.vstack([jacobians[k] @ from_start[k][:3] / sigma[k, :, None] for k in range(5)])
+    variances = np.diag(from_start[-1] @ np.linalg.inv(design.T @ design) @ from_start[-1].T)
+    found = variance_bounds(transitions, jacobians, sigma[None])[0, -1]
+    assert found == pytest.approx([variances[:3].sum(), variances[3:].sum()])
+
+
 def test_a_missed_detection_adds_nothing_to_the_bound():
     transitions = np.tile(np.eye(6) + np.eye(6, k=3), (4, 1, 1))
     sigma = np.ones((1, 5, 3))

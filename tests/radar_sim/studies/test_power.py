@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from scipy import stats
 
 import radar_sim
 from radar_sim.studies.power import sweep
@@ -25,6 +26,26 @@ def test_a_gross_mismatch_is_always_caught_and_none_is_a_false_alarm(study):
 
 def test_the_interval_is_clopper_and_pearsons():
     assert Rate.of(0, 100).high == pytest.approx(1 - 0.025 ** (1 / 100))
+
+
+def test_each_end_of_the_interval_leaves_the_count_a_chance_of_one_in_forty():
+    found = Rate.of(7, 20)
+    assert found.rate == 0.35
+    assert (stats.binom.sf(6, 20, found.low), stats.binom.cdf(7, 20, found.high)) == pytest.approx(
+        (0.025, 0.025)
+    )
+
+
+@pytest.mark.parametrize(
+    ("simulated", "values", "caught"),
+    [(5, (6, 7, 8), [7]), (5, (4, 3, 2), [3]), (5, (4, 5, 6), [6]), ("a", ("b", "c", "d"), ["c", "d"])],
+)
+def test_nine_trials_in_ten_catch_a_mismatch_on_either_side(study, simulated, values, caught):
+    detection = {"exact": tuple(Rate.of(count, 100) for count in (89, 90, 100))}
+    assert (
+        replace(study, simulated_value=simulated, values=values, detection=detection).smallest_caught
+        == caught
+    )
 
 
 def test_the_smallest_caught_has_no_miss_beyond_it(study):
