@@ -84,3 +84,8 @@ def test_the_command_plans_from_a_file(tmp_path, command):
         comments="",
     )
     assert "Use at least 99 runs" in command("radar-validate", "plan", tmp_path / "pilot.csv").stdout
+
+
+def test_a_threshold_that_allows_every_sample_outside_needs_one_run():
+    result = plan(duration=5, tau=1, threshold=100 - 1e-8, alphas=[0.01])
+    assert result.metrics["value"].runs == {"0.01": 1}
