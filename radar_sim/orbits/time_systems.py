@@ -62,7 +62,8 @@ def utc_text(tai: np.datetime64) -> str:
 
 def after(readings: Readings | np.datetime64, seconds: Floats | float) -> Readings:
     """`readings + seconds`, to the nanosecond."""
-    return np.atleast_1d(readings + np.round(np.asarray(seconds) * 1e9).astype("timedelta64[ns]"))
+    later: Readings = np.atleast_1d(readings + np.round(np.asarray(seconds) * 1e9).astype("timedelta64[ns]"))
+    return later
 
 
 def seconds_since(readings: Readings | np.datetime64, origin: Readings | np.datetime64) -> Floats:

@@ -72,7 +72,7 @@ def _fading(residuals: Residuals, relative: Floats) -> tuple[float, float]:
     weights = np.sqrt(pairs)
     observed = np.log(moments) * weights
     trials = []
-    for tau_s in np.geomspace(lags_s[1] / 4, max(age.max() / 6, lags_s[1]), 60):
+    for tau_s in np.geomspace(lags_s[1] / 4, max(age.max() / 6, lags_s[1]), 60).tolist():
         # The constant takes up the bias from dividing each pass by its own mean.
         design = np.column_stack([np.exp(-np.array(lags_s) / tau_s) * weights, weights])
         (variance, _), misfit = np.linalg.lstsq(design, observed)[:2]
