@@ -174,7 +174,8 @@ def test_a_file_that_the_disk_cannot_hold_is_not_begun(stored):
 
 
 @pytest.mark.parametrize("room", [500, 15_000])
-def test_a_disk_that_fills_leaves_the_earlier_result_whole(stored, command, room):
+def test_a_disk_that_fills_leaves_the_earlier_result_whole(stored, command, room, monkeypatch):
+    monkeypatch.delenv("COVERAGE_PROCESS_CONFIG", raising=False)  # its own file would hit the limit
     path, out = stored[0], stored[0].with_name("series.h5")
     out.write_bytes(b"earlier")
 
