@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from radar_sim.orbits.ephemeris.reading import read_orbit
 from radar_sim.orbits.frames import frame_named
 from radar_sim.orbits.geometry import Geometry, elevation_deg
 from radar_sim.orbits.orbit import Orbit
@@ -94,6 +93,8 @@ def _orbit_of(world: World) -> Orbit:
         return KeplerOrbit(target.elements, frame)
     if not target.orbit_file:
         raise InputError("the scenario has no orbit to simulate: give target.orbit_file or [target.elements]")
+    from radar_sim.orbits.ephemeris.reading import read_orbit  # loads every reader; elements need none
+
     chosen = None if target.object is None else str(target.object)
     return read_orbit(Path(target.orbit_file), target=chosen, frame=target.frame)
 

@@ -15,6 +15,7 @@ from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.files.saving import staged
 from validation.progress import Progress, unreported
+from validation.report.arguments import require_result
 from validation.report.campaign.document import campaign_files
 from validation.report.case_study import TITLES, Cards, card_folder, check_cases, index_files
 from validation.report.scorecard.document import report_files
@@ -111,8 +112,7 @@ def staged_case_study(
 
 def _with_options(result: _Result, options: ReportOptions | None) -> _Result:
     """The result with these options recorded over any that it had."""
-    if not isinstance(result, Scorecard | Campaign):
-        raise InputError(f"give a Scorecard or a Campaign, not a {type(result).__name__}")
+    require_result(result)
     if not isinstance(options, ReportOptions | None):
         raise InputError(f"the options must be ReportOptions, not a {type(options).__name__}")
     return replace(result, provenance=options.recorded_in(result.provenance)) if options else result

@@ -2,7 +2,7 @@
 
 from validation.campaigns.result import Campaign
 from validation.documents.terminal import table_text, wrapped
-from validation.errors import InputError
+from validation.report.arguments import require_result
 from validation.report.campaign.sentences import margin_sentences, reading_sentences
 from validation.report.campaign.tables import tests_table
 from validation.report.scorecard.tables import metric_table, not_compared_lines, verdict_table
@@ -13,8 +13,7 @@ from validation.wording import sentence
 
 def summary(result: Scorecard | Campaign) -> str:
     """The tables, warnings and verdict of a scorecard or a campaign, as text at the terminal's width."""
-    if not isinstance(result, Scorecard | Campaign):
-        raise InputError(f"give a Scorecard or a Campaign, not a {type(result).__name__}")
+    require_result(result)
     return _scorecard_text(result) if isinstance(result, Scorecard) else _campaign_text(result)
 
 

@@ -229,3 +229,9 @@ def test_the_reference_passes_are_read_and_the_standards_examples_refused(refere
     for path in (reference_data / "formats" / "tdm").iterdir():
         with pytest.raises(InputError, match=reasons[path.stem[-1]]):
             read_pass(path)
+
+
+@pytest.mark.parametrize("name", ["elapsed_s", "jd", "sample"])
+def test_a_name_that_only_suggests_a_time_is_not_taken_for_one(read, name):
+    with pytest.raises(InputError, match="has no time column"):
+        read(f"{name},range_km\n1,900\n2,901\n3,902\n")
