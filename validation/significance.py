@@ -34,14 +34,23 @@ def format_p(p_value: float) -> str:
     return f"{p_value:.3g}"
 
 
-def runs_needed(alpha: float) -> int:
-    """The fewest runs with which the p-value can reach alpha.
+def distinct_splits(n_runs: int, n_observed: int) -> int:
+    """The ways to part the runs of both sides into groups of those sizes. One over it is the least p-value.
 
-    >>> runs_needed(0.01), runs_needed(0.05)
-    (99, 19)
+    Groups of one size can also change places, and then differ as much as before.
     """
-    runs = max(1, math.ceil(1 / alpha) - 2)
-    while 1 / (runs + 1) > alpha:
+    ways = math.comb(n_runs + n_observed, n_observed)
+    return ways // 2 if n_runs == n_observed > 1 else ways
+
+
+def runs_needed(alpha: float, n_observed: int = 1) -> int:
+    """The fewest runs with which the p-value of so many observed runs can reach alpha.
+
+    >>> runs_needed(0.01), runs_needed(0.05), runs_needed(0.01, n_observed=3)
+    (99, 19, 7)
+    """
+    runs = max(1, math.ceil(1 / alpha) - 2) if n_observed == 1 else 2
+    while 1 / distinct_splits(runs, n_observed) > alpha:
         runs += 1
     return runs
 

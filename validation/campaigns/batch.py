@@ -18,6 +18,10 @@ from validation.scorecard.result import Scorecard
 from validation.wording import counted, listing
 
 DEPENDENT = "The verdict holds only for independent events."
+SCORE_TOGETHER = (
+    " Pooled like this, a correct model is rejected several times as often as alpha. If they are runs of one "
+    "scenario, score them together instead, which is exact: give `score` their folder, or --observed-run all."
+)
 
 
 @dataclass(frozen=True)
@@ -113,7 +117,7 @@ def _ranked(runs: Floats, values: Floats, labels: tuple[str, ...]) -> Batch:
     if not batch.names:
         raise InputError("no event has both an observed value and simulated values")
     varied = runs[(np.fmax.reduce(runs, axis=1) > np.fmin.reduce(runs, axis=1)) & ~np.isnan(values)]
-    warnings = [*_shared_runs((row.tobytes() for row in varied), batch), *_copied_run(runs, values)]
+    warnings = [*_shared_runs((row.tobytes() for row in varied), batch, ""), *_copied_run(runs, values)]
     return _informative(replace(batch, warnings=(*batch.warnings, *warnings)))
 
 
@@ -126,17 +130,19 @@ def of_named_scorecards(cards: Sequence[tuple[str, Scorecard]], metric: str | No
     """Events from scorecards, of which one that repeats an earlier observation is left out."""
     events, warnings = _distinct(cards)
     if metric is None:
-        rows = [(c.p_value, c.runs_more_extreme, c.runs_as_extreme, c.n_runs) for c in events.values()]
+        rows = [(c.p_value, c.runs_more_extreme, c.runs_as_extreme, c.n_rivals) for c in events.values()]
         p_values, more_extreme, tied, n_runs = map(np.array, zip(*rows, strict=True))
         batch = Batch("p-values", tuple(events), p_values, more_extreme, tied, n_runs)
     else:
         batch = _of_means(events, metric)
     ensembles = (next(iter(c.sketches.values())).median.tobytes() for c in events.values() if c.sketches)
-    warnings += _shared_runs(ensembles, batch)
+    warnings += _shared_runs(ensembles, batch, SCORE_TOGETHER)
     return _informative(replace(batch, warnings=(*warnings, *batch.warnings)))
 
 
 def _of_means(events: Mapping[str, Scorecard], metric: str) -> Batch:
+    if several := [name for name, card in events.items() if card.n_observed > 1]:
+        raise InputError(f"{listing(several)}: the mean of several observed runs has no rank; pool p-values")
     means = {name: card.metrics[metric].mean for name, card in events.items() if metric in card.metrics}
     if not means:
         known = dict.fromkeys(name for card in events.values() for name in card.metrics)
@@ -241,12 +247,12 @@ def _informative(batch: Batch) -> Batch:
     return replace(batch, warnings=(*batch.warnings, warning))
 
 
-def _shared_runs(ensembles: Iterable[Hashable], batch: Batch) -> list[str]:
+def _shared_runs(ensembles: Iterable[Hashable], batch: Batch, remedy: str) -> list[str]:
     """Events ranked against the same runs share those runs' luck, which matters when the runs are few."""
     sharing = max(Counter(ensembles).values(), default=0)
     if sharing < 2 or sharing < np.median(batch.n_runs) / 10:
         return []
-    return [f"{sharing:,} events have the same simulated runs; give each its own. {DEPENDENT}"]
+    return [f"{sharing:,} events have the same simulated runs; give each its own. {DEPENDENT}{remedy}"]
 
 
 def _copied_run(runs: Floats, observed: Floats) -> list[str]:

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -19,6 +19,7 @@ from validation.wording import counted
 
 DEFAULT_THRESHOLD = 20.0  # as in the report's Figure 5
 STEADY_PILOT_RUNS = 10
+OBSERVED_RUNS = (1, 2, 3, 4, 5)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Plan:
     metrics: Mapping[str, MetricPlan]
     too_short: tuple[str, ...]
     warnings: tuple[str, ...]
+    # The exact test's runs, for each number of observed runs that are scored together.
+    runs_by_observed: Mapping[int, Mapping[str, int]] = field(default_factory=dict)
 
 
 def plan(
@@ -89,7 +92,8 @@ def plan(
     exact_runs = {alpha_key(alpha): runs_needed(alpha) for alpha in alphas}
     runs = {key: max([n, *(m.runs[key] or 0 for m in metrics.values())]) for key, n in exact_runs.items()}
     too_short = tuple(name for name, metric in metrics.items() if None in metric.runs.values())
-    return Plan(alphas, float(threshold), runs, exact_runs, metrics, too_short, tuple(warnings))
+    traded = {m: {alpha_key(alpha): runs_needed(alpha, m) for alpha in alphas} for m in OBSERVED_RUNS}
+    return Plan(alphas, float(threshold), runs, exact_runs, metrics, too_short, tuple(warnings), traded)
 
 
 def samples_needed(threshold: float) -> int:

@@ -1,4 +1,4 @@
-"""`radar-validate score`: an ensemble against one observed run."""
+"""`radar-validate score`: an ensemble against what the real system did."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -8,6 +8,7 @@ import typer
 from validation import console, flags
 from validation.cli.reading import Arrangement, read_options
 from validation.documents.options import ReportOptions
+from validation.errors import InputError
 from validation.significance import first_verdict
 
 
@@ -19,7 +20,12 @@ def command(
             metavar="SIMULATED", help="The runs: one file, or a folder or pattern with one file a run."
         ),
     ],
-    observed: Annotated[Path, typer.Argument(metavar="OBSERVED", help="What the real system did: one run.")],
+    observed: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OBSERVED", help="What the real system did: one run, or a folder with one file a run."
+        ),
+    ],
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the scorecard and its report.")
     ],
@@ -39,13 +45,38 @@ def command(
             "--metrics", metavar="all|A,B", help="The metrics to compare; 'all' adds a track file's extras."
         ),
     ] = None,
+    primary: Annotated[
+        list[str] | None,
+        flags.option("--primary", "A,B", "The metrics that get 95% of alpha. Choose them beforehand."),
+    ] = None,
+    window: Annotated[
+        str | None,
+        flags.option("--window", "START,STOP", "Compare only these times. Either may be left out: '30,'."),
+    ] = None,
+    gaps: Annotated[
+        Literal["auto", "test", "ignore"],
+        typer.Option(help="Whether missing samples are evidence; 'auto' tests those of track files alone."),
+    ] = "auto",
+    resolution: Annotated[
+        list[str] | None,
+        flags.option(
+            "--resolution", "NAME=STEP", "The step to which a metric was recorded. May be repeated."
+        ),
+    ] = None,
+    angles: Annotated[
+        list[str] | None,
+        flags.option("--angles", "NAME=TURN", "A metric that wraps, like heading=360. May be repeated."),
+    ] = None,
+    diagnose: Annotated[bool, typer.Option(help="Whether to look for the causes of a rejection.")] = True,
     check: flags.Check = False,
     arrangement: Arrangement,
     spelling: flags.Spelling,
     observed_run: Annotated[
         str | None,
         flags.option(
-            "--observed-run", "NAME|N", "The run to take as the observation from a file with several."
+            "--observed-run",
+            "NAME|N|all",
+            "The run to take from an observed file with several, or all together.",
         ),
     ] = None,
     observed_time_column: Annotated[
@@ -80,13 +111,14 @@ def command(
     ] = 1,
     report: flags.Report,
 ) -> None:
-    """Score simulated runs against one observed run.
+    """Score simulated runs against one observed run, or several of one scenario.
 
     Reads track and series files, CSV, TSV, xlsx, npy, npz, MATLAB and HDF5 files.
     """
     from dataclasses import replace
 
     from validation.files.saving import refuse_file
+    from validation.pairing.options import PairingOptions
     from validation.procedures.registry import chosen_procedures
     from validation.reading.paths import read_series
     from validation.report.results import write_results
@@ -99,6 +131,11 @@ def command(
     method_names = None if methods is None else flags.split_names(methods)
     chosen_procedures(method_names)
     metric_names = "all" if metrics == ["all"] else flags.split_names(metrics) if metrics else None
+    choices = PairingOptions(
+        window=_window(window),
+        resolution=_sizes("--resolution", resolution),
+        angles=_sizes("--angles", angles),
+    )
     report_options = ReportOptions(**report)
     refuse_file(out)
 
@@ -120,6 +157,12 @@ def command(
             alphas=alphas,
             methods=method_names,
             metrics=metric_names,
+            primary=flags.split_names(primary),
+            window=choices.window,
+            gaps=gaps,
+            resolution=choices.resolution,
+            angles=choices.angles,
+            diagnose=diagnose,
             time_tolerance=time_tolerance,
             time_offset=time_offset,
             tau_method=tau_method,
@@ -135,3 +178,30 @@ def command(
     console.note(f"Report: {out / 'report.html'}")
     if check:
         raise typer.Exit(console.CHECK_STATUS[first_verdict(card.verdict)])
+
+
+def _window(text: str | None) -> tuple[float | None, float | None] | None:
+    if text is None:
+        return None
+    try:
+        start, stop = (float(end) if end.strip() else None for end in text.replace(":", ",").split(","))
+    except ValueError:
+        raise InputError(
+            f"--window {text}: give two times as numbers, like 30,600, or 30, for no end"
+        ) from None
+    return start, stop
+
+
+def _sizes(option: str, texts: list[str] | None) -> dict[str, float] | float | None:
+    """NAME=SIZE for some metrics, or one size for all."""
+    parts = [item.rpartition("=") for item in flags.split_names(texts)]
+    try:
+        sizes = {name.strip(): float(size) for name, _, size in parts}
+    except ValueError:
+        sizes = {}
+    if len(sizes) < len(parts) or ("" in sizes and len(sizes) > 1):
+        given = ",".join(texts or ())
+        raise InputError(
+            f"{option} {given}: give NAME=NUMBER once for each metric, or one number for them all"
+        )
+    return sizes.get("", sizes or None)

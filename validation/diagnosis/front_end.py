@@ -34,7 +34,7 @@ def candidates(rejection: Rejection) -> Iterator[Candidate]:
 
 def _decibels(rejection: Rejection, name: str) -> Floats | None:
     """The curves of SNR or RCS, if they were compared and are in decibels."""
-    if not rejection.has(name) or not rejection.pairing.units.get(name, "dB").startswith("dB"):
+    if not rejection.has(name) or not (rejection.pairing.unit(name) or "dB").startswith("dB"):
         return None
     curves = rejection.curves(name)
     return curves if readable(curves) else None

@@ -6,10 +6,13 @@ from validation.arrays import Floats, Integers
 from validation.diagnosis.readings import BEYOND_DOUBT, Reading, read
 from validation.diagnosis.rejection import Candidate, Rejection, factor, side
 from validation.scorecard.parts import Finding
+from validation.series.times import sampling_step
 from validation.verdict.evidence import Clue, Evidence
 
 FEWEST_RUNS = 5
 FEWEST_SAMPLES = 4
+FEWEST_FOR_FORM = 16  # samples
+FEWEST_CYCLES = 4
 SURPRISING = 3.0  # -log p
 
 
@@ -22,6 +25,8 @@ def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Cand
             f"observed {name} lies between the modes of the simulation, at a level where hardly any run goes"
         )
         return [Candidate(Finding("between_modes", text, metrics=(name,)), BEYOND_DOUBT)]
+    if form := _in_form(rejection, name, curves, evidence.clues):
+        return [Candidate(form, BEYOND_DOUBT)]
     found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
     found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
     off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING
@@ -79,6 +84,34 @@ def _between_modes(curves: Floats, clues: tuple[Clue, ...], strongest: Clue) -> 
     inside = np.minimum((runs < observed).mean(axis=0), (runs > observed).mean(axis=0)) > 0.03
     noisier = strongest.name == "roughness" and strongest.high and strongest.surprise > 2 * in_valley
     return bool(in_valley > SURPRISING and inside.mean() > 0.7 and not noisier)
+
+
+def _in_form(rejection: Rejection, name: str, curves: Floats, clues: tuple[Clue, ...]) -> Finding | None:
+    """A tone, few values or skew, where the exact test points there. Other readings would misname them."""
+    observed, runs, times = _compared(curves)
+    if observed.size < FEWEST_FOR_FORM:
+        return None
+    most = max(clue.surprise for clue in clues)
+    telling = {clue.name: clue for clue in clues if clue.surprise > max(SURPRISING, most / 2)}
+    gap = observed - np.nanmedian(runs, axis=0)
+    power = np.abs(np.fft.rfft(gap - gap.mean(), 4 * gap.size)) ** 2
+    peak = int(power.argmax())
+    levels = np.unique(observed).size
+    if levels == 2 and np.unique(runs[:, 0]).size > 2 and "mean" not in telling:
+        text = "takes only two values, unlike the simulation; if that is its rounding, give the resolution"
+        return Finding("distribution", f"observed {name} {text}", metrics=(name,))
+    if "tone" in telling and peak >= 4 * FEWEST_CYCLES and power[peak] > 8 * power.mean():
+        time = rejection.pairing.time
+        period = sampling_step(np.unique(time[times % time.size])) * 4 * gap.size / peak
+        size = rejection.amount(2 * np.sqrt(power[peak]) / gap.size, name)
+        unit = rejection.pairing.time_unit.replace("sample", "samples")
+        text = f"oscillates as the runs do not, by about {size} with a period of {period:.3g}"
+        return Finding("oscillation", f"observed {name} {text} {unit}".rstrip(), metrics=(name,))
+    # An excursion skews a curve too, but hardly parts its mean from its median.
+    if "skew" in telling and abs(gap.mean() - np.median(gap)) > 0.2 * gap.std():
+        text = f"is skewed more {'upwards' if telling['skew'].high else 'downwards'} than the simulation"
+        return Finding("distribution", f"observed {name} {text}", metrics=(name,))
+    return None
 
 
 def _from_ranks(curves: Floats, clue: Clue) -> Reading:

@@ -203,6 +203,7 @@ def _excursion(errors: Floats, departures: Floats) -> Reading | None:
     if sigmas < NOTICED or swings[0, first] <= swings[1:].max():
         return None
     size = float(np.nanmean(departures[0, first : last + 1]))
+    size -= float(np.nanmean(np.delete(departures[0], np.s_[first : last + 1])))  # a run has its own offset
     return Reading("excursion", float(np.copysign(sigmas, size)), size, (first, last))
 
 

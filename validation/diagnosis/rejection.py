@@ -10,6 +10,7 @@ from validation.scorecard.parts import Finding
 from validation.series.channels import THOUSANDTHS
 
 MOST_RUNS = 400  # plenty for a mean and a spread
+JOINED_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -26,21 +27,28 @@ class Rejection:
 
     pairing: Pairing
     rejected: tuple[str, ...]  # the metrics that the exact test rejects, the most extreme first
+    observed_runs: tuple[int, ...]  # those that are looked at
 
     def has(self, *names: str) -> bool:
         """Whether all these metrics were compared."""
         return all(name in self.pairing.observed for name in names)
 
     def curves(self, name: str) -> Floats:
-        """The observation as row 0, above the runs; the runs have the observation's gaps as well."""
-        observed = self.pairing.observed[name]
-        curves = np.vstack([observed, self.pairing.simulated[name][:MOST_RUNS]])
-        curves[:, np.isnan(observed)] = np.nan
+        """The observation as row 0, above the runs; the runs have the observation's gaps as well.
+
+        Several observed runs are laid end to end, and so are as many runs, drawn at random, in each row.
+        """
+        observed, runs = self.pairing.observed[name][list(self.observed_runs)], self.pairing.simulated[name]
+        if len(observed) > 1:
+            drawn = np.random.default_rng(0).integers(len(runs), size=(JOINED_ROWS, len(observed)))
+            runs = runs[drawn].reshape(JOINED_ROWS, -1)
+        curves = np.vstack([observed.ravel(), runs[:MOST_RUNS]])
+        curves[:, np.isnan(curves[0])] = np.nan
         return curves
 
     def amount(self, size: float, name: str) -> str:
         """The magnitude of `size` to two figures, in the unit of the metric."""
-        unit = self.pairing.units.get(name, "")
+        unit = self.pairing.unit(name) or ""
         if unit in THOUSANDTHS:
             size, unit = size * 1e3, THOUSANDTHS[unit]
         if unit.startswith("dB"):
@@ -49,12 +57,18 @@ class Rejection:
 
     def when(self, window: tuple[int, int] | None) -> str:
         """The part of the record that a reading concerns."""
+        time = self.pairing.time
         if window is None:
             return "throughout the pass" if self.pairing.sensor else "throughout"
-        first, last = (f"{self.pairing.time[index]:.10g}" for index in window)
-        unit = self.pairing.time_unit
-        axis, unit = ("sample", "") if unit == "sample" else ("time", f" {unit}".rstrip())
-        return f"at {axis} {first}{unit}" if first == last else f"from {axis} {first} to {last}{unit}"
+        if window[0] // time.size != window[1] // time.size:
+            return "in some of them"
+        first, last = (time[index % time.size] for index in window)
+        return f"at {self.moment(first)}" if first == last else f"from {self.moment(first, last)}"
+
+    def moment(self, *times: float) -> str:
+        """'time 3 s', or 'sample 3 to 5'."""
+        unit, text = self.pairing.time_unit, " to ".join(f"{time:.10g}" for time in times)
+        return f"sample {text}" if unit == "sample" else f"time {text} {unit}".rstrip()
 
 
 def figures(size: float) -> str:

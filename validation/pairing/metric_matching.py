@@ -1,14 +1,14 @@
 """Which simulated metric goes with which observed one."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from validation.errors import InputError
 from validation.series.series import UNNAMED, Series
 from validation.series.units import same_unit, split_suffix
 from validation.tracks.table_1 import EXTRAS, RADAR_METRICS, has_truth
-from validation.wording import nearest_or_all, quoted
+from validation.wording import listing, nearest_or_all, quoted
 
 _EXTRA_NAMES = {metric.name for metric in EXTRAS}
 _SAYS_NOTHING = re.compile(
@@ -152,3 +152,20 @@ def _nothing_shared(ours: list[str], theirs: list[str], unavailable: dict[str, s
     if len(ours) == len(theirs) == 1 and not absent:
         absent = f"; if they are one metric, add --observed-variables {ours[0] + '=' + theirs[0]!r}"
     return f"no metric is on both sides (simulated: {quoted(ours)}; observed: {quoted(theirs)}){absent}"
+
+
+def name_among(option: str, name: object, partners: Mapping[str, Partners]) -> str:
+    """The compared metric that an option names, as either side or the scorecard spells it."""
+    for likeness in _LIKENESSES:
+        wanted = likeness(str(name))
+        found = [own for own, one in partners.items() if wanted in map(likeness, (own, *one[:2]))]
+        if len(found) == 1:
+            return found[0]
+    hint = nearest_or_all(str(name), list(partners), "choose from")
+    raise InputError(f"{option}: {name!r} is not among the metrics compared; {hint}")
+
+
+def some_of(some: Iterable[str], every: Iterable[str]) -> str:
+    """Some metrics by name, or "every metric"."""
+    names = list(some)
+    return "every metric" if len(names) == len(list(every)) > 1 else listing(names)

@@ -1,19 +1,23 @@
 """An ensemble and an observation brought onto the same metrics and times, with what is missing reported."""
 
+import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from validation.arrays import Flags, Floats, Integers
+from validation.arrays import Flags, Floats
 from validation.errors import InputError
-from validation.pairing.metric_matching import match_metrics
-from validation.pairing.time_matching import Match, match_times
+from validation.pairing import coverage, independence
+from validation.pairing.coverage import Gaps
+from validation.pairing.metric_matching import Partners, match_metrics, some_of
+from validation.pairing.options import PairingOptions, by_metric
+from validation.pairing.sides import Sides, Survey, named_runs, run_labels
+from validation.pairing.time_matching import match_times
 from validation.series.channels import Sensor
 from validation.series.series import Series, mapped
-from validation.wording import listing
 
 
 @dataclass(frozen=True)
@@ -22,236 +26,141 @@ class Pairing:
 
     time: Floats
     simulated: Mapping[str, Floats]  # each (n_runs, times); may read from disk at each look-up
-    observed: Mapping[str, Floats]  # each (times,)
+    observed: Mapping[str, Floats]  # each (observed runs, times)
     n_runs: int
-    units: Mapping[str, str] = field(default_factory=dict)
-    time_unit: str = "s"
-    epoch: str | None = None
-    sensor: Sensor | None = None
-    not_compared: Mapping[str, str] = field(default_factory=dict)  # metric -> why
-    warnings: tuple[str, ...] = ()
-    sources: Mapping[str, Any] = field(default_factory=dict)  # "simulated" and "observed" provenance
+    observed_runs: tuple[str, ...]  # their names
+    partners: Mapping[str, Partners]
+    gaps: tuple[Gaps, ...]  # those that are tested
+    both_have_gaps: bool
+    unobserved: Mapping[str, float]  # metric -> the share of the simulated span with no observed value
+    sorted_runs: tuple[str, ...]  # the metrics whose runs are evidently percentiles
+    time_unit: str
+    epoch: str | None
+    sensor: Sensor | None
+    not_compared: Mapping[str, str]  # metric -> why
+    warnings: tuple[str, ...]
+    sources: Mapping[str, Any]  # provenance
+
+    @property
+    def n_observed(self) -> int:
+        """How many runs of the real system there are."""
+        return len(self.observed_runs)
+
+    def unit(self, name: str) -> str | None:
+        """The unit that either side declares for a metric."""
+        return self.partners[name].unit
 
 
-def pair(
-    simulated: Series,
-    observed: Series,
-    *,
-    metrics: Iterable[str] | str | None = None,
-    time_tolerance: float | None = None,
-    time_offset: float | None = None,
-) -> Pairing:
-    """Match metrics by name and samples by time, and drop the runs that have no value to compare.
+def pair(simulated: Series, observed: Series, options: PairingOptions | None = None) -> Pairing:
+    """Match metrics by name and samples by time, and drop the runs that have nothing of their own to compare.
 
-    `metrics` picks some by name, or "all" to include the extras. `time_tolerance` (by default a tenth of the
-    finer step) and `time_offset` (added to the observed times) are in the simulation's unit of time.
-    Every metric of the result has at least one time at which the observation and a run have a value.
+    Every metric of the result has at least one time at which an observed run and a run have a value.
     """
+    options = options or PairingOptions()
     if simulated.sensor and observed.sensor and simulated.sensor != observed.sensor:
         raise InputError(
             f"the simulation is of a {simulated.sensor} but the observation is of a {observed.sensor}"
         )
-    partners, not_compared = match_metrics(simulated, observed, metrics)
-    match = match_times(simulated, observed, time_tolerance, time_offset)
+    partners, not_compared = match_metrics(simulated, observed, options.metrics)
+    match = match_times(simulated, observed, options.time_tolerance, options.time_offset, options.span)
+    resolutions = by_metric("resolution", options.resolution, partners)
+    turns = by_metric("angles", options.angles, partners)
+    sides = Sides(simulated, observed, partners, match, resolutions, turns, options.gaps)
 
-    observations, covers = {}, {}
-    for name, (ours, theirs, _) in partners.items():
-        runs, seen = simulated.metrics[ours], observed.metrics[theirs]
-        if len(seen) != 1:
-            raise InputError(
-                f"{_place(observed, 'observed')}: holds {len(seen):,} runs but an observation is one; "
-                "pick it with --observed-run, or swap the two inputs"
-            )
-        _refuse_infinite(seen, observed, "observed", theirs)
-        _refuse_infinite(runs, simulated, "simulated", ours)
-        seen = seen[0, match.observed]
-        cover = _cover(runs[:, match.simulated], seen)
-        if isinstance(cover, str):
-            not_compared[name] = cover
-        else:
-            observations[name], covers[name] = seen, cover
-    if not covers:
-        raise InputError(
-            "nothing can be compared: " + "; ".join(_grouped({n: not_compared[n] for n in partners}))
-        )
-
-    kept = np.logical_or.reduce([cover.runs_present for cover in covers.values()])
-    rows = slice(None) if kept.all() else kept
-    warnings = [text if text in observed.warnings else f"Simulation: {text}" for text in simulated.warnings]
-    warnings += [f"Observation: {text}" for text in observed.warnings if text not in simulated.warnings]
-    warnings += match.warnings
-    warnings += _run_warnings(covers, kept, simulated) + _time_warnings(covers, match)
-    warnings += _copy_warnings(covers, simulated)
-    empty = {name: not_compared[name] for name in partners if name not in covers}
-    warnings += [f"Not compared: {text}." for text in _grouped(empty)]
+    looks = {name: sides.look_at(name) for name in partners}
+    surveys = {name: look.survey for name, look in looks.items() if isinstance(look.survey, Survey)}
+    empty = {name: look.survey for name, look in looks.items() if isinstance(look.survey, str)}
+    reasons = [f"in {names}, {reason}" for reason, names in _by_text(empty.items(), ()).items()]
+    if not surveys:
+        raise InputError("nothing can be compared: " + "; ".join(reasons))
+    kept_observed, kept, left_out = _kept(sides, surveys)
+    rows, covers = slice(None) if kept.all() else kept, {name: one.cover for name, one in surveys.items()}
 
     def ensemble(name: str) -> Floats:
-        return np.ascontiguousarray(simulated.metrics[partners[name].simulated][rows][:, match.simulated])
+        runs, seen = sides.at_matched_times(name)
+        runs = sides.reconciled(name, runs, seen).runs if surveys[name].runs_changed else runs
+        return np.ascontiguousarray(runs[rows])
 
+    warnings = [text if text in observed.warnings else f"Simulation: {text}" for text in simulated.warnings]
+    warnings += [f"Observation: {text}" for text in observed.warnings if text not in simulated.warnings]
+    warnings += [*match.warnings, *left_out, *coverage.run_warnings(covers, int(kept.sum()))]
+    warnings += coverage.time_warnings(covers, match.time, gaps_tested=sides.gaps_tested)
+    warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
+    digest = hashlib.sha256()
+    for survey in surveys.values():
+        digest.update(survey.given[~np.isnan(survey.given)].tobytes())
     return Pairing(
         time=match.time,
-        simulated=mapped(simulated.metrics, covers, ensemble),
-        observed=observations,
+        simulated=mapped(simulated.metrics, surveys, ensemble),
+        observed={name: survey.observed[kept_observed] for name, survey in surveys.items()},
         n_runs=int(kept.sum()),
-        units={name: unit for name in covers if (unit := partners[name].unit)},
+        observed_runs=tuple(run_labels(kept_observed, observed)),
+        partners=partners,
+        gaps=coverage.merged((look.gaps for look in looks.values()), np.concatenate([kept_observed, kept])),
+        both_have_gaps=any(cover.runs_with_gaps and cover.unobserved for cover in covers.values()),
+        unobserved={name: look.unobserved for name, look in looks.items() if look.unobserved},
+        sorted_runs=tuple(name for name, survey in surveys.items() if survey.are_sorted),
         time_unit=match.unit,
         epoch=match.epoch,
         sensor=simulated.sensor or observed.sensor,
-        not_compared=not_compared,
+        not_compared=not_compared | empty,
         warnings=tuple(warnings),
-        sources={"simulated": dict(simulated.source), "observed": dict(observed.source)},
+        sources={
+            "simulated": dict(simulated.source),
+            "observed": dict(observed.source),
+            "observed_values_sha256": digest.hexdigest(),
+        },
     )
 
 
-@dataclass(frozen=True)
-class _Cover:
-    """Where one metric has values."""
+def _kept(sides: Sides, surveys: Mapping[str, Survey]) -> tuple[Flags, Flags, list[str]]:
+    """The observed runs and the runs that count, and a warning for each reason to leave some out."""
+    seen = np.logical_or.reduce([~np.isnan(survey.given).all(axis=1) for survey in surveys.values()])
+    present = np.logical_or.reduce([survey.cover.runs_present for survey in surveys.values()])
+    curves = (np.vstack(sides.at_matched_times(name)[::-1]) for name in surveys)
+    repeats = independence.repeats([survey.fingerprints for survey in surveys.values()], curves, seen.size)
+    warnings, kept = [], []
+    for role, series, has_values, repeated in (
+        ("observed", sides.observed, seen, repeats[: seen.size]),
+        ("simulated", sides.simulated, present, repeats[seen.size :]),
+    ):
+        kept.append(has_values & ~repeated)
+        reasons = {
+            "having nothing to compare (all NaN)": ~has_values,
+            "being duplicates of earlier runs, as when a seed is used twice": has_values & repeated,
+        }
+        warnings += [
+            f"Left out for {reason}: {role} {named_runs(which, series)}. "
+            f"{kept[-1].sum():,} of {which.size:,} runs remain."
+            for reason, which in reasons.items()
+            if which.any()
+        ]
+    if seen.size > present.size:
+        warnings.append("There are more observed runs than simulated ones. Are the two inputs swapped?")
+    return kept[0], kept[1], warnings
 
-    runs_present: Flags  # (runs,): has a value at some compared time
-    copies: Flags  # (runs,): equals the observation
-    unobserved: Flags  # (times,): simulated but not observed
-    unsimulated: int  # times observed but in no run
-    observed_lost_at: int | None = None  # the first of the unobserved times that close the observation
-    runs_with_gaps: int = 0
-    runs_lost: int = 0  # with no value at the last compared time
-    fewest_runs: int = 0
 
+def _remarks(surveys: Mapping[str, Survey], kept: Flags, simulated: Series) -> Iterator[str]:
+    """What was found of single metrics, said once for all that it holds for."""
 
-def _cover(runs: Floats, observed: Floats) -> _Cover | str:
-    """How far the two sides cover one another, or why they do not at all."""
-    missing, seen = np.isnan(runs), ~np.isnan(observed)
-    simulated = ~missing.all(axis=0)
-    compared = seen & simulated
-    if not seen.any():
-        return "the observation has no values (all are missing or NaN)"
-    if not compared.any():
-        return "no simulated run has a value " + (
-            "where the observation has one" if simulated.any() else "(all NaN)"
+    def about_runs(which: Mapping[str, Flags]) -> list[tuple[str, str]]:
+        texts = ((name, named_runs(flags, simulated)) for name, flags in which.items() if flags.any())
+        return list(_by_text(texts, surveys).items())[:3]
+
+    for runs, names in about_runs({name: kept & ~one.cover.runs_present for name, one in surveys.items()}):
+        yield f"Left out of {names} for having no values there: simulated {runs}."
+    for runs, names in about_runs({name: survey.copies for name, survey in surveys.items()}):
+        yield (
+            f"The observation is identical to simulated {runs} in {names}. "
+            "If it is a copy of a run, agreement shows nothing: leave that run out."
         )
-    times = np.flatnonzero(compared)
-    missing &= compared
-    unobserved = simulated & ~seen
-    tail = np.flatnonzero(unobserved[times[-1] :])
-    gaps = np.count_nonzero(missing, axis=1) if missing.any() else np.zeros(len(runs), dtype=int)
-    present = gaps < len(times)
-    return _Cover(
-        runs_present=present,
-        copies=_copies(runs, observed, times),
-        unobserved=unobserved,
-        unsimulated=int((seen & ~simulated).sum()),
-        observed_lost_at=int(times[-1] + tail[0]) if len(tail) else None,
-        runs_with_gaps=int((present & (gaps > 0)).sum()),
-        runs_lost=int((present & missing[:, times[-1]]).sum()),
-        fewest_runs=len(runs) - (int(missing.sum(axis=0).max()) if gaps.any() else 0),
-    )
+    remarks = ((name, remark) for name, survey in surveys.items() for remark in survey.remarks)
+    yield from (f"In {names}, {remark}" for remark, names in _by_text(remarks, surveys).items())
 
 
-def _copies(runs: Floats, observed: Floats, times: Integers) -> Flags:
-    """The runs equal to the observation. Many of them, or several constant ones, are ties, not copies."""
-    last = runs[:, times[-1]]
-    # A copy may have been rounded on its way through a file; a few samples could be that close by chance.
-    rounding = 1e-4 * (np.fmax.reduce(last) - np.fmin.reduce(last)) if len(times) >= 8 else 0.0
-    same: Flags = np.abs(last - observed[times[-1]]) <= rounding
-    if same.any():
-        same[same] = (np.abs(runs[same][:, times] - observed[times]) <= rounding).all(axis=1)
-        if same.sum() > max(1, len(runs) / 2) or (same.sum() > 1 and np.ptp(observed[times]) == 0):
-            same[:] = False
-    return same
-
-
-def _copy_warnings(covers: dict[str, _Cover], simulated: Series) -> list[str]:
-    copied = {name: _runs(cover.copies, simulated) for name, cover in covers.items() if cover.copies.any()}
-    return [
-        f"The observation is identical to simulated {runs} in {names}. "
-        "If it is a copy of a run, agreement shows nothing: leave that run out."
-        for runs, names in _by_value(copied, covers).items()
-    ][:3]
-
-
-def _run_warnings(covers: dict[str, _Cover], kept: Flags, simulated: Series) -> list[str]:
-    warnings, n_runs = [], int(kept.sum())
-    if not kept.all():
-        warnings.append(
-            f"Left out for having nothing to compare (all NaN): simulated {_runs(~kept, simulated)}. "
-            f"{n_runs:,} of {len(kept):,} runs remain."
-        )
-    absent = {n: _runs(gone, simulated) for n, c in covers.items() if (gone := kept & ~c.runs_present).any()}
-    warnings += [
-        f"Left out of {names} for having no values there: simulated {runs}."
-        for runs, names in list(_by_value(absent, covers).items())[:3]
-    ]
-    if gappy := {name: cover for name, cover in covers.items() if cover.runs_with_gaps}:
-        count = _most(cover.runs_with_gaps for cover in gappy.values())
-        lost = max(cover.runs_lost for cover in gappy.values())
-        fewest = min(cover.fewest_runs for cover in gappy.values())
-        warnings.append(
-            f"Values of {_names(gappy, covers)} are missing in {count} of the {n_runs:,} simulated runs"
-            + (f", with {lost:,} ending early (a lost track or a shorter run)" if lost else "")
-            + f". Each time is judged on the runs present, {fewest:,} at the least."
-        )
-    return warnings
-
-
-def _time_warnings(covers: dict[str, _Cover], match: Match) -> list[str]:
-    warnings = []
-    if gappy := {name: cover for name, cover in covers.items() if cover.unobserved.any()}:
-        count = _most(int(cover.unobserved.sum()) for cover in gappy.values())
-        ends = [cover.observed_lost_at for cover in gappy.values() if cover.observed_lost_at is not None]
-        warnings.append(
-            f"The observation has gaps: it is missing at {count} of {len(match.time):,} times "
-            f"in {_names(gappy, covers)}"
-            + (f", and has nothing from time {match.time[min(ends)]:.10g} on" if ends else "")
-            + ". Those times were not compared."
-        )
-    if gappy := {name: cover for name, cover in covers.items() if cover.unsimulated}:
-        count = _most(cover.unsimulated for cover in gappy.values())
-        warnings.append(
-            f"No simulated run has a value at {count} of the observed times in {_names(gappy, covers)}. "
-            "Those times were not compared."
-        )
-    return warnings
-
-
-def _refuse_infinite(values: Floats, series: Series, role: str, name: str) -> None:
-    if values.ndim != 2 or values.shape[1] != len(series.time):
-        raise InputError(
-            f"{role}: {name!r} has shape {values.shape}; it should be (runs, {len(series.time)})"
-        )
-    if (infinite := np.isinf(values)).any():
-        run, step = np.argwhere(infinite)[0]
-        where = f"in {_runs(np.arange(len(values)) == run, series)} " if len(values) > 1 else ""
-        raise InputError(
-            f"{_place(series, role)}: {name!r} is infinite {where}at time {series.time[step]:.10g} "
-            f"(index {step}); use NaN for a missing value"
-        )
-
-
-def _place(series: Series, role: str) -> str:
-    return str(series.source.get("file", role))
-
-
-def _runs(which: Flags, series: Series) -> str:
-    labels = [repr(series.runs[run]) if series.runs else str(run) for run in np.flatnonzero(which)]
-    return f"run{'s' * (len(labels) > 1)} {listing(labels)}"
-
-
-def _names(some: Iterable[str], every: dict[str, _Cover]) -> str:
-    names = list(some)
-    return "every metric" if len(names) == len(every) > 1 else listing(names)
-
-
-def _most(counts: Iterable[int]) -> str:
-    distinct = set(counts)
-    return f"{'up to ' * (len(distinct) > 1)}{max(distinct):,}"
-
-
-def _by_value(texts: dict[str, str], every: dict[str, _Cover]) -> dict[str, str]:
+def _by_text(texts: Iterable[tuple[str, str]], every: Iterable[str]) -> dict[str, str]:
     """Each distinct text, with the metrics that it applies to."""
     groups = defaultdict(list)
-    for name, text in texts.items():
+    for name, text in texts:
         groups[text].append(name)
-    return {text: _names(names, every) for text, names in groups.items()}
-
-
-def _grouped(reasons: dict[str, str]) -> list[str]:
-    return [f"in {names}, {reason}" for reason, names in _by_value(reasons, {}).items()]
+    return {text: some_of(names, every) for text, names in groups.items()}

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from validation.arrays import Floats, Integers
+from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.series.series import UNTIMED, Series
 from validation.series.times import TOLERANCE_OF_STEP, sampling_step, seconds_between
 from validation.series.units import SECONDS_IN
+from validation.wording import counted
 
 LEAST_SHARE_MATCHED = 0.9  # of the sparser grid's times, where the two overlap
 
@@ -24,28 +25,90 @@ class Match:
     time: Floats
     simulated: Integers | slice
     observed: Integers | slice
+    expected: Flags  # of the simulated times: in the window, and on the observation's sampling step
+    recorded: Flags  # of the simulated times: every observed run has a row there
+    lags: Floats | None  # (observed runs, times): how much later each sample is tagged; None if no side's is
+    run_lags: Floats | None
     unit: str
     epoch: str | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
 
 
-def match_times(simulated: Series, observed: Series, tolerance: float | None, offset: float | None) -> Match:
-    """Match each time to its nearest on the other side. `offset` is added to the observed times first."""
+def match_times(
+    simulated: Series,
+    observed: Series,
+    tolerance: float | None,
+    offset: float | None,
+    window: tuple[float, float],
+) -> Match:
+    """Match each time in the window to its nearest on the other side.
+
+    `offset` is added to the observed times first.
+    """
     if tolerance is not None and not 0 <= tolerance < np.inf:
         raise InputError(f"the time tolerance must be zero or more, not {tolerance}")
     if offset is not None and not np.isfinite(offset):
         raise InputError(f"the time offset must be a number, not {offset}")
     if UNTIMED in (simulated.time_unit, observed.time_unit) and offset is None:
-        return _by_position(simulated, observed)
-    ours = simulated.time
-    theirs, unit, epoch, warnings = _on_one_clock(simulated, observed, offset)
-    if np.array_equal(ours, theirs):
-        return Match(ours, slice(None), slice(None), unit, epoch, tuple(warnings))
-
-    steps = [sampling_step(time) for time in (ours, theirs) if len(time) > 1]
-    step = min(steps, default=0.0)
+        timed = _by_position(simulated, observed)
+        ours, theirs, unit, epoch = timed.time, timed.time, timed.time_unit or "s", timed.epoch
+        warnings: list[str] = []
+    else:
+        ours = simulated.time
+        theirs, unit, epoch, warnings = _on_one_clock(simulated, observed, offset)
+    step = min((sampling_step(time) for time in (ours, theirs) if len(time) > 1), default=0.0)
     tolerance = TOLERANCE_OF_STEP * step if tolerance is None else tolerance
     rounding = 1e-6 * step + 4 * np.spacing(np.abs(ours).max())
+    here, there = _nearest_pairs(ours, theirs, tolerance, rounding, unit, offset or 0.0)
+
+    inside = (ours >= window[0] - rounding) & (ours <= window[1] + rounding)
+    unmatched = np.delete(theirs, there)
+    here, there = here[inside[here]], there[inside[here]]
+    if not here.size:
+        raise InputError(
+            f"window: no compared time lies from {window[0]:.10g} to {window[1]:.10g} "
+            f"({_grids(ours, theirs, unit)})"
+        )
+    time, apart = ours[here], theirs[there] - ours[here]
+    apart[np.abs(apart) <= rounding] = 0
+    span = f"{time[0]:.10g} to {time[-1]:.10g} {unit}"
+    if not inside.all():
+        warnings.append(f"The window leaves out {counted(int((~inside).sum()), 'time')}: only {span} counts.")
+    if apart.any():
+        warnings.append(
+            f"Times were matched to the nearest sample, up to {np.abs(apart).max():.3g} {unit} away "
+            f"(tolerance {tolerance:.3g} {unit}). A difference that this can explain was not counted."
+        )
+    if left := int(((unmatched >= window[0]) & (unmatched <= window[1])).sum()):
+        warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
+    if len(time) < inside.sum():
+        warnings.append(
+            f"The observation covers {len(time):,} of the {inside.sum():,} simulated times ({span}); "
+            "only those were compared."
+        )
+
+    shifts, run_shifts = _shifts(observed, there, unit), _shifts(simulated, here, unit)
+    recorded = np.zeros(len(ours), dtype=bool)
+    recorded[here] = ~np.isnan(shifts).any(axis=0)
+    lags, run_lags = apart + np.nan_to_num(shifts), np.nan_to_num(run_shifts)
+    return Match(
+        time,
+        _as_slice(here),
+        _as_slice(there),
+        _expected(here, inside),
+        recorded,
+        lags if lags.any() or run_lags.any() else None,
+        run_lags if run_lags.any() else None,
+        unit,
+        epoch,
+        tuple(warnings),
+    )
+
+
+def _nearest_pairs(
+    ours: Floats, theirs: Floats, tolerance: float, rounding: float, unit: str, offset: float
+) -> tuple[Integers, Integers]:
+    """The indices on each side of the times that are each other's nearest, and near enough."""
     reach = tolerance + rounding
     partner = _nearest(theirs, ours)
     mutual = _nearest(ours, theirs)[partner] == np.arange(len(theirs))
@@ -53,51 +116,52 @@ def match_times(simulated: Series, observed: Series, tolerance: float | None, of
 
     start, end = max(ours[0], theirs[0]) - reach, min(ours[-1], theirs[-1]) + reach
     shared = min(int(((time >= start) & (time <= end)).sum()) for time in (ours, theirs))
-    grids = f"simulated: {_grid(ours, unit)}; observed: {_grid(theirs, unit)}"
     if start > end:
-        needed = ours[0] - theirs[0] + (offset or 0)
         raise InputError(
-            f"the simulated and observed times do not overlap ({grids}); "
-            f"if both start at the same moment of the event, add --time-offset={needed:.15g}"
+            f"the simulated and observed times do not overlap ({_grids(ours, theirs, unit)}); if both start "
+            f"at the same moment of the event, add --time-offset={ours[0] - theirs[0] + offset:.15g}"
         )
     if len(matched) < max(LEAST_SHARE_MATCHED * shared, min(2, len(ours), len(theirs))):
         raise InputError(
             f"the time grids do not match: only {len(matched):,} times agree within {tolerance:.3g} {unit} "
-            f"({grids}). Values are never interpolated: simulate at the observed times, "
+            f"({_grids(ours, theirs, unit)}). Values are never interpolated: simulate at the observed times, "
             "or set --time-tolerance or --time-offset"
         )
-
-    if (worst := np.abs(ours[partner[matched]] - theirs[matched]).max()) > rounding:
-        warnings.append(
-            f"Times were matched to the nearest sample, up to {worst:.3g} {unit} away "
-            f"(tolerance {tolerance:.3g} {unit}); nothing was interpolated."
-        )
-    if left := len(theirs) - len(matched):
-        warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
-    time = ours[partner[matched]]
-    if len(time) < len(ours):
-        warnings.append(
-            f"The observation covers {len(time):,} of the {len(ours):,} simulated times "
-            f"({time[0]:.10g} to {time[-1]:.10g} {unit}); only those were compared."
-        )
-    return Match(
-        time,
-        partner[matched] if len(time) < len(ours) else slice(None),
-        matched,
-        unit,
-        epoch,
-        tuple(warnings),
-    )
+    return partner[matched], matched
 
 
-def _by_position(simulated: Series, observed: Series) -> Match:
+def _shifts(series: Series, times: Integers, unit: str) -> Floats:
+    """Each run's own tags less the series' times, in `unit`; NaN where a run has no row."""
+    shifts = series.time_shifts
+    if shifts is None or shifts.shape != next(iter(series.metrics.values())).shape:
+        return np.zeros((1, times.size))
+    return shifts[:, times] * (SECONDS_IN.get(series.time_unit, 1.0) / SECONDS_IN.get(unit, 1.0))
+
+
+def _expected(matched: Integers, inside: Flags) -> Flags:
+    """The simulated times at which the observation would have a sample if it had no holes."""
+    steps = np.diff(matched)
+    stride = int(np.median(steps)) if steps.size and steps.min() > 1 else 1
+    places = np.arange(inside.size)
+    nearest = matched[_nearest(places.astype(float), matched.astype(float))]
+    expected: Flags = inside & ((places - nearest) % stride == 0)
+    return expected
+
+
+def _as_slice(indices: Integers) -> Integers | slice:
+    """A slice where one will do, which saves a copy of every metric."""
+    first, last = int(indices[0]), int(indices[-1])
+    return slice(first, last + 1) if last - first + 1 == indices.size else indices
+
+
+def _by_position(simulated: Series, observed: Series) -> Series:
+    """The side whose times stand for both."""
     if len(simulated.time) != len(observed.time):
         raise InputError(
             f"the simulation has {len(simulated.time):,} samples a run and the observation "
             f"{len(observed.time):,}; give times for both, or pad with NaN. Arrays are (runs, times)"
         )
-    timed = observed if simulated.time_unit == UNTIMED else simulated
-    return Match(timed.time, slice(None), slice(None), timed.time_unit or "s", timed.epoch)
+    return observed if simulated.time_unit == UNTIMED else simulated
 
 
 def _on_one_clock(
@@ -136,5 +200,8 @@ def _nearest(times: Floats, grid: Floats) -> Integers:
     return np.where(np.abs(grid[before] - times) <= np.abs(grid[after] - times), before, after)
 
 
-def _grid(time: Floats, unit: str) -> str:
-    return f"{len(time):,} from {time[0]:.10g} to {time[-1]:.10g} {unit}"
+def _grids(ours: Floats, theirs: Floats, unit: str) -> str:
+    return "; ".join(
+        f"{side}: {len(time):,} from {time[0]:.10g} to {time[-1]:.10g} {unit}"
+        for side, time in (("simulated", ours), ("observed", theirs))
+    )

@@ -15,6 +15,11 @@ Derived = TypeVar("Derived")
 ROUNDING = 16 * np.finfo(np.float64).eps
 
 
+def without_rounding_error(observed: Floats, run: Floats) -> Floats:
+    """An observed value that floating-point rounding alone sets apart from a run's is a tie."""
+    return np.where(np.abs(observed - run) <= ROUNDING * np.abs(observed), run, observed)
+
+
 @dataclass(frozen=True)
 class Curves:
     """The observation and the runs at the times where the observation and at least one run have a value."""
@@ -28,10 +33,7 @@ class Curves:
 
     @classmethod
     def where_comparable(cls, time: Floats, simulated: Floats, observed: Floats) -> "Curves":
-        """Drop the times that one side lacks, then the runs with nothing left.
-
-        An observed value that floating-point rounding alone sets apart from the first run's is a tie.
-        """
+        """Drop the times that one side lacks, then the runs with nothing left."""
         missing, compared = np.isnan(simulated), ~np.isnan(observed)
         runs = np.arange(len(simulated))
         if missing.any():
@@ -45,8 +47,7 @@ class Curves:
         if runs.size < len(simulated):
             simulated = simulated[runs]
         if runs.size:
-            tied = np.abs(observed - simulated[0]) <= ROUNDING * np.abs(observed)
-            observed = np.where(tied, simulated[0], observed)
+            observed = without_rounding_error(observed, simulated[0])
         return cls(time[times], simulated, observed, times, runs)
 
     def shared(self, derive: Callable[["Curves"], Derived]) -> Derived:

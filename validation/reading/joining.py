@@ -47,6 +47,15 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
     return grid, index, warnings
 
 
+def time_shifts(shape: tuple[int, int], runs: Integers, index: Integers, shifts: Floats) -> Floats | None:
+    """`Series.time_shifts` from each sample's run, place on the grid and shift; None if it says nothing."""
+    if index.size >= shape[0] * shape[1] and not shifts.any():
+        return None
+    table = np.full(shape, np.nan)
+    table[runs, index] = shifts
+    return table
+
+
 def join_runs(parts: Mapping[str, Series], place: str) -> Series:
     """One ensemble from the runs of several files or groups, by name. NaN fills what a run lacks."""
     first_label, first = next(iter(parts.items()))
@@ -60,9 +69,8 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
     )
     times = [_on_clock(part, first.time_unit, epoch) for part in parts.values()]
     lengths = [len(time) for time in times]
-    grid, index, warnings = common_grid(
-        np.repeat(np.arange(len(times)), lengths), np.concatenate(times), place
-    )
+    part_of, tags = np.repeat(np.arange(len(times)), lengths), np.concatenate(times)
+    grid, index, warnings = common_grid(part_of, tags, place)
     columns = np.split(index, np.cumsum(lengths)[:-1])
     names, units = _shared_names(parts, place)
     counts = [len(next(iter(part.metrics.values()))) for part in parts.values()]
@@ -77,6 +85,7 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
                 values[end - count : end, column] = part.metrics[names[name][label]]
         return values
 
+    shifts = time_shifts((len(parts), len(grid)), part_of, index, tags - grid[index])
     small = all(isinstance(part.metrics, dict) for part in parts.values())
     noted = {text: label for label, part in reversed(list(parts.items())) for text in part.warnings}
     return replace(
@@ -91,6 +100,7 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
             for label, count in zip(parts, counts, strict=True)
             for run in range(count)
         ),
+        time_shifts=None if shifts is None else np.repeat(shifts, counts, axis=0),
     )
 
 

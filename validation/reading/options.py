@@ -6,6 +6,7 @@ from typing import Literal
 from validation.tables.grid import TableOptions
 
 Role = Literal["simulated", "observed"]
+ALL_RUNS = "all"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +18,7 @@ class ReadOptions(TableOptions):
     variables: tuple[str, ...] = ()  # names, patterns like "FOLC*", or "new=old"
     run_axis: str | None = None  # "rows" or "columns", as the program that saved the array shows it
     where: tuple[str, ...] = ()  # "column=value": keep only those rows
-    run: str | None = None  # keep one run, by its name or its number from 0
+    run: str | None = None  # keep one run, by its name or its number from 0; "all" for observed runs
 
 
 def flag(name: str, role: Role) -> str:

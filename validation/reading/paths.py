@@ -14,7 +14,7 @@ from validation.files import hdf5
 from validation.files.text import sha256
 from validation.progress import Progress, unreported
 from validation.reading.joining import join_runs
-from validation.reading.options import ReadOptions, Role
+from validation.reading.options import ALL_RUNS, ReadOptions, Role
 from validation.reading.series_file import is_series_file, read_series_file
 from validation.reading.table.arrangement import table_series
 from validation.reading.variables.arrangement import variable_series
@@ -65,6 +65,8 @@ def _read_file(
 ) -> Series:
     """One file. No `progress` means that it is one run of many."""
     kind = kind_of(path)
+    if options.run == ALL_RUNS:  # the file is laid out as an ensemble is
+        role = "simulated"
     if kind == "table":
         series = table_series(read_table(path, options), options, role, n_times, one_run=progress is None)
         return _one_run(series, options.run, str(path))
@@ -83,8 +85,8 @@ def _read_file(
 
 def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series:
     file = TrackFile.open(path)
-    if options.run is None:
-        return file.series(progress=progress)
+    if options.run in (None, ALL_RUNS):
+        return _one_run(file.series(progress=progress), options.run, str(path))
     run = _run_index(options.run, (), file.layout.n_runs, str(path))
     series = file.series(range(run, run + 1))
     return replace(series, source={**series.source, "run": str(options.run)})
@@ -93,13 +95,17 @@ def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series
 def _one_run(series: Series, wanted: str | None, place: str) -> Series:
     if wanted is None:
         return series
+    if wanted == ALL_RUNS and ALL_RUNS not in series.runs:
+        return replace(series, source={**series.source, "run": ALL_RUNS})
     count = len(next(iter(series.metrics.values())))
     if count == 1 and not series.runs and not str(wanted).isdecimal():
         return series  # a column was picked by this name
     run = _run_index(wanted, series.runs, count, place)
     metrics = mapped(series.metrics, series.metrics, lambda name: series.metrics[name][run : run + 1].copy())
+    shifts = None if series.time_shifts is None else series.time_shifts[run : run + 1]
+    source = {**series.source, "run": str(wanted)}
     return replace(
-        series, metrics=metrics, runs=series.runs[run : run + 1], source={**series.source, "run": str(wanted)}
+        series, metrics=metrics, runs=series.runs[run : run + 1], source=source, time_shifts=shifts
     )
 
 

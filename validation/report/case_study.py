@@ -144,11 +144,15 @@ def verdict_cell(card: Scorecard) -> Cell:
 def overview_table(cards: Cards) -> Table:
     """A column for each case, the largest ensemble first."""
     rows: list[Row] = [["What really differs", *MISMATCHES]]
-    sizes = sorted(next(iter(cards.values())), reverse=True)
+    sizes, assumption = sorted(next(iter(cards.values())), reverse=True), ""
     for runs in sizes:
         sized = [by_runs[runs] for by_runs in cards.values()]
         alpha = sized[0].alphas[0]
         rows.append([f"Verdict from {runs:,} runs", *map(verdict_cell, sized)])
+        if approximate := [card.approximate for card in sized if card.approximate]:
+            cells = (f"about {card.approximate.p_value:.2g}" if card.approximate else "" for card in sized)
+            rows.append([f"Approximate p, {runs:,} runs", *cells])
+            assumption = f" An approximate p-value is not a verdict.  {approximate[0].assumes}"
         if runs == sizes[0]:
             rows.append(
                 [
@@ -170,7 +174,7 @@ def overview_table(cards: Cards) -> Table:
     caption = (
         f"At α = {alpha:g}, which the exact test needs {runs_needed(alpha):,} runs to reach. TR-1134's "
         "thresholds are approximate, apply to each metric by itself, and do not enter the verdict."
-    )
+    ) + assumption
     return Table(["", *(TITLES[case] for case in cards)], rows, caption, "l" * (len(cards) + 1))
 
 

@@ -12,7 +12,7 @@ RUNS_SHOWN = (10, 25, 50, 100, 999)
 
 def plan_text(plan: Plan, time_unit: str = "") -> str:
     """The runs that each procedure needs, the thresholds that they buy, and the answer."""
-    tables = [_needs(plan, time_unit)]
+    tables = [_needs(plan, time_unit), _trade(plan)]
     if plan.metrics:
         name, shortest = min(plan.metrics.items(), key=lambda item: item[1].n_independent)
         tables.append(
@@ -37,6 +37,15 @@ def _needs(plan: Plan, time_unit: str) -> Table:
     ]
     caption = f"TR-1134's rows bring its threshold down to {plan.threshold:g}%." if plan.metrics else ""
     return Table(header, rows, caption)
+
+
+def _trade(plan: Plan) -> Table:
+    rows = [
+        [counted(observed, "observed run"), *(f"{count:,}" for count in runs.values())]
+        for observed, runs in plan.runs_by_observed.items()
+    ]
+    caption = "Observed runs, such as passes, of one scenario can be scored together. They save many runs."
+    return Table(["Runs for the exact test", *_alphas(plan)], rows, caption)
 
 
 def _thresholds(plan: Plan, metric: MetricPlan, whose: str) -> Table:

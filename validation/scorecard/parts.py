@@ -52,7 +52,7 @@ class MetricScore:
 class CurveSummary:
     """Enough of one metric's curves to draw it without the inputs. NaN where nothing was compared."""
 
-    observed: Floats  # (times,)
+    observed: Floats  # (times,), or (observed runs, times) for several
     runs: Floats  # (at most 10, times): the first runs
     minimum: Floats
     median: Floats

@@ -20,21 +20,30 @@ from validation.scorecard import curves_file
 from validation.scorecard.parts import RESULTS, CurveSummary, Finding, MeanRank, MetricScore
 from validation.series.channels import Sensor
 from validation.significance import Verdict, alpha_key, checked_alphas
+from validation.verdict.approximate import Approximate
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # for several observed runs; a card of one is still written as version 1
 RESULTS_FILE = "scorecard.json"
-_ADDED_KEYS = {"runs_by_imputation": 0}  # which the first release did not write
+_ADDED_KEYS: dict[str, Any] = {  # which the first release did not write
+    "runs_by_imputation": 0,
+    "n_observed": 1,
+    "n_splits": None,
+    "approximate": None,
+    "primary": [],
+    "unobserved": {},
+    "sorted_runs": [],
+}
 
 
 @dataclass(frozen=True)
 class Scorecard:
-    """An ensemble judged against one observation."""
+    """An ensemble judged against one or more observed runs."""
 
     n_runs: int
     alphas: tuple[float, ...]  # ascending
     p_value: float
     runs_more_extreme: int
-    runs_as_extreme: int  # tied with the observation: p = (1 + more + tied) / (runs + 1)
+    runs_as_extreme: int  # tied with the observation: p = (1 + more + tied) / (rivals + 1)
     verdict: Mapping[str, Verdict]  # by alpha_key
     statement: str  # the verdict at the smallest alpha, and what it does and does not mean
     metrics: Mapping[str, MetricScore]
@@ -50,12 +59,25 @@ class Scorecard:
     time: Floats | None = field(default=None, repr=False)
     sketches: Mapping[str, CurveSummary] = field(default_factory=dict, repr=False)  # by metric
     runs_by_imputation: int = 0  # of the runs counted in p, those that count only through an imputed score
+    n_observed: int = 1
+    n_splits: int | None = None  # for several observed runs; the other splits then take the runs' place in p
+    approximate: Approximate | None = None  # where the exact test cannot reach every alpha
+    primary: tuple[str, ...] = ()
+    unobserved: Mapping[str, float] = field(default_factory=dict)  # metric -> share of the simulated span
+    sorted_runs: tuple[str, ...] = ()  # the metrics whose runs are evidently percentiles
+
+    @property
+    def n_rivals(self) -> int:
+        """How many runs, or other splits, the observation was ranked among."""
+        return self.n_runs if self.n_splits is None else self.n_splits - 1
 
     def to_dict(self) -> dict[str, Any]:
         """What scorecard.json holds: strict JSON values, with None for what is unknown."""
         content = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 1 if self.n_observed == 1 else FORMAT_VERSION,
             "n_runs": self.n_runs,
+            "n_observed": self.n_observed,
+            "n_splits": self.n_splits,
             "alphas": self.alphas,
             "p_value": self.p_value,
             "runs_more_extreme": self.runs_more_extreme,
@@ -63,6 +85,10 @@ class Scorecard:
             "runs_by_imputation": self.runs_by_imputation,
             "verdict": self.verdict,
             "statement": self.statement,
+            "approximate": self.approximate,
+            "primary": self.primary,
+            "unobserved": self.unobserved,
+            "sorted_runs": self.sorted_runs,
             "diagnosis": self.diagnosis,
             "warnings": self.warnings,
             "metric_order": list(self.metrics),  # a tool that sorts JSON keys must not reassign the curves
@@ -95,7 +121,7 @@ class Scorecard:
             raise InputError(f"{path}, line {error.lineno}: not a scorecard: {error.msg}") from error
         if not isinstance(stored, dict) or not {"format_version", "metrics"} <= stored.keys():
             raise InputError(f"{path}: not a scorecard: it has no format_version and metrics")
-        if stored["format_version"] != FORMAT_VERSION:
+        if stored["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{path}: format version {stored['format_version']!r} is not one that this release reads "
                 f"(up to {FORMAT_VERSION}); upgrade radar-scorecard"
@@ -130,8 +156,8 @@ def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Score
     ranked = 1 + card.runs_more_extreme + card.runs_as_extreme
     if (
         not names
-        or not 1 <= ranked <= card.n_runs + 1
-        or abs(card.p_value * (card.n_runs + 1) - ranked) > 1e-6
+        or not 1 <= ranked <= card.n_rivals + 1
+        or abs(card.p_value * (card.n_rivals + 1) - ranked) > 1e-6
     ):
         raise ValueError("its p_value does not follow from its metrics and counts of runs")
     for metric in card.metrics.values():

@@ -6,7 +6,7 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.procedures.curves import Curves
-from validation.verdict.evidence import rank_scores
+from validation.verdict.pool import rank_scores
 
 MOST_TIMES = 64
 MOST_RUNS = 250

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from validation.scorecard.parts import MetricScore
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict, format_p, runs_needed
-from validation.wording import counted
+from validation.wording import counted, listing
+
+MUCH_UNOBSERVED = 0.2
 
 
 def statement(card: Scorecard) -> str:
@@ -20,23 +22,56 @@ def heading(card: Scorecard) -> str:
 
 def explanation(card: Scorecard) -> str:
     """What the verdict rests on, and what it does and does not mean."""
+    if card.sorted_runs:
+        return (
+            f"the runs of {listing(card.sorted_runs)} are in order and never cross, so they are "
+            "percentiles or bounds and not independent runs. No p-value on this card means anything: give "
+            "the runs themselves."
+        )
     alpha, verdict = card.alphas[0], first_verdict(card.verdict)
-    basis = f"{_standing(card)} (p = {format_p(card.p_value)})"
+    basis = f"{_standing(card)} (p = {format_p(card.p_value)}){_unobserved(card)}"
+    primary = f" The primary metrics, with most of alpha: {listing(card.primary)}." if card.primary else ""
     if verdict == "inconsistent":
-        return f"{basis}. This is evidence that the simulation does not behave like the real system."
+        return f"{basis}. This is evidence that the simulation does not behave like the real system.{primary}"
     looser = next((other for other in card.alphas if card.p_value <= other), None)
-    aside = f" At alpha {looser:g} the simulation is rejected." if looser else ""
+    aside = (f" At alpha {looser:g} the simulation is rejected." if looser else "") + primary
     if verdict == "consistent":
         meaning = "At this alpha there is no evidence against the model, which is not proof that it is right."
         return f"{basis}. {meaning}{aside}"
-    needed = f"{runs_needed(alpha)} runs are needed for alpha {alpha:g}"
-    if card.n_runs >= runs_needed(alpha):
-        needed = f"too many runs are short or lack a metric to reach alpha {alpha:g}, so add more"
-    return f"{basis}; {needed}{_exceedances(card.metrics, alpha)}.{aside}"
+    if card.approximate:
+        aside += f" An approximate p-value, which is not the verdict, is {card.approximate.p_value:.2g}."
+    return f"{basis}; {_needed(card, alpha)}{_exceedances(card.metrics, alpha)}.{aside}"
+
+
+def _needed(card: Scorecard, alpha: float) -> str:
+    runs = runs_needed(alpha, card.n_observed)
+    if card.n_runs < runs:
+        return f"{runs} runs are needed for alpha {alpha:g}"
+    if card.n_rivals < runs_needed(alpha):
+        return f"alpha {alpha:g} is too small for a sample of the splits"
+    return f"too many runs are short or lack a metric to reach alpha {alpha:g}, so add more"
+
+
+def _unobserved(card: Scorecard) -> str:
+    lacking = {name: share for name, share in card.unobserved.items() if share >= MUCH_UNOBSERVED}
+    if not lacking:
+        return ""
+    share = max(lacking.values())
+    percent = 100 if share == 1 else min(round(100 * share), 99)
+    most = [name for name in lacking if lacking[name] > share - 0.01]
+    where = "" if set(most) >= set(card.metrics) else f" in {listing(most, 4)}"
+    return f", with {percent}% of the simulated span unobserved{where}"
 
 
 def _standing(card: Scorecard) -> str:
-    if rivals := card.runs_more_extreme + card.runs_as_extreme - card.runs_by_imputation:
+    rivals = card.runs_more_extreme + card.runs_as_extreme - card.runs_by_imputation
+    if card.n_observed > 1:
+        curves = card.n_runs + card.n_observed
+        groups = f"{card.n_rivals:,} other groups of {card.n_observed} from all {curves:,} runs"
+        if not rivals:
+            return f"the {card.n_observed} observed runs stand out more than any of {groups}"
+        return f"of {groups}, {rivals:,} stand{'s' * (rivals == 1)} out at least as much as the observed ones"
+    if rivals:
         verb = "is" if rivals == 1 else "are"
         return f"{rivals} of the {counted(card.n_runs, 'run')} {verb} at least as extreme as the observation"
     if card.runs_by_imputation:

@@ -1,40 +1,29 @@
 """The steps from an ensemble and an observation to a scorecard."""
 
-import hashlib
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, get_args
 
-import numpy as np
-
-from validation.arrays import Floats
 from validation.diagnosis.findings import findings
 from validation.errors import InputError
+from validation.pairing.metric_matching import name_among
+from validation.pairing.options import ByMetric, GapRule, PairingOptions, Window
 from validation.pairing.pairing import Pairing, pair
-from validation.procedures import envelope
-from validation.procedures.curves import Curves
-from validation.procedures.registry import Procedure, chosen_procedures
+from validation.procedures.registry import chosen_procedures
 from validation.procedures.result import Settings, TauMethod
 from validation.progress import Progress, unreported
 from validation.reading.inputs import as_series
-from validation.scorecard.parts import CurveSummary, MeanRank, MetricScore
 from validation.scorecard.result import Scorecard
 from validation.scoring import cautions, cross_correlation
+from validation.scoring.one_metric import Assessed, Assessor
 from validation.scoring.statement import statement
-from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas, runs_needed
+from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas
+from validation.verdict import approximate, evidence
+from validation.verdict.card import Judgement, judge
 from validation.verdict.decision import verdict_at
-from validation.verdict.evidence import Evidence, weigh
-from validation.verdict.step_down import step_down
+from validation.verdict.splits import Splits
 from validation.versions import versions
-
-RUNS_DRAWN = 10
-THREADS_PAY_FROM = 200_000  # values in one metric's ensemble
-VALUES_IN_HAND = 4_000_000  # over all threads, which bounds memory
 
 
 def score(
@@ -45,6 +34,11 @@ def score(
     methods: str | Iterable[str] | None = None,
     *,
     metrics: str | Iterable[str] | None = None,
+    primary: str | Iterable[str] | None = None,
+    window: Window | None = None,
+    gaps: GapRule = "auto",
+    resolution: ByMetric | None = None,
+    angles: ByMetric | None = None,
     time_tolerance: float | None = None,
     time_offset: float | None = None,
     tau_method: TauMethod = "auto",
@@ -53,170 +47,126 @@ def score(
     diagnose: bool = True,
     progress: Progress = unreported,
 ) -> Scorecard:
-    """Judge whether `observed` could be one more run of `simulated`.
+    """Judge whether `observed` could be one more run of `simulated`, or several more.
 
-    `simulated` is {name: array (runs, times)} and `observed` is {name: array (times,)}; bare arrays are one
-    metric, "value". Series, pandas and xarray objects are taken too. NaN is a missing sample, which counts
-    neither for nor against the model, and ties never count against it.
+    `simulated` is {name: array (runs, times)}. `observed` is {name: array (times,)}, or (m, times) for m runs
+    of the real system in one scenario. Bare arrays are one metric, "value". Series, pandas and xarray objects
+    are taken too. NaN is a missing sample, and ties never count against the model.
 
-    The exact test always runs and gives the verdict. `methods` names the procedures to run beside it: by
-    default all but "kde", or "all". `metrics` picks some of the metrics. Where the two sides carry their own
-    times, `time_offset` is added to the observed ones, and samples within `time_tolerance` are matched.
+    The exact test always runs and gives the verdict. `methods` names the procedures to run beside it for one
+    observed run: by default all but "kde", or "all". `metrics` picks some of the metrics, and `primary` names
+    those that get 95% of alpha. `window` is the first and last time to compare. Choose these three
+    before seeing a result. `gaps` says whether missing samples are evidence: "test", "ignore", or "auto",
+    which tests those of tracks alone.
+
+    `resolution` is {name: the step to which it was recorded}, and `angles` is {name: one full turn}. A metric
+    that is not named is judged from its values and its unit, and 0 turns either off. Where the two sides have
+    their own times, `time_offset` is added to the observed ones, and samples within `time_tolerance` match.
     `diagnose=False` leaves out the search for causes, which saves time when only verdicts are counted.
 
+    >>> import numpy as np
     >>> rng = np.random.default_rng(1)
     >>> score(rng.normal(size=(99, 50)), rng.normal(2.0, 1.0, size=50)).verdict["0.01"]
+    'inconsistent'
+    >>> score(rng.normal(size=(10, 50)), rng.normal(2.0, 1.0, size=(3, 50))).verdict["0.01"]
     'inconsistent'
     """
     settings = _checked_settings(alphas, tau_method, kde_quantile, kde_bound_rank)
     procedures = chosen_procedures(methods)
+    options = PairingOptions(metrics, time_tolerance, time_offset, window, resolution, angles, gaps)
     sides = as_series(simulated, time, role="simulated"), as_series(observed, time, role="observed")
-    pairing = pair(*sides, metrics=metrics, time_tolerance=time_tolerance, time_offset=time_offset)
-    return _scorecard(pairing, settings, procedures, progress, diagnose=diagnose)
-
-
-@dataclass(frozen=True)
-class _Assessed:
-    """What is kept of one metric once its runs are let go."""
-
-    score: MetricScore
-    evidence: Evidence
-    summary: CurveSummary
-    rank_sample: Floats
+    pairing = pair(*sides, options)
+    if pairing.n_observed > 1:
+        if procedures and methods is not None:
+            pairing = replace(pairing, warnings=(*pairing.warnings, cautions.ONLY_THE_EXACT_TEST))
+        procedures = {}
+    splits = Splits.of(pairing.n_runs, pairing.n_observed, settings.alphas[0])
+    assessor = Assessor(pairing, settings, procedures, splits)
+    card = _scorecard(assessor, _checked_primary(primary, pairing), progress, diagnose=diagnose)
+    provenance = _provenance(assessor, options) | ({} if diagnose else {"diagnosed": False})
+    return replace(card, statement=statement(card), provenance=provenance)
 
 
 def _scorecard(
-    pairing: Pairing,
-    settings: Settings,
-    procedures: Mapping[str, Procedure],
-    progress: Progress,
-    *,
-    diagnose: bool,
+    assessor: Assessor, primary: tuple[str, ...], progress: Progress, *, diagnose: bool
 ) -> Scorecard:
     """Score each metric apart, so that few ensembles are in memory at once, then join the results."""
-    band_alpha = next((a for a in settings.alphas if pairing.n_runs >= runs_needed(a)), None)
-    band_alpha = band_alpha if "envelope" in procedures else None
-    assess = partial(_assess, pairing, settings=settings, procedures=procedures, band_alpha=band_alpha)
-    assessed = {}
-    for name, result in zip(pairing.observed, _each_metric(pairing, assess), strict=True):
+    pairing, alphas, assessed = assessor.pairing, assessor.settings.alphas, {}
+    for name, result in zip(pairing.observed, assessor.each_metric(), strict=True):
         assessed[name] = result
         progress(len(assessed), len(pairing.observed))
 
-    evidence = {name: metric.evidence for name, metric in assessed.items()}
-    outcome = step_down(evidence, pairing.n_runs)
+    judgement = _judgement(assessor, assessed, primary)
+    outcome, are_runs = judgement.outcome, not pairing.sorted_runs
+    exact = {
+        n: replace(r, p_smallest=1.0) if n in pairing.sorted_runs else r for n, r in outcome.metrics.items()
+    }
     metrics = {
-        name: replace(metric.score, results={"exact": outcome.metrics[name], **metric.score.results})
+        name: replace(metric.score, results={"exact": exact[name], **metric.score.results})
         for name, metric in assessed.items()
     }
-    summaries = {name: metric.summary for name, metric in assessed.items()}
+    p_values = {name: metric.approximate_p for name, metric in assessed.items()}
     card = Scorecard(
-        n_runs=outcome.n_runs,
-        alphas=settings.alphas,
+        n_runs=pairing.n_runs,
+        alphas=alphas,
         p_value=outcome.p_value,
         runs_more_extreme=outcome.runs_more_extreme,
         runs_as_extreme=outcome.runs_as_extreme,
-        verdict={alpha_key(a): verdict_at(a, outcome) for a in settings.alphas},
+        verdict={alpha_key(a): verdict_at(a, outcome, are_runs=are_runs) for a in alphas},
         statement="",
         metrics=metrics,
-        diagnosis=findings(pairing, evidence, outcome, settings.alphas) if diagnose else (),
+        diagnosis=findings(pairing, judgement, alphas) if diagnose and are_runs else (),
         not_compared=dict(pairing.not_compared),
-        warnings=(*pairing.warnings, *cautions.about(metrics, summaries, outcome, settings.alphas[0])),
+        warnings=pairing.warnings,
         correlation=cross_correlation.between([metric.rank_sample for metric in assessed.values()]),
         time_unit=pairing.time_unit,
         epoch=pairing.epoch,
         sensor=pairing.sensor,
-        band_alpha=band_alpha,
-        provenance=_provenance(pairing, settings, procedures) | ({} if diagnose else {"diagnosed": False}),
+        band_alpha=assessor.band_alpha,
+        provenance={},
         time=pairing.time,
-        sketches=summaries,
+        sketches={name: metric.summary for name, metric in assessed.items()},
         runs_by_imputation=outcome.runs_by_imputation,
+        n_observed=pairing.n_observed,
+        n_splits=None if pairing.n_observed == 1 else outcome.n_rivals + 1,
+        approximate=approximate.combined(p_values, primary) if are_runs else None,
+        primary=primary,
+        unobserved=pairing.unobserved,
+        sorted_runs=pairing.sorted_runs,
     )
-    return replace(card, statement=statement(card))
+    return replace(card, warnings=(*card.warnings, *cautions.about(card)))
 
 
-def _each_metric(pairing: Pairing, assess: Callable[[str, Floats], _Assessed]) -> Iterator[_Assessed]:
-    """Assess the metrics in order, a few at a time where that pays. Only this thread reads from disk."""
-    size = pairing.n_runs * pairing.time.size
-    if size >= THREADS_PAY_FROM:
-        # Once it has freed a block this large, glibc reuses working arrays instead of mapping fresh pages.
-        np.empty(31 << 20, dtype=np.uint8)
-    threads = min(os.cpu_count() or 1, VALUES_IN_HAND // size)
-    if size < THREADS_PAY_FROM or threads < 2:
-        yield from (assess(name, pairing.simulated[name]) for name in pairing.observed)
-        return
-    with ThreadPoolExecutor(threads) as pool:
-        started: deque[Future[_Assessed]] = deque()
-        for name in pairing.observed:
-            started.append(pool.submit(assess, name, pairing.simulated[name]))
-            if len(started) > threads:
-                yield started.popleft().result()
-        yield from (future.result() for future in started)
+def _judgement(assessor: Assessor, assessed: Mapping[str, Assessed], primary: tuple[str, ...]) -> Judgement:
+    """Where both sides have gaps, the model is rejected only if it is under both accounts of them."""
+    splits, judgements = assessor.splits, []
+    gaps = [evidence.of_gaps(pattern, splits) for pattern in assessor.pairing.gaps]
+    for account in zip(*(metric.evidence for metric in assessed.values()), strict=True):
+        own, traces = (dict(zip(assessed, parts, strict=True)) for parts in zip(*account, strict=True))
+        judgements.append(judge(own, gaps, evidence.of_dependence(traces, splits), splits, primary))
+    outcome = max((one.outcome for one in judgements), key=lambda outcome: outcome.p_value)
+    return replace(judgements[0], outcome=outcome)  # only the first account compares like with like
 
 
-def _assess(
-    pairing: Pairing,
-    name: str,
-    simulated: Floats,
-    settings: Settings,
-    procedures: Mapping[str, Procedure],
-    band_alpha: float | None,
-) -> _Assessed:
-    curves = Curves.where_comparable(pairing.time, simulated, pairing.observed[name])
-    results = {method: procedure.assess(curves, settings) for method, procedure in procedures.items()}
-    runs, samples = curves.simulated.shape
-
-    def on_all_times(values: Floats) -> Floats:
-        filled = np.full((*values.shape[:-1], pairing.time.size), np.nan)
-        filled[..., curves.time_index] = values
-        return filled
-
-    lower, upper = map(on_all_times, curves.bounds)
-    observed, first_runs = on_all_times(curves.observed), on_all_times(curves.simulated[:RUNS_DRAWN])
-    band = None
-    if band_alpha is not None and runs >= runs_needed(band_alpha):
-        band = on_all_times(envelope.band(curves, band_alpha))
-    return _Assessed(
-        MetricScore(pairing.units.get(name), samples, runs, _mean_rank(curves), results),
-        weigh(curves),
-        CurveSummary(observed, first_runs, lower, on_all_times(curves.median), upper, band),
-        cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
-    )
-
-
-def _mean_rank(curves: Curves) -> MeanRank:
-    values = curves.ranking.values
-    if curves.ranking.present is None:
-        means = values.mean(axis=0)
-    else:  # a run's mean must not depend on which part of a trend it covers
-        trend = np.nanmean(values, axis=1, keepdims=True)
-        means = np.nanmean(values - trend, axis=0) + trend.mean()
-    observed, runs = float(means[0]), means[1:]
-    below, above = runs[runs < observed], runs[runs > observed]
-    return MeanRank(
-        observed,
-        runs_below=below.size,
-        runs_tied=runs.size - below.size - above.size,
-        runs_above=above.size,
-        nearest_below=float(below.max()) if below.size else None,
-        nearest_above=float(above.min()) if above.size else None,
-    )
-
-
-def _provenance(pairing: Pairing, settings: Settings, procedures: Iterable[str]) -> dict[str, Any]:
-    digest = hashlib.sha256()
-    for values in pairing.observed.values():
-        digest.update(values[~np.isnan(values)].tobytes())
+def _provenance(assessor: Assessor, options: PairingOptions) -> dict[str, Any]:
+    settings = assessor.settings
     return {
-        **pairing.sources,
-        "observed_values_sha256": digest.hexdigest(),
+        **assessor.pairing.sources,
         "settings": {
-            "methods": ["exact", *procedures],
+            "methods": ["exact", *assessor.procedures],
             "tau_method": settings.tau_method,
             "kde_quantile": settings.kde_quantile,
             "kde_bound_rank": settings.kde_bound_rank,
+            **options.recorded(),
         },
         "versions": versions(),
     }
+
+
+def _checked_primary(primary: str | Iterable[str] | None, pairing: Pairing) -> tuple[str, ...]:
+    names = primary if isinstance(primary, Iterable) and not isinstance(primary, str) else [primary]
+    compared = {name: pairing.partners[name] for name in pairing.observed}
+    return tuple(dict.fromkeys(name_among("primary", name, compared) for name in names if name is not None))
 
 
 def _checked_settings(

@@ -13,7 +13,7 @@ UNTIMED = "sample"  # the time unit of a source that gives no times: its samples
 
 @dataclass(frozen=True)
 class Series:
-    """An ensemble, or an observation as an ensemble of one run.
+    """An ensemble, or the observed runs of the real system.
 
     `metrics` may read from disk at each look-up, so take one metric at a time and let it go.
     """
@@ -29,6 +29,8 @@ class Series:
     source: Mapping[str, Any] = field(default_factory=dict)  # provenance, as JSON values
     dated: bool = False  # the source gives dates only, so time zero is merely the first of them
     runs: tuple[str, ...] = ()  # what the source calls its runs; empty where they are only numbered from 0
+    # Where runs came with times of their own: those less `time`, as (runs, times); NaN where a run has none.
+    time_shifts: Floats | None = field(default=None, repr=False)
 
 
 class LazyMetrics(Mapping[str, Floats]):

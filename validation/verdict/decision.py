@@ -4,8 +4,10 @@ from validation.significance import Verdict
 from validation.verdict.step_down import Outcome
 
 
-def verdict_at(alpha: float, outcome: Outcome) -> Verdict:
+def verdict_at(alpha: float, outcome: Outcome, *, are_runs: bool = True) -> Verdict:
     """Reject the simulation, or say whether it was fairly tested and not rejected."""
+    if not are_runs:
+        return "inconclusive"  # a rank among percentiles is no p-value
     if outcome.p_value <= alpha:
         return "inconsistent"
     if outcome.p_smallest > alpha:

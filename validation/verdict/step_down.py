@@ -32,35 +32,39 @@ class ExactResult:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Where the observation ranks among the runs over the whole card, and each metric's p-values."""
+    """Where the observation ranks over the whole card, and each metric's p-values.
 
-    n_runs: int
+    Its rivals are the runs; or, for several observed runs, the other splits.
+    """
+
+    n_rivals: int
     runs_more_extreme: int
     runs_as_extreme: int
     runs_by_imputation: int  # of those two, the runs that count only through a score imputed to them
     metrics: Mapping[str, ExactResult]
+    p_floor: float = 0.0
 
     @property
     def p_value(self) -> float:
-        """The share of all N + 1 curves that are at least as extreme as the observation."""
-        return (1 + self.runs_more_extreme + self.runs_as_extreme) / (self.n_runs + 1)
+        """The share of all splits that are at least as extreme as the observation."""
+        return (1 + self.runs_more_extreme + self.runs_as_extreme) / (self.n_rivals + 1)
 
     @property
     def p_without_imputation(self) -> float:
         """The p-value if no imputed score counted."""
         rivals = self.runs_more_extreme + self.runs_as_extreme - self.runs_by_imputation
-        return (1 + rivals) / (self.n_runs + 1)
+        return (1 + rivals) / (self.n_rivals + 1)
 
     @property
     def p_smallest(self) -> float:
         """The least p-value that this many runs can give."""
-        return 1 / (self.n_runs + 1)
+        return max(1 / (self.n_rivals + 1), self.p_floor)
 
 
-def step_down(evidence: Mapping[str, Evidence], n_runs: int) -> Outcome:
+def step_down(evidence: Mapping[str, Evidence], n_rivals: int) -> Outcome:
     """Rank the observation by its highest score over the metrics, then step down through the rest."""
     names = sorted(evidence, key=lambda name: evidence[name].scores[0])
-    scores = np.array([_imputed(evidence[name], n_runs) for name in names])
+    scores = np.array([_imputed(evidence[name], n_rivals) for name in names])
     results = {}
     for name, p_adjusted in zip(names, _adjusted_p_values(scores), strict=True):
         own = evidence[name].scores
@@ -73,8 +77,10 @@ def step_down(evidence: Mapping[str, Evidence], n_runs: int) -> Outcome:
     as_extreme = np.abs(runs - observed) <= TIE
     by_imputation = more_extreme | as_extreme
     for metric in evidence.values():
-        by_imputation[metric.run_index[metric.scores[1:] >= observed - TIE]] = False
-    return Outcome(n_runs, int(more_extreme.sum()), int(as_extreme.sum()), int(by_imputation.sum()), results)
+        by_imputation[metric.rival_index[metric.scores[1:] >= observed - TIE]] = False
+    return Outcome(
+        n_rivals, int(more_extreme.sum()), int(as_extreme.sum()), int(by_imputation.sum()), results
+    )
 
 
 def _adjusted_p_values(scores: Floats) -> Floats:
@@ -88,16 +94,16 @@ def _adjusted_p_values(scores: Floats) -> Floats:
     return np.maximum.accumulate(stepwise[::-1])[::-1]
 
 
-def _imputed(evidence: Evidence, n_runs: int) -> Floats:
+def _imputed(evidence: Evidence, n_rivals: int) -> Floats:
     """One metric's scores for the observation and every run.
 
     The runs that lack the metric are given scores spread evenly over those that exist, the observation's
     included. Leaving them blank would give the observation more chances to stand out than those runs have.
     """
-    has_score = np.concatenate([[True], np.isin(np.arange(n_runs), evidence.run_index)])
-    n_lacking = n_runs + 1 - evidence.scores.size
+    has_score = np.concatenate([[True], np.isin(np.arange(n_rivals), evidence.rival_index)])
+    n_lacking = n_rivals + 1 - evidence.scores.size
     descending = np.sort(evidence.scores)[::-1]
-    scores = np.empty(n_runs + 1)
+    scores = np.empty(n_rivals + 1)
     scores[has_score] = evidence.scores
     scores[~has_score] = descending[np.arange(n_lacking) * descending.size // max(n_lacking, 1)]
     return scores

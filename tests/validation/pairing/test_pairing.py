@@ -9,6 +9,7 @@ import pytest
 
 from validation import score
 from validation.errors import InputError
+from validation.pairing.options import PairingOptions
 from validation.pairing.pairing import pair
 from validation.reading.inputs import as_series
 from validation.series.series import Series
@@ -82,7 +83,7 @@ def test_differing_declared_units_are_an_error(sides, ours, theirs):
     [("m", "Meters"), ("m/s", "m s^-1"), ("dB", "db"), ("sin", "-"), ("deg", "°"), ("m", "")],
 )
 def test_spellings_of_one_unit_are_not(sides, ours, theirs):
-    assert pair(timed(sides[0], units={"x": ours}), timed(sides[1], units={"x": theirs})).units == {"x": ours}
+    assert pair(timed(sides[0], units={"x": ours}), timed(sides[1], units={"x": theirs})).unit("x") == ours
 
 
 def test_a_unit_in_the_name_is_declared_too(sides):
@@ -104,7 +105,7 @@ def test_a_metric_on_one_side_is_listed_as_not_compared(sides):
 def test_extras_are_scored_only_without_truth_or_on_request(make_tracks):
     runs, observed = series_of(make_tracks()), make_tracks(runs=1, seed=1)
     assert list(pair(runs, series_of(observed)).observed) == [metric.name for metric in TABLE_1]
-    assert len(pair(runs, series_of(observed), metrics="all").observed) == 29
+    assert len(pair(runs, series_of(observed), PairingOptions(metrics="all")).observed) == 29
     blind = pair(runs, series_of(replace(observed, truth=None)))
     assert "ni2" in blind.observed
     assert blind.not_compared["pe"] == "not available in the observation: no truth"
@@ -158,7 +159,7 @@ def test_part_of_the_span_with_jitter_is_matched_to_the_nearest_sample(sides):
     jitter = np.random.default_rng(1).uniform(-0.05, 0.05, 10)
     pairing = pair(timed(runs), timed(observed[8:18], TIME[8:18] + jitter))
     np.testing.assert_array_equal(pairing.simulated["x"], runs[:, 8:18])
-    np.testing.assert_array_equal(pairing.observed["x"], observed[8:18])
+    np.testing.assert_array_equal(pairing.observed["x"][0], observed[8:18])
     assert said(pairing, "nearest sample")
     assert said(pairing, "covers 10 of the 30")
 
@@ -166,7 +167,7 @@ def test_part_of_the_span_with_jitter_is_matched_to_the_nearest_sample(sides):
 def test_a_denser_observation_is_thinned_not_averaged(sides):
     dense = np.random.default_rng(2).normal(size=300)
     pairing = pair(timed(sides[0]), timed(dense, np.arange(300) * 0.1))
-    np.testing.assert_array_equal(pairing.observed["x"], dense[::10])
+    np.testing.assert_array_equal(pairing.observed["x"][0], dense[::10])
 
 
 @pytest.mark.parametrize("time", [TIME + 0.5, TIME * 0.7, TIME + 100])
@@ -177,12 +178,12 @@ def test_grids_that_do_not_match_are_refused(sides, time):
 
 def test_tolerance_offset_epochs_and_time_units_line_the_sides_up(sides):
     runs, observed = timed(sides[0], epoch="2024-01-01T00:00:00Z"), sides[1]
-    assert len(pair(runs, timed(observed, TIME + 0.3), time_tolerance=0.4).time) == 30
-    assert len(pair(runs, timed(observed, TIME + 100), time_offset=-100).time) == 30
+    assert len(pair(runs, timed(observed, TIME + 0.3), PairingOptions(time_tolerance=0.4)).time) == 30
+    assert len(pair(runs, timed(observed, TIME + 100), PairingOptions(time_offset=-100)).time) == 30
     assert len(pair(runs, timed(observed, TIME * 1000, time_unit="ms")).time) == 30
     later = pair(runs, timed(observed, epoch="2024-01-01T01:00:10+01:00"))
     np.testing.assert_array_equal(later.time, TIME[10:])
-    np.testing.assert_array_equal(later.observed["x"], observed[:20])
+    np.testing.assert_array_equal(later.observed["x"][0], observed[:20])
 
 
 def test_dates_are_not_lined_up_with_plain_seconds_by_guessing(sides):
@@ -190,7 +191,7 @@ def test_dates_are_not_lined_up_with_plain_seconds_by_guessing(sides):
     runs, observed = timed(sides[0]), as_series({"x": sides[1][10:]}, dates)
     with pytest.raises(InputError, match="--time-offset"):
         pair(runs, observed)
-    np.testing.assert_array_equal(pair(runs, observed, time_offset=10).time, TIME[10:])
+    np.testing.assert_array_equal(pair(runs, observed, PairingOptions(time_offset=10)).time, TIME[10:])
 
 
 @pytest.mark.parametrize(
@@ -198,7 +199,7 @@ def test_dates_are_not_lined_up_with_plain_seconds_by_guessing(sides):
     [
         (np.ones((30, 20)), np.ones(30), TIME, "transpose"),
         (np.ones((5, 20)), np.ones(30), None, "20 samples a run and the observation 30"),
-        (np.ones((5, 30)), np.ones((2, 30)), None, "holds 2 runs"),
+        (np.ones(30), np.ones((5, 30)), None, "holds 5 runs.* swap"),
         (np.ones((5, 3, 2)), np.ones(3), None, "shape"),
         (np.ones((5, 3)) * 1j, np.ones(3), None, "real numbers"),
         ([["a", "b"]], np.ones(2), None, "real numbers"),

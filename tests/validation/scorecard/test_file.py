@@ -50,7 +50,15 @@ def test_cross_correlation_of_opposite_and_constant_metrics(card):
 def test_version_1_opens_whole(tmp_path):
     stored = json.loads((VERSION_1 / "scorecard.json").read_text(encoding="utf-8"))
     loaded = Scorecard.load(VERSION_1)
-    assert loaded.to_dict() == stored | {"runs_by_imputation": 0}
+    assert loaded.to_dict() == stored | {
+        "runs_by_imputation": 0,
+        "n_observed": 1,
+        "n_splits": None,
+        "approximate": None,
+        "primary": [],
+        "unobserved": {},
+        "sorted_runs": [],
+    }
     assert list(loaded.sketches) == list(stored["metrics"])
     assert validation.write_report(loaded, tmp_path).is_file()
 
@@ -64,7 +72,7 @@ def test_curves_of_another_card_are_not_drawn(card, tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda stored: stored.update(format_version=2), "upgrade radar-scorecard"),
+        (lambda stored: stored.update(format_version=3), "upgrade radar-scorecard"),
         (lambda stored: stored["metrics"]["zero"].pop("exact"), "'exact' is missing"),
         (lambda stored: stored["metrics"]["zero"]["lincoln"].update(rho="high"), "metrics.zero.lincoln.rho"),
         (lambda stored: stored.update(alphas=[0.2]), "do not match"),

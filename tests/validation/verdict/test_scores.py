@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from validation.procedures.ranking import Ranking
-from validation.verdict.scores import normal_scores
+from validation.verdict.statistics.scores import normal_scores
 
 
 def scores_of(values):

@@ -11,8 +11,8 @@ from validation.verdict.step_down import ExactResult, step_down
 
 def scored(scores, runs=None):
     """A metric's scores, the observation's first, and the runs that the others belong to."""
-    run_index = np.arange(len(scores) - 1) if runs is None else np.array(runs)
-    return SimpleNamespace(scores=np.array(scores, float), run_index=run_index)
+    rival_index = np.arange(len(scores) - 1) if runs is None else np.array(runs)
+    return SimpleNamespace(scores=np.array(scores, float), rival_index=rival_index)
 
 
 def p_of_the_maximum(rows):

@@ -7,7 +7,7 @@ import numpy as np
 from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.files.limits import check_values
-from validation.reading.joining import common_grid
+from validation.reading.joining import common_grid, time_shifts
 from validation.reading.options import ReadOptions
 from validation.reading.table.wide import shared_unit
 from validation.series.series import UNNAMED, Series
@@ -85,4 +85,5 @@ def long_series(
         warnings=warnings,
         dated=dated,
         runs=tuple(labels),
+        time_shifts=time_shifts(shape, numbers, index, times.values - grid[index]),
     )

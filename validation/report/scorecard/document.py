@@ -22,7 +22,7 @@ from validation.documents.writing import document_files
 from validation.progress import Progress, unreported
 from validation.report.scorecard.entries import Entry, entries
 from validation.report.scorecard.method import method_section
-from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of
+from validation.report.scorecard.outcomes import approximate_line, decided, exact_of, lincoln_of, methods_of
 from validation.report.scorecard.pictures.correlation import correlation_picture
 from validation.report.scorecard.pictures.overview import scorecard_caption, scorecard_picture
 from validation.report.scorecard.pictures.time_series import series_pictures
@@ -76,12 +76,14 @@ def summary_sections(card: Scorecard) -> list[Section]:
     if card.diagnosis:
         diagnosis: Block = Bullets([sentence(finding.text) for finding in card.diagnosis])
     elif card.provenance.get("diagnosed") is False:
-        diagnosis = "Not made: the card was scored with diagnose=False."
+        diagnosis = "Not made: the card was scored with the diagnosis turned off."
     elif set(card.verdict.values()) == {"consistent"}:
         diagnosis = "None: no difference stands out from the scatter of the runs."
     else:
         diagnosis = f"None: no cause is established at α = {card.alphas[0]:g}."
     sections = [Section("Diagnosis", [diagnosis])]
+    if card.approximate:
+        sections.append(Section("Approximate p-value", [approximate_line(card.approximate)]))
     if warnings := [*card.warnings, *([] if card.sketches else [NO_CURVES])]:
         sections.append(Section("Warnings", [Bullets(warnings)], "caution"))
     if rejected := decided(card, "exact", card.alphas[0]):
@@ -101,10 +103,11 @@ def series_caption(card: Scorecard, entry: Entry) -> str:
     decision = {True: "rejected at", False: "not rejected at", None: "too few runs for"}[
         exact.rejects(card.alphas[0])
     ]
+    samples = int(np.count_nonzero(~np.isnan(summary.observed)))
     above, below = np.sum(summary.observed > summary.maximum), np.sum(summary.observed < summary.minimum)
     return (
         f"Exact test: {decision} α = {card.alphas[0]:g} (p = {format_p(exact.p_value)}, adjusted "
-        f"{format_p(exact.p_adjusted)}). Of {counted(score.n_samples, 'sample')}, {above:,} above and "
+        f"{format_p(exact.p_adjusted)}). Of {counted(samples, 'sample')}, {above:,} above and "
         f"{below:,} below the bounds ({counted(score.n_runs, 'run')})."
     )
 
@@ -149,8 +152,9 @@ def subtitle(card: Scorecard) -> str:
         return f" ({one_line(Path(str(file)).name, 50)})" if file else ""
 
     observed, simulated = source("observed"), source("simulated")
+    observation = "One observation" if card.n_observed == 1 else f"{card.n_observed:,} observed runs"
     compared = (
-        f"One observation{observed} against {counted(card.n_runs, 'simulated run')}"
+        f"{observation}{observed} against {counted(card.n_runs, 'simulated run')}"
         f"{'' if simulated == observed else simulated}, on {counted(len(card.metrics), 'metric')}"
     )
     return f"{card.provenance['case']} · {compared}" if "case" in card.provenance else compared
@@ -167,7 +171,7 @@ def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
     if lincoln_of(card):
         sections.append(Section("TR-1134 thresholds", [threshold_table(card)]))
     sections += [series_section(card, pictures), *correlation_section(pictures)]
-    sections += [method_section(methods_of(card)), provenance_section(card.provenance)]
+    sections += [method_section(methods_of(card), card.n_observed), provenance_section(card.provenance)]
     return Document(
         title="Validation scorecard",
         subtitle=subtitle(card),

@@ -5,25 +5,32 @@ from collections.abc import Collection
 from validation.documents.document import Block, Bullets, Section
 
 IDEA = (
-    "The real system was observed once, and the simulation was run many times under the same conditions. If "
+    "The real system was observed, and the simulation was run many times under the same conditions. If "
     "the simulation is right, the observation is just one more run, and nothing should pick it out from the "
     "others. Each metric is a quantity that is followed over time in the observation and in every run."
 )
 EXACT = (
     "The exact test gives the verdict. It scores every curve, observed or simulated, in the same way: for a "
-    "shifted level, too much or too little spread, the wrong correlation over time, a short excursion, and "
-    "lying where runs seldom do. The p-value is the share of all curves that score at least as high as the "
-    "observation, over all metrics together. Alpha (α) is the risk that one accepts of rejecting a correct "
-    "simulation, and the test keeps to it however the samples and metrics are correlated. A metric's "
+    "shifted level, too much or too little spread, the wrong correlation over time, a spike, step or tone, "
+    "a lopsided distribution, lying where runs seldom do, metrics that move together differently, and, where "
+    "they are tested, missing samples. The p-value is the share of all curves that score at least as high as "
+    "the observation, over all metrics together. Alpha (α) is the risk that one accepts of rejecting a "
+    "correct simulation, and the test keeps to it however the samples and metrics are correlated. A metric's "
     "adjusted p-value allows for the number of metrics examined."
+)
+SEVERAL = (
+    "Here the real system was observed several times in one scenario. The observed runs are scored as a "
+    "group, and so is every other group of that size among all the runs, or a large sample of them. The "
+    "p-value is the share of the groups that score at least as high, so far fewer runs are needed. The "
+    "published procedures take one observed run, and are left out."
 )
 VERDICTS = (
     "Inconsistent: p is at most α. A correct simulation would seldom meet an observation this unusual. It "
     "does not say that the difference is large enough to matter for a given use.",
     "Consistent: p is above α. This observation gives no evidence against the simulation. That is not proof: "
     "a small fault, or one that shows in other conditions or metrics, can pass unseen.",
-    "Inconclusive: there are too few runs to decide. With N runs p cannot fall below 1/(N + 1), so α = 0.01 "
-    "needs 99, and more if some are cut short.",
+    "Inconclusive: there are too few runs to decide. With N runs and one observation p cannot fall below "
+    "1/(N + 1), so α = 0.01 needs 99, and more if some are cut short.",
 )
 BESIDE = (
     "The published procedures stand beside the verdict and do not enter it. Each judges one metric at a time."
@@ -57,9 +64,9 @@ PROCEDURES = {
 }
 
 
-def method_section(methods: Collection[str]) -> Section:
+def method_section(methods: Collection[str], n_observed: int = 1) -> Section:
     """The idea, the meaning of each verdict, and the procedures among `methods`."""
-    blocks: list[Block] = [IDEA, EXACT, Bullets(VERDICTS)]
+    blocks: list[Block] = [IDEA, EXACT, *[SEVERAL] * (n_observed > 1), Bullets(VERDICTS)]
     if published := [account for method, account in PROCEDURES.items() if method in methods]:
         blocks += [BESIDE, Bullets(published)]
     return Section("Method", blocks)

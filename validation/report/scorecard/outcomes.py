@@ -5,6 +5,7 @@ from enum import Enum, auto
 from validation.procedures.lincoln import LincolnResult
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict, format_p
+from validation.verdict.approximate import Approximate
 from validation.verdict.step_down import ExactResult
 from validation.wording import counted
 
@@ -55,4 +56,10 @@ def lincoln_of(card: Scorecard) -> dict[str, LincolnResult]:
 def verdict_line(card: Scorecard) -> str:
     """The verdict with what it rests on."""
     basis = f"exact test, p = {format_p(card.p_value)}, {counted(card.n_runs, 'run')}"
+    basis += f" and {card.n_observed:,} observed" if card.n_observed > 1 else ""
     return f"{first_verdict(card.verdict)} at α = {card.alphas[0]:g} ({basis})"
+
+
+def approximate_line(approximate: Approximate) -> str:
+    """The approximate p-value with its assumption."""
+    return f"p is about {approximate.p_value:.2g}, which is not the verdict. {approximate.assumes}"

@@ -38,7 +38,7 @@ def exact_cell(card: Scorecard, name: str) -> Cell:
     """The exact test's decision on a metric at the smallest alpha, in words."""
     rejected = exact_of(card, name).rejects(card.alphas[0])
     if rejected is None:
-        return Cell("too few runs", "muted")
+        return Cell("not runs" if name in card.sorted_runs else "too few runs", "muted")
     return Cell("REJECTED", "bad") if rejected else Cell("not rejected")
 
 
@@ -93,11 +93,9 @@ def verdict_table(card: Scorecard) -> Table:
     rows: list[Row] = []
     for alpha in card.alphas:
         verdict = card.verdict[alpha_key(alpha)]
-        rejected = (
-            "too few runs"
-            if verdict == "inconclusive"
-            else f"{len(decided(card, 'exact', alpha))} of {total}"
-        )
+        rejected = f"{len(decided(card, 'exact', alpha))} of {total}"
+        if verdict == "inconclusive":
+            rejected = "not runs" if card.sorted_runs else "too few runs"
         rows.append([f"{alpha:g}", Cell(verdict, VERDICT_TONES[verdict]), rejected])
         if has_lincoln:
             rows[-1] += [

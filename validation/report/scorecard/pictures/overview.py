@@ -137,7 +137,7 @@ def draw_lincoln(axes: Axes, panel: Panel, height_in: float) -> None:
 def draw_p_values(axes: Axes, panel: Panel) -> None:
     """The exact test's adjusted p-values, for a card that was scored without TR-1134's procedure."""
     card = panel.card
-    least = min(card.alphas[0], 1 / (card.n_runs + 1))
+    least = min(card.alphas[0], 1 / (card.n_rivals + 1))
     ticks = 10.0 ** -np.arange(math.floor(-math.log10(least) + 1e-9) + 1)
     axes.set_yscale("log")
     axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])

@@ -84,9 +84,9 @@ def joined(time: Floats, rows: Floats) -> tuple[Floats, Floats]:
 
 
 def alone(values: Floats) -> Flags:
-    """The samples with no neighbour, which a line would not show."""
-    present = np.pad(~np.isnan(values), 1)
-    lone: Flags = present[1:-1] & ~present[:-2] & ~present[2:]
+    """Each curve's samples with no neighbour, which a line would not show."""
+    present = np.pad(~np.isnan(values), ((0, 0), (1, 1)))
+    lone: Flags = present[:, 1:-1] & ~present[:, :-2] & ~present[:, 2:]
     return lone
 
 
@@ -131,7 +131,7 @@ def choose_scale(axes: Axes, bounds: Floats, observed: Floats) -> str:
 
     Returns the words that tell the reader so.
     """
-    low, high = (float(extreme([bounds[0], bounds[1], observed])) for extreme in (np.nanmin, np.nanmax))
+    low, high = (float(extreme(np.vstack([bounds, observed]))) for extreme in (np.nanmin, np.nanmax))
     usual = float(np.nanquantile(np.abs(bounds).max(axis=0), 0.3))
     peak = max(-low, high)
     if WIDE_RANGE * usual < peak < ROUNDING_RANGE * usual:
@@ -153,12 +153,13 @@ def draw_series(
 ) -> list[Artist]:
     """Draw one metric, as it is or less the observation, and return what was added to the axes."""
     summary = card.sketches[entry.name]
-    outside = (summary.observed < summary.minimum) | (summary.observed > summary.maximum)
+    seen = np.atleast_2d(summary.observed)
+    outside = (seen < summary.minimum) | (seen > summary.maximum)
 
     def shown(values: Floats) -> Floats:
-        return (values - summary.observed if relative else values) * entry.scale
+        return (values - seen[0] if relative else values) * entry.scale
 
-    time, observed = axis.broken(axis.time), axis.broken(shown(summary.observed))
+    time, observed = axis.broken(axis.time), axis.broken(shown(seen))
     bounds = axis.broken(shown(np.array([summary.minimum, summary.maximum])))
     runs = axis.broken(shown(summary.runs[: runs_drawn(card)]))
     scale = choose_scale(axes, bounds, observed)
@@ -169,18 +170,18 @@ def draw_series(
     added: list[Artist] = []
     if summary.band is not None:
         added.append(axes.fill_between(time, *axis.broken(shown(summary.band)), **BAND))
-    thinning = 0.5 if len(time) > DENSE else 1
-    for rows, look in ((runs, RUNS), (bounds, BOUNDS), (observed[None], OBSERVED)):
+    thinning = 0.5 if len(time) > DENSE or len(seen) > 1 else 1
+    for rows, look in ((runs, RUNS), (bounds, BOUNDS), (observed, OBSERVED)):
         (line,) = axes.plot(*joined(time, rows), **look)
         line.set_linewidth(line.get_linewidth() * thinning)
         added.append(line)
-    if (lone := alone(observed)).any():
-        for rows, look, marker in ((runs, RUNS, "."), (bounds, BOUNDS, "_"), (observed[None], OBSERVED, "o")):
+    if (lone := alone(observed).any(axis=0)).any():
+        for rows, look, marker in ((runs, RUNS, "."), (bounds, BOUNDS, "_"), (observed, OBSERVED, "o")):
             size = 4 if lone.sum() < 30 else 2.5
             added += axes.plot(*joined(time[lone], rows[:, lone]), marker, color=look["color"], ms=size)
     if outside.any():
         crowded = {"ms": 2.4, "mew": 0.6} if outside.sum() > 40 else {"zorder": 4}
-        added += axes.plot(axis.time[outside], shown(summary.observed)[outside], **OUTSIDE | crowded)
+        added += axes.plot(axis.time[np.nonzero(outside)[1]], shown(seen)[outside], **OUTSIDE | crowded)
     return added
 
 
@@ -189,7 +190,9 @@ def draw_key(figure: Figure, card: Scorecard) -> None:
     drawn = runs_drawn(card)
     runs = "Runs" if drawn == card.n_runs else f"{drawn} of {card.n_runs:,} runs"
     keys: dict[str, Artist] = {
-        "Observation": Line2D([], [], **OBSERVED),
+        "Observation" if card.n_observed == 1 else f"{card.n_observed:,} observed runs": Line2D(
+            [], [], **OBSERVED
+        ),
         runs: Line2D([], [], **RUNS),
         "Min and max of all runs": Line2D([], [], **BOUNDS),
         "Outside them": Line2D([], [], **OUTSIDE),
