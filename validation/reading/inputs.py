@@ -18,11 +18,14 @@ from validation.tracks.tracks import Tracks
 from validation.wording import quoted
 
 
-def as_series(data: object, time: object = None, *, role: Role = "simulated") -> Series:
+def as_series(
+    data: object, time: object = None, *, role: Role = "simulated", samples: int | None = None
+) -> Series:
     """Arrays, a dict of them, pandas or xarray objects, `Tracks`, or a file's path, as a `Series`.
 
     Arrays are (runs, times), or (times,) for one run; a list of runs may be ragged. `time` gives the times of
     data that carries none. NaN, None and masked values are missing. The caller's arrays are never changed.
+    An observed column is one run, unless a run is known to have just one of `samples`.
     """
     if isinstance(data, Series):
         return _checked(data, time, role)
@@ -32,23 +35,26 @@ def as_series(data: object, time: object = None, *, role: Role = "simulated") ->
         from validation.reading.paths import read_series  # loads h5py, which arrays do without
 
         return _checked(read_series(data, role=role), time, role)
+    turn_columns = role == "observed" and samples != 1
     if not isinstance(data, Mapping):
         if is_labelled(data) and (hasattr(data, "dims") or hasattr(data, "iloc")):
             return _checked(labelled_series(data, time, role), time, role)
-        return _of_arrays({UNNAMED: np.asarray(data) if is_labelled(data) else data}, time, role)
+        return _of_arrays(
+            {UNNAMED: np.asarray(data) if is_labelled(data) else data}, time, role, turn_columns
+        )
     items = {str(name): values for name, values in data.items()}
     if "time" in items and len(items) > 1:
         time = items.pop("time")
     if not (is_labelled(data) or any(map(is_labelled, data.values()))):
-        return _of_arrays(items, time, role)
+        return _of_arrays(items, time, role, turn_columns)
     if hasattr(data, "data_vars"):
         items = {name: values for name, values in items.items() if values.ndim}
     return _merged({name: _single(values, time, role, name) for name, values in items.items()}, role)
 
 
-def _of_arrays(arrays: Mapping[str, object], time: object, role: Role) -> Series:
+def _of_arrays(arrays: Mapping[str, object], time: object, role: Role, turn_columns: bool) -> Series:
     metrics = {name: as_runs(values, f"{role} {name!r}") for name, values in arrays.items()}
-    if role == "observed":  # a column vector is one run
+    if turn_columns:
         metrics = {name: values.T if values.shape[1] == 1 else values for name, values in metrics.items()}
     return assemble(metrics, None if time is None else times_of(time, "time"), role)
 

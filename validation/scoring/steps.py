@@ -74,8 +74,8 @@ def score(
     settings = _checked_settings(alphas, tau_method, kde_quantile, kde_bound_rank)
     procedures = chosen_procedures(methods)
     options = PairingOptions(metrics, time_tolerance, time_offset, window, resolution, angles, gaps)
-    sides = as_series(simulated, time, role="simulated"), as_series(observed, time, role="observed")
-    pairing = pair(*sides, options)
+    runs = as_series(simulated, time, role="simulated")
+    pairing = pair(runs, as_series(observed, time, role="observed", samples=runs.time.size), options)
     if pairing.n_observed > 1:
         if procedures and methods is not None:
             pairing = replace(pairing, warnings=(*pairing.warnings, cautions.ONLY_THE_EXACT_TEST))

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 from validation import score
@@ -79,6 +80,46 @@ def test_tracks_to_series_to_an_inconclusive_verdict(command, make_tracks, tmp_p
     )
     card = json.loads((tmp_path / "card" / "scorecard.json").read_text())
     assert (card["alphas"], card["provenance"]["settings"]["kde_quantile"]) == ([0.02], 0.01)
+
+
+def test_passes_in_a_folder_or_in_one_file_are_scored_together(command, tmp_path):
+    curves, time = np.random.default_rng(1).normal(size=(13, 30)), np.arange(30)
+    curves[:3] += 2
+
+    def save(name, header, rows):
+        np.savetxt(tmp_path / name, np.c_[time, rows.T], delimiter=",", header=f"time,{header}", comments="")
+
+    (tmp_path / "passes").mkdir()
+    save("runs.csv", ",".join(f"x_run{run}" for run in range(10)), curves[3:])
+    save("passes.csv", "x_run1,x_run2,x_run3", curves[:3])
+    for run in range(3):
+        save(f"passes/{run}.csv", "x", curves[run])
+    for out, *observed in (("a", "passes"), ("b", "passes.csv", "--observed-run", "all")):
+        words = ["score", "runs.csv", *observed, "--out", out, "--check"]
+        command("radar-validate", *words, cwd=tmp_path, status=1)
+        card = json.loads((tmp_path / out / "scorecard.json").read_text())
+        assert (card["n_observed"], card["p_value"], card["diagnosis"][0]["cause"]) == (3, 1 / 286, "level")
+        assert "3 observed runs" in (tmp_path / out / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_keywords_of_score_are_options(command, tmp_path):
+    words = [
+        "score",
+        SAMPLE / "simulated.csv",
+        SAMPLE / "observed.csv",
+        "--out",
+        tmp_path,
+        "--metrics",
+        "rcs,tp",
+    ]
+    options = "--primary rcs --window 10, --gaps test --resolution RCS=0.01 --angles tp=0 --no-diagnose"
+    command("radar-validate", *words, *options.split())
+    card = json.loads((tmp_path / "scorecard.json").read_text())
+    assert (card["primary"], card["diagnosis"]) == (["RCS"], [])
+    chosen = {"window": [10, None], "gaps": "test", "resolution": {"RCS": 0.01}, "angles": {"tp": 0}}
+    assert chosen.items() <= card["provenance"]["settings"].items()
+    assert "like 30,600" in command("radar-validate", *words, "--window", "30", status=2).stderr
+    assert "NAME=NUMBER" in command("radar-validate", *words, "--angles", "tp", status=2).stderr
 
 
 def test_the_oracles_files_give_rs_p_values(reference_data):

@@ -11,6 +11,7 @@ import validation
 from validation import InputError, Scorecard
 
 VERSION_1 = Path(__file__).parents[2] / "formats" / "scorecard_v1"
+VERSION_2 = VERSION_1.with_name("scorecard_v2")
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +61,13 @@ def test_version_1_opens_whole(tmp_path):
         "sorted_runs": [],
     }
     assert list(loaded.sketches) == list(stored["metrics"])
+    assert validation.write_report(loaded, tmp_path).is_file()
+
+
+def test_version_2_opens_whole(tmp_path):
+    loaded = Scorecard.load(VERSION_2)
+    assert loaded.to_dict() == json.loads((VERSION_2 / "scorecard.json").read_text(encoding="utf-8"))
+    assert loaded.sketches["x"].observed.shape == (loaded.n_observed, loaded.time.size)
     assert validation.write_report(loaded, tmp_path).is_file()
 
 

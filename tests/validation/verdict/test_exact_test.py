@@ -28,6 +28,7 @@ FAMILIES = {
     "cauchy": lambda rng, *shape: rng.standard_cauchy(shape),
     "bimodal": lambda rng, *shape: white(rng, *shape) + 9 * rng.integers(2, size=(*shape[:-1], 1)),
     "tied": lambda rng, *shape: np.maximum(correlated(rng, *shape).round(), 0),
+    "offsets": lambda rng, *shape: white(rng, *shape) + 100 * white(rng, *shape[:-1], 1),
 }
 
 
@@ -112,6 +113,10 @@ WRONG = {
     "short excursion": ("white", lambda rng: white(rng, SAMPLES) + bump(90, 98, 4), "excursion"),
     "one spike": ("white", lambda rng: white(rng, SAMPLES) + bump(90, 91, 15), "excursion"),
     "between modes": ("bimodal", lambda rng: white(rng, SAMPLES) + 4.5, "between_modes"),
+    "spike beside offsets": ("offsets", lambda rng: white(rng, SAMPLES) + bump(90, 91, 20), "excursion"),
+    "tone": ("white", lambda rng: 0.7 * white(rng, SAMPLES) + np.sin(np.arange(SAMPLES)), "oscillation"),
+    "skewed": ("white", lambda rng: rng.exponential(size=SAMPLES) - 1, "distribution"),
+    "two values": ("white", lambda rng: 0.98765 * np.sign(white(rng, SAMPLES)), "distribution"),
 }
 
 
@@ -127,6 +132,44 @@ def test_each_kind_of_mismatch_is_found_and_named(kind):
         named = [(finding.cause, finding.metrics) for finding in card.diagnosis[:1]] == [(cause, ("wrong",))]
         right += card.verdict["0.01"] == "inconsistent" and named
     assert right >= 9
+
+
+@pytest.mark.parametrize("change", [bump(120, 200, 10), np.linspace(0, 10, SAMPLES)], ids=["step", "drift"])
+def test_a_change_that_is_small_beside_the_runs_offsets_is_caught(change):
+    curves = FAMILIES["offsets"](np.random.default_rng(14), RUNS + 1, SAMPLES)
+    assert validation.score(curves[1:], curves[0] + change, methods="exact").verdict["0.01"] == "inconsistent"
+
+
+def test_reversed_dependence_is_caught_and_sized():
+    first, other, unrelated = white(np.random.default_rng(15), 3, RUNS + 1, SAMPLES)
+    second = 0.8 * first + 0.6 * other
+    card = validation.score(
+        {"a": first[1:], "b": second[1:], "c": unrelated[1:]},
+        {"a": first[0], "b": -second[0], "c": unrelated[0]},
+    )
+    assert [(finding.cause, finding.metrics) for finding in card.diagnosis] == [("dependence", ("a", "b"))]
+    assert "against 0.80" in card.diagnosis[0].text
+
+
+def test_runs_that_diverge_in_one_metric_cannot_hide_a_spike_in_another():
+    wild, calm = white(np.random.default_rng(16), 2, RUNS + 1, SAMPLES)
+    wild[1:11] += np.expm1(np.arange(SAMPLES) / np.arange(8, 18)[:, None])
+    card = validation.score({"a": wild[1:], "b": calm[1:]}, {"a": wild[0], "b": calm[0] + bump(50, 51, 20)})
+    assert card.verdict["0.01"] == "inconsistent"
+
+
+def test_a_primary_metric_gains_power_and_the_others_are_still_tested():
+    rng, p_values = np.random.default_rng(17), []
+    for _ in range(8):
+        curves = dict(zip("abcdefgh", white(rng, 8, RUNS + 1, 20), strict=True))
+        runs, observed = ({name: one[rows] for name, one in curves.items()} for rows in (np.s_[1:], 0))
+        slight = observed | {"a": observed["a"] - observed["a"].mean() + 2.7 / np.sqrt(20)}
+        cards = (validation.score(runs, slight, methods="exact", primary=names) for names in (None, ["a"]))
+        p_values.append([card.p_value for card in cards])
+    plain, primary = np.mean(p_values, axis=0)
+    assert primary < plain / 2
+    card = validation.score(runs, observed | {"b": observed["b"] + 4}, primary="a")
+    assert (card.verdict["0.01"], card.primary) == ("inconsistent", ("a",))
 
 
 def test_smooth_noise_of_the_right_size_is_named_as_more_correlated():

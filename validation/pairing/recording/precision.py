@@ -9,6 +9,7 @@ import numpy as np
 from validation.arrays import Floats
 
 MOST_VALUES = 500  # looked at, of each side
+MOST_TRIES = 3
 MOST_DIGITS = 12
 DOUBLE, SINGLE = 1e-15, 1.2e-7  # relative errors of arithmetic
 TELLING = 7.0  # minus the log of the chance that values fall on even steps by accident
@@ -92,17 +93,22 @@ def precision_of(curves: Floats, other_scatter: float) -> Precision | None:
     some = curves[:: -(-len(curves) // 16)]
     values = np.unique(some[~np.isnan(some)])
     values = values[:: max(1, -(-values.size // MOST_VALUES))]
-    if not values.size:
-        return None
+    for _ in range(MOST_TRIES if values.size else 0):
+        found = _shown_by(some, values, other_scatter)
+        if found is None:
+            return None
+        finer = curves[np.abs(found.rounded(curves) - curves) > found.spacing(curves) / 4]
+        if not finer.size:
+            return found
+        values = np.union1d(values, finer[:MOST_VALUES])  # the sample lacked these
+    return None
+
+
+def _shown_by(curves: Floats, values: Floats, other_scatter: float) -> Precision | None:
     found = _coarsest(_printed(values), values)
-    if _round_by_nature(some, values):
-        found = _only_finely(found, values, other_scatter)
-    else:
-        found = _even_steps(values, found, int(np.count_nonzero(~np.isnan(some)))) or found
-    if found and len(some) < len(curves):
-        slack = found.spacing(curves) / 4
-        return None if (np.abs(found.rounded(curves) - curves) > slack).any() else found
-    return found
+    if _round_by_nature(curves, values):
+        return _only_finely(found, values, other_scatter)
+    return _even_steps(values, found, int(np.count_nonzero(~np.isnan(curves)))) or found
 
 
 def given_steps(step: float, observed: Floats) -> Steps:

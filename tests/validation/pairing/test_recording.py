@@ -1,0 +1,156 @@
+"""Rounding, angles and time tags: how a side was recorded is no evidence, and a real difference still is."""
+
+import numpy as np
+import pytest
+
+from validation import InputError, Series, score
+from validation.pairing.recording.precision import precision_of
+
+TIME = np.arange(60.0)
+START = 27.182818284
+
+
+def walks(seed=1):
+    """A hundred random walks from one start; the first is the observation."""
+    return START + (np.random.default_rng(seed).normal(size=(100, TIME.size)) * (TIME > 0)).cumsum(axis=1)
+
+
+def exact(simulated, observed, **options):
+    return score(simulated, observed, methods="exact", **options)
+
+
+def said(card, words):
+    return any(words in warning for warning in card.warnings)
+
+
+RECORDERS = {
+    "steps of 0.001": lambda x: x.round(3),
+    "float32": lambda x: x.astype(np.float32).astype(float),
+    "float16": lambda x: x.astype(np.float16).astype(float),
+    "steps of 0.03906": lambda x: np.round(x * 25.6) / 25.6,
+    "steps of 0.37": lambda x: np.round((x - 0.05) / 0.37) * 0.37 + 0.05,
+    "4 significant digits": np.vectorize(lambda x: float(f"{x:.4g}")),
+}
+
+
+@pytest.mark.parametrize("name", RECORDERS)
+def test_the_precision_is_found_from_the_values(name):
+    values = 8 * np.random.default_rng(2).normal(size=(1, 200))
+    assert str(precision_of(RECORDERS[name](values), 1.0)) == name
+    assert precision_of(values, 1.0) is None
+
+
+@pytest.mark.parametrize("name", RECORDERS)
+@pytest.mark.parametrize("coarser", ["observation", "runs"])
+def test_one_coarse_side_scores_as_if_both_were(name, coarser):
+    curves = walks()
+    rounded = RECORDERS[name](curves)
+    card = exact(curves[1:], rounded[0]) if coarser == "observation" else exact(rounded[1:], curves[0])
+    assert card.p_value == exact(rounded[1:], rounded[0], resolution=0).p_value
+    assert said(card, f"precision of the {coarser}")
+
+
+def test_digits_cut_off_at_a_shared_start_are_no_evidence():
+    curves = walks()
+    cut = np.floor(curves[0] * 1000) / 1000
+    assert exact(curves[1:], cut).verdict["0.01"] == "consistent"
+    assert exact(curves[1:], cut, resolution=0).verdict["0.01"] == "inconsistent"
+
+
+def test_a_real_difference_at_a_shared_start_is_caught_and_a_given_resolution_hides_it():
+    curves = walks()
+    observed = (curves[0] + 0.003).round(3)
+    assert exact(curves[1:], observed).verdict["0.01"] == "inconsistent"
+    card = exact({"x": curves[1:]}, {"x": observed}, resolution={"X": 0.1})
+    assert card.verdict["0.01"] == "consistent"
+    assert said(card, "precision given (steps of 0.1)")
+
+
+def test_rounding_that_ties_nothing_gets_no_warning():
+    curves = np.random.default_rng(3).normal(size=(100, 60))
+    assert exact(curves[1:], curves[0].round(4)).warnings == ()
+
+
+@pytest.mark.parametrize(("simulated", "observed"), [(1.3, 1.0), (0.2, 0.0), (2.0, 2.5)])
+def test_a_round_constant_is_not_taken_for_a_rounded_one(simulated, observed):
+    assert exact(np.full((99, 20), simulated), np.full(20, observed)).verdict["0.01"] == "inconsistent"
+
+
+def headings():
+    """About north, as plain numbers on both sides of zero."""
+    rng = np.random.default_rng(4)
+    return 3 * rng.normal(size=(100, 1)) + rng.normal(size=(100, TIME.size))
+
+
+@pytest.mark.parametrize(("unit", "turn"), [("deg", 360), ("degrees", 360), ("rad", 2 * np.pi)])
+def test_angles_in_two_conventions_score_as_the_plain_numbers_do(unit, turn):
+    curves = headings() * turn / 360
+    plain = exact(curves[1:], curves[0]).p_value
+    runs = Series(TIME, {"h": curves[1:] % turn}, units={"h": unit})
+    assert exact(runs, {"h": curves[0]}).p_value == plain
+    assert exact({"h": curves[1:] % turn}, {"h": curves[0]}, angles={"h": turn}).p_value == plain
+
+
+def test_a_bias_across_north_is_caught_and_sized():
+    curves = headings()
+    card = exact(curves[1:] % 360, (curves[0] - curves[0].mean() - 25) % 360, angles=360)
+    assert card.verdict["0.01"] == "inconsistent"
+    assert "25 below" in card.diagnosis[0].text
+
+
+def test_values_that_look_wrapped_get_a_warning_unless_it_is_turned_off():
+    curves = headings() % 360
+    assert said(exact(curves[1:], curves[0]), "wrap at 360")
+    assert not said(exact(curves[1:], curves[0], angles=0), "wrap")
+    spread_evenly = np.random.default_rng(5).uniform(0, 360, (100, 60))
+    assert not said(exact(spread_evenly[1:], spread_evenly[0]), "wrap")
+
+
+def test_a_whole_turn_counts_where_both_sides_count_turns():
+    curves = headings() + 20 * TIME
+    runs = Series(TIME, {"h": curves[1:]}, units={"h": "deg"})
+    assert exact(runs, {"h": curves[0] + 360}).verdict["0.01"] == "inconsistent"
+
+
+def steep(time):
+    return 3000 * np.sin(time / 30)
+
+
+@pytest.mark.parametrize("tags_are_true", [True, False])
+def test_a_jittering_clock_is_no_evidence_but_a_real_shift_is(tags_are_true):
+    rng, alarms = np.random.default_rng(6), 0
+    for seed in range(10):
+        curves, tags = walks(seed), TIME + rng.uniform(-0.005, 0.005, TIME.size)
+        runs = Series(TIME, {"x": curves[1:] + steep(TIME)})
+        observed = curves[:1] + steep(tags if tags_are_true else TIME)
+        alarms += exact(runs, Series(tags, {"x": observed})).verdict["0.01"] == "inconsistent"
+        assert exact(runs, Series(tags, {"x": observed + 5})).verdict["0.01"] == "inconsistent"
+    assert alarms <= 1
+
+
+def test_a_window_scores_as_the_cut_arrays_do():
+    curves = walks()
+    curves[0, :10] += 50
+    card = exact(curves[1:], curves[0], time=TIME / 2, window=(5, None))
+    assert card.p_value == exact(curves[1:, 10:], curves[0, 10:]).p_value
+    assert (card.time[0], card.unobserved) == (5, {})
+    assert said(card, "window leaves out 10 times")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"window": (9, 3)}, "not before"),
+        ({"window": 5}, r"\(start, stop\)"),
+        ({"window": (100, 200)}, "no compared time"),
+        ({"resolution": {"x": -1}}, "resolution: -1"),
+        ({"resolution": {"y": 1}}, "'y'"),
+        ({"angles": ["x"]}, "heading"),
+        ({"angles": float("nan")}, "angles: nan"),
+        ({"gaps": True}, "auto, test, ignore"),
+        ({"primary": "y"}, "'y'"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(InputError, match=message):
+        exact({"x": walks()[1:]}, {"x": walks()[0]}, **options)
