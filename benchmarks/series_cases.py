@@ -126,6 +126,16 @@ def jittered(rng: Generator, runs: int, observed: int) -> dict[str, Any]:
     return {"simulated": Series(STEP, {"x": simulated}), "observed": Series(time, {"x": seen})}
 
 
+def jittered_waves(rng: Generator, runs: int, observed: int) -> dict[str, Any]:
+    """Large waves of random phase, which the observation samples up to 50 ms off each second."""
+    time = STEP + rng.uniform(-0.05, 0.05, SAMPLES)
+    simulated, seen = (
+        100 * np.sin(times / 5 + rng.uniform(0, 2 * np.pi, (count, 1))) + white(rng, (count, SAMPLES)) / 10
+        for times, count in ((STEP, runs), (time, observed))
+    )
+    return {"simulated": Series(STEP, {"x": simulated}), "observed": Series(time, {"x": seen})}
+
+
 def with_logger_gaps(rng: Generator, observed: Floats) -> Floats:
     starts = rng.integers(SAMPLES, size=(len(observed), 1))
     return np.where((STEP - starts) % SAMPLES < 40, np.nan, observed)
@@ -158,6 +168,7 @@ CORRECT: dict[str, Case] = {
     "Limiter, float32": case(limited, lambda rng, x: x.astype(np.float32)),
     "Slow signal, steps of 0.37": case(long_memory, lambda rng, x: np.round(x / 0.37) * 0.37 + 0.05),
     "Shared start, clock 5 ms off": jittered,
+    "Random waves, clock 50 ms off": jittered_waves,
     "Headings in two conventions": case(heading, lambda rng, x: (x + 180) % 360 - 180, angles=360),
     "Offsets and gains": case(gain),
     "Skewed offsets": case(skewed_offset),

@@ -1,6 +1,6 @@
 """False-alarm, detection and diagnosis rates of the verdict and of every other procedure.
 
-Usage: verdict_rates.py [--scale FRACTION] [series] [jacobs] [radar] [diagnosis]
+Usage: verdict_rates.py [--scale FRACTION] [series] [recorded] [gross] [jacobs] [radar] [few] [diagnosis]
 """
 
 import argparse
@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter
 from scipy.special import bdtrc
+from series_cases import CORRECT, FAMILIES, SAMPLES, WRONG, Family
 
 import validation
 from radar_sim.jobs.pieces import map_pieces
@@ -28,12 +28,11 @@ from validation.studies import jacobs_model
 from validation.tracks.metrics import series_of
 from validation.tracks.table_1 import TABLE_1
 
-SEED = 2026
+SEED = 20261221
 SIZES = {19: 0.05, 99: 0.01, 999: 0.01}  # runs, and the alpha that they are judged at
 METHODS = ("exact", "lincoln", "envelope", "sigma", "percentile", "kde")
 HEADER = ("Verdict", "TR-1134", "ERL", "2.5-sigma", "99%", "KDE")
 POOL_RUNS = 3000
-SAMPLES = 100
 METRICS = 2
 
 _pool: list[Series] = []  # filled once for each batch of trials
@@ -59,38 +58,6 @@ CAUSES: list[tuple[str, str | None, dict[str, Any]]] = [
     ("noise_level", "v", {"noise.v.a_msin": 2, "noise.v.b_msin": 0.025}),
     ("tracker", None, {"tracker.process_noise_m2_s3": 1e-3}),
 ]
-
-
-def white(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    return rng.normal(size=shape)
-
-
-def long_memory(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """Gauss-Markov with tau half the record."""
-    keep = np.exp(-2 / shape[-1])
-    draws = rng.normal(size=shape)
-    draws[..., 1:] *= np.sqrt(1 - keep**2)
-    return np.asarray(lfilter([1], [1, -keep], draws))
-
-
-def heavy_tailed(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    return rng.standard_t(1.5, size=shape)
-
-
-def bimodal(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    return rng.normal(size=shape) + 8 * rng.integers(2, size=(*shape[:-1], 1))
-
-
-def tied(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """Rounded and clipped: seven values in ten are zero."""
-    return np.maximum(np.round(long_memory(rng, shape) * 0.7 + white(rng, shape) * 0.7), 0)
-
-
-def gappy(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
-    """A tenth of the samples missing, and a fifth of the curves ending early."""
-    values = long_memory(rng, shape) + white(rng, shape)
-    ends = rng.integers(shape[-1] // 2, 3 * shape[-1], size=(*shape[:-1], 1))
-    return np.where((rng.random(shape) < 0.1) | (np.arange(shape[-1]) > ends), np.nan, values)
 
 
 def card_of(simulated: object, observed: object, alpha: float, methods: str | None) -> Scorecard:
@@ -136,7 +103,7 @@ def show(label: str, cells: Iterable[object]) -> None:
     )
 
 
-def series_trial(family: Callable[..., Floats], runs: int, number: int) -> list[float]:
+def series_trial(family: Family, runs: int, number: int) -> list[float]:
     values = family(
         np.random.default_rng([SEED, runs, number, *family.__name__.encode()]), (METRICS, runs + 1, SAMPLES)
     )
@@ -150,10 +117,36 @@ def series_trial(family: Callable[..., Floats], runs: int, number: int) -> list[
 
 def series(scale: float) -> None:
     show("Correct model", ("Runs", "Alpha", *HEADER))
-    for family in (white, long_memory, heavy_tailed, bimodal, tied, gappy):
+    for family in FAMILIES:
         for runs, alpha in SIZES.items():
             rates = np.nanmean(each(partial(series_trial, family, runs), round(2000 * scale)), axis=0)
             show(family.__name__.replace("_", "-"), (runs, f"{alpha:g}", *rates))
+
+
+def case_trial(name: str, runs: int, observed: int, number: int) -> bool:
+    rng = np.random.default_rng([SEED, runs, observed, number, *name.encode()])
+    arguments = (CORRECT | WRONG)[name](rng, runs, observed)
+    return says_no(score(**arguments, alphas=[0.01], methods="exact", diagnose=False))
+
+
+def says_no(card: Scorecard) -> bool:
+    """The verdict at alpha 0.01; or the approximate p-value's answer, where the card has one."""
+    return card.approximate.p_value <= 0.01 if card.approximate else card.verdict["0.01"] == "inconsistent"
+
+
+def cases(names: Iterable[str], trials: dict[tuple[int, int], int], scale: float) -> None:
+    show("Case", (f"{runs} + {observed}" for runs, observed in trials))
+    for name in names:
+        found = (each(partial(case_trial, name, *size), round(n * scale)) for size, n in trials.items())
+        show(name, (rejected.mean() for rejected in found))
+
+
+def recorded(scale: float) -> None:
+    cases(CORRECT, {(199, 1): 1000, (10, 3): 1000, (10, 20): 200, (10, 1): 1000}, scale)
+
+
+def gross(scale: float) -> None:
+    cases(WRONG, {(199, 1): 200, (10, 3): 200}, scale)
 
 
 def jacobs_trial(number: int) -> list[list[float]]:
@@ -186,16 +179,21 @@ def pool() -> Series:
     return _pool[0]
 
 
-def radar_pair(world: Simulation, runs: int, number: int) -> tuple[Series, Series]:
+def radar_pair(world: Simulation, runs: int, number: int, observed: int = 1) -> tuple[Series, Series]:
     chosen = np.random.default_rng([world.seed, runs, number]).choice(POOL_RUNS, runs, replace=False)
     ensemble = replace(pool(), metrics={name: values[chosen] for name, values in pool().metrics.items()})
-    return ensemble, series_of(world.run([runs * 10_000 + number]))
+    return ensemble, series_of(world.run([(runs * 10_000 + number) * 100 + one for one in range(observed)]))
 
 
 def radar_trial(world: Simulation, runs: int, number: int) -> list[float]:
     methods = methods_in(number, kde_every=25, others_every=3)
     card = card_of(*radar_pair(world, runs, number), SIZES[runs], methods)
     return [*decisions(card), *lincoln_strength(card)]
+
+
+def exact_trial(world: Simulation, runs: int, observed: int, primary: str | None, number: int) -> bool:
+    sides = radar_pair(world, runs, number, observed)
+    return says_no(score(*sides, alphas=[0.01], methods="exact", primary=primary, diagnose=False))
 
 
 def real_system(changes: dict[str, Any], stream: int) -> Simulation:
@@ -215,6 +213,18 @@ def radar(scale: float) -> None:
         trials = 300 if label == "RCS +0.7 dB" else 100
         found = each(partial(radar_trial, real_system(changes, stream), 999), round(trials * scale))
         show(label, (*np.nanmean(found[:, :-2], axis=0), *(found[:, -2:] > limits).mean(axis=0)))
+    trial = partial(exact_trial, real_system(MISMATCHES["RCS +0.5 dB"], 50), 999, 1, "RCS")
+    show("RCS +0.5 dB, RCS primary", [each(trial, round(400 * scale)).mean()])
+
+
+def few(scale: float) -> None:
+    show("Ten runs of the radar", ("Three passes", "One pass, approximate"))
+    mismatches = dict(list(MISMATCHES.items())[:3]) | {"RCS +1 dB": {"target.rcs_dbsm": 1}}
+    for stream, (label, changes) in enumerate({"No mismatch": {}, **mismatches}.items(), start=60):
+        trials = (
+            partial(exact_trial, real_system(changes, stream), 10, observed, None) for observed in (3, 1)
+        )
+        show(label, (each(trial, round((200 if changes else 1000) * scale)).mean() for trial in trials))
 
 
 def diagnosis_trial(world: Simulation, cause: str, channel: str | None, number: int) -> tuple[bool, bool]:
@@ -232,8 +242,8 @@ def diagnosis(scale: float) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Print the tables of docs/verdict.md."""
-    parts = {part.__name__: part for part in (series, jacobs, radar, diagnosis)}
+    """Print the tables of docs/verdict.md and docs/few-runs.md."""
+    parts = {part.__name__: part for part in (series, recorded, gross, jacobs, radar, few, diagnosis)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument(

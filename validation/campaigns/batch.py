@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from validation.arrays import Flags, Floats, Integers
 from validation.campaigns import probabilities
@@ -117,7 +118,10 @@ def _ranked(runs: Floats, values: Floats, labels: tuple[str, ...]) -> Batch:
     if not batch.names:
         raise InputError("no event has both an observed value and simulated values")
     varied = runs[(np.fmax.reduce(runs, axis=1) > np.fmin.reduce(runs, axis=1)) & ~np.isnan(values)]
-    warnings = [*_shared_runs((row.tobytes() for row in varied), batch, ""), *_copied_run(runs, values)]
+    warnings = [
+        *_shared_runs((row.tobytes() for row in varied), batch.n_runs, ""),
+        *_copied_run(runs, values),
+    ]
     return _informative(replace(batch, warnings=(*batch.warnings, *warnings)))
 
 
@@ -135,8 +139,8 @@ def of_named_scorecards(cards: Sequence[tuple[str, Scorecard]], metric: str | No
         batch = Batch("p-values", tuple(events), p_values, more_extreme, tied, n_runs)
     else:
         batch = _of_means(events, metric)
-    ensembles = (next(iter(c.sketches.values())).median.tobytes() for c in events.values() if c.sketches)
-    warnings += _shared_runs(ensembles, batch, SCORE_TOGETHER)
+    ensembles = filter(None, map(_ensemble, events.values()))
+    warnings += _shared_runs(ensembles, [card.n_runs for card in events.values()], SCORE_TOGETHER)
     return _informative(replace(batch, warnings=(*warnings, *batch.warnings)))
 
 
@@ -181,7 +185,7 @@ def _distinct(cards: Sequence[tuple[str, Scorecard]]) -> tuple[dict[str, Scoreca
     seen: set[Hashable] = set()
     repeats = []
     for name, card in cards:
-        marks = {_identity(card), _origin(card)} - {None}
+        marks = {*_identity(card), _origin(card)} - {None}
         if marks & seen:
             repeats.append(name)
         else:
@@ -190,12 +194,21 @@ def _distinct(cards: Sequence[tuple[str, Scorecard]]) -> tuple[dict[str, Scoreca
     return events, [left_out(repeats, "scoring the same observation as an earlier one")] if repeats else []
 
 
-def _identity(card: Scorecard) -> Hashable:
+def _ensemble(card: Scorecard) -> Hashable:
+    """What marks the simulated runs; their median, on a card that recorded nothing better."""
+    median = next((sketch.median.tobytes() for sketch in card.sketches.values()), None)
+    return str(card.provenance.get("first_runs_sha256", "")) or median
+
+
+def _identity(card: Scorecard) -> set[Hashable]:
     """What marks an observation. Counts can repeat by chance, so for them the runs must agree as well."""
     totals = np.array([metric.mean.observed * metric.n_samples for metric in card.metrics.values()])
     values = card.provenance.get("observed_values_sha256", totals.tobytes())
     counts = np.abs(totals - totals.round()).max() < 1e-9 and np.abs(totals).max() < 1e6
-    return (values, card.p_value, *(metric.mean for metric in card.metrics.values())) if counts else values
+    if counts:
+        return {(values, card.p_value, *(metric.mean for metric in card.metrics.values()))}
+    each = card.provenance.get("observed_runs_sha256")
+    return {values, *map(str, each.values() if isinstance(each, Mapping) else ())}
 
 
 def _origin(card: Scorecard) -> Hashable:
@@ -247,10 +260,10 @@ def _informative(batch: Batch) -> Batch:
     return replace(batch, warnings=(*batch.warnings, warning))
 
 
-def _shared_runs(ensembles: Iterable[Hashable], batch: Batch, remedy: str) -> list[str]:
+def _shared_runs(ensembles: Iterable[Hashable], n_runs: ArrayLike, remedy: str) -> list[str]:
     """Events ranked against the same runs share those runs' luck, which matters when the runs are few."""
     sharing = max(Counter(ensembles).values(), default=0)
-    if sharing < 2 or sharing < np.median(batch.n_runs) / 10:
+    if sharing < 2 or sharing < np.median(np.asarray(n_runs)) / 10:
         return []
     return [f"{sharing:,} events have the same simulated runs; give each its own. {DEPENDENT}{remedy}"]
 

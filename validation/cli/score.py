@@ -1,5 +1,6 @@
 """`radar-validate score`: an ensemble against what the real system did."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -138,6 +139,7 @@ def command(
     )
     report_options = ReportOptions(**report)
     refuse_file(out)
+    _refuse_expanded_pattern(simulated, observed)
 
     options = read_options(arrangement, spelling)
     observed_options = replace(
@@ -178,6 +180,18 @@ def command(
     console.note(f"Report: {out / 'report.html'}")
     if check:
         raise typer.Exit(console.CHECK_STATUS[first_verdict(card.verdict)])
+
+
+def _refuse_expanded_pattern(simulated: list[Path], observed: Path) -> None:
+    """The shell turns a pattern of observed files into many words, of which all but the last become runs."""
+    first, last = simulated[0], simulated[-1]
+    in_folder = first.parent != last.parent == observed.parent
+    stems = [re.sub(r"\d+", "", path.name) for path in (first, last, observed)]
+    if last.is_file() and last != observed and (in_folder or stems[0] != stems[1] == stems[2]):
+        raise InputError(
+            f"{last}: would be read as a simulated run, but looks like the observed {observed.name}. "
+            "To give several files for a side, name their folder or put their pattern in quotes"
+        )
 
 
 def _window(text: str | None) -> tuple[float | None, float | None] | None:

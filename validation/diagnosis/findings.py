@@ -68,10 +68,11 @@ def _of_several(rejection: Rejection, read: Callable[[Rejection], list[Candidate
             also = f" (likewise in {listing(others)})" if others else ""
             text = f"in observed run {names[typical]}{also}, {by_run[typical].finding.text}"
             found.append(replace(by_run[typical].finding, text=text))
-    together = [] if found else [one.finding for one in read(rejection)[:1]]
-    return found + [
-        replace(one, text=f"in {len(runs)} observed runs together, {one.text}") for one in together
-    ]
+    for one in [] if found else read(rejection)[:1]:
+        doubt = "possibly, " * (one.sigmas < NOTICED and not one.finding.text.startswith("possibly"))
+        text = f"in {len(runs)} observed runs together, {doubt}{one.finding.text}"
+        found.append(replace(one.finding, text=text))
+    return found
 
 
 def _radar_candidates(rejection: Rejection, evidence: Mapping[str, Evidence]) -> list[Candidate]:

@@ -13,26 +13,30 @@ FEWEST_RUNS = 5
 FEWEST_SAMPLES = 4
 FEWEST_FOR_FORM = 16  # samples
 FEWEST_CYCLES = 4
+MOST_PATTERNS = 8
+STANDING_OUT = 5  # times the usual size of a pattern
 SURPRISING = 3.0  # -log p
 
 
 def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Candidate]:
     """What differs in one rejected metric: at least one candidate, the clearest first."""
-    curves = rejection.curves(name)
+    given = curves = rejection.curves(name)
     strongest = max(evidence.clues, key=lambda clue: clue.surprise)
     if _between_modes(curves, evidence.clues, strongest):
         text = (
             f"observed {name} lies between the modes of the simulation, at a level where hardly any run goes"
         )
         return [Candidate(Finding("between_modes", text, metrics=(name,)), BEYOND_DOUBT)]
-    if form := _in_form(rejection, name, curves, evidence.clues):
+    level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level")
+    if level < max(SURPRISING, strongest.surprise / 2):
+        curves = _without_common_patterns(curves)
+    if form := _in_form(rejection, name, given, curves, evidence.clues):
         return [Candidate(form, BEYOND_DOUBT)]
     found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
     found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
-    off_level = max(clue.surprise for clue in evidence.clues if clue.aspect == "level") > SURPRISING
     by_rank = _from_ranks(curves, strongest)
     # A curve that keeps to one side is first of all off in level, even if the gap varies.
-    if not found or (off_level and _keeps_to_one_side(curves) and found[0].kind != "excursion"):
+    if not found or (level > SURPRISING and _keeps_to_one_side(curves) and found[0].kind != "excursion"):
         found = [by_rank, *(reading for reading in found if reading.kind == "spread" != by_rank.kind)]
     causes = ["excursion" if reading.kind == "outliers" else reading.kind for reading in found]
     return [
@@ -65,6 +69,17 @@ def describe(rejection: Rejection, name: str, reading: Reading) -> str:
     return f"observed {name} has less correlation over time than the simulation: it is rougher"
 
 
+def _without_common_patterns(curves: Floats) -> Floats:
+    """The curves less the shapes in which most differ, where the observation has an ordinary amount."""
+    known = ~np.isnan(curves)
+    centred = np.where(known, curves - np.nansum(curves, axis=0) / np.maximum(known.sum(axis=0), 1), 0)
+    amounts, sizes, shapes = np.linalg.svd(centred, full_matrices=False)
+    usual = np.median(np.abs(amounts), axis=0)
+    ordinary = (usual > 0.2 / np.sqrt(len(curves))) & (np.abs(amounts[0]) < 6 * usual)
+    common = np.flatnonzero(ordinary & (sizes > STANDING_OUT * np.median(sizes)))[:MOST_PATTERNS]
+    return np.asarray(curves - (amounts[:, common] * sizes[common]) @ shapes[common])
+
+
 def _compared(curves: Floats) -> tuple[Floats, Floats, Integers]:
     """The observation and the runs at the times that both have, and those times' indices."""
     times = np.flatnonzero(~np.isnan(curves[0]) & ~np.isnan(curves[1:]).all(axis=0))
@@ -86,21 +101,26 @@ def _between_modes(curves: Floats, clues: tuple[Clue, ...], strongest: Clue) -> 
     return bool(in_valley > SURPRISING and inside.mean() > 0.7 and not noisier)
 
 
-def _in_form(rejection: Rejection, name: str, curves: Floats, clues: tuple[Clue, ...]) -> Finding | None:
+def _in_form(
+    rejection: Rejection, name: str, given: Floats, curves: Floats, clues: tuple[Clue, ...]
+) -> Finding | None:
     """A tone, few values or skew, where the exact test points there. Other readings would misname them."""
     observed, runs, times = _compared(curves)
     if observed.size < FEWEST_FOR_FORM:
         return None
     most = max(clue.surprise for clue in clues)
     telling = {clue.name: clue for clue in clues if clue.surprise > max(SURPRISING, most / 2)}
-    gap = observed - np.nanmedian(runs, axis=0)
-    power = np.abs(np.fft.rfft(gap - gap.mean(), 4 * gap.size)) ** 2
-    peak = int(power.argmax())
-    levels = np.unique(observed).size
-    if levels == 2 and np.unique(runs[:, 0]).size > 2 and "mean" not in telling:
-        text = "takes only two values, unlike the simulation; if that is its rounding, give the resolution"
-        return Finding("distribution", f"observed {name} {text}", metrics=(name,))
-    if "tone" in telling and peak >= 4 * FEWEST_CYCLES and power[peak] > 8 * power.mean():
+    gaps = np.nan_to_num(np.vstack([observed, runs]) - np.nanmedian(runs, axis=0))
+    powers = np.abs(np.fft.rfft(gaps - gaps.mean(axis=1, keepdims=True), 4 * observed.size)) ** 2
+    gap, power, peak = gaps[0], powers[0], int(powers[0].argmax())
+    levels = np.unique(given[0, times]).size
+    if levels <= 2 < np.unique(given[1:, times[-1]]).size and "mean" not in telling:
+        cause, text = ("spread", "is constant") if levels == 1 else ("distribution", "takes only two values")
+        text += ", unlike the simulation; if that is its rounding, give the resolution"
+        return Finding(cause, f"observed {name} {text}", metrics=(name,))
+    its_own = power[peak] > max((np.log(gap.size) + 5) * power.mean(), 6 * powers[1:, peak].mean())
+    dominant = power[peak] > gap.size / 4 * power.mean() and peak >= 8 * FEWEST_CYCLES  # half the variance
+    if its_own and (dominant or (telling.keys() & {"tone", "shared"} and peak >= 4 * FEWEST_CYCLES)):
         time = rejection.pairing.time
         period = sampling_step(np.unique(time[times % time.size])) * 4 * gap.size / peak
         size = rejection.amount(2 * np.sqrt(power[peak]) / gap.size, name)

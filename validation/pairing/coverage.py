@@ -16,6 +16,7 @@ class Cover:
     """Where one metric has values."""
 
     runs_present: Flags  # (runs,): has a value at some compared time
+    observed_with_gaps: Flags  # (observed runs,)
     unobserved: int  # times simulated but not observed, in the observed run that lacks most
     unsimulated: int  # times observed but in no run
     observed_lost_at: int | None  # the first of the unobserved times that close an observed run
@@ -55,6 +56,7 @@ def cover_of(missing: Flags, unseen: Flags) -> Cover | str:
     closing = unobserved & np.logical_and.accumulate((unseen | ~simulated)[:, ::-1], axis=1)[:, ::-1]
     return Cover(
         runs_present=present,
+        observed_with_gaps=np.asarray(unobserved.any(axis=1)),
         unobserved=int(unobserved.sum(axis=1).max()),
         unsimulated=int((seen & ~simulated).sum()),
         observed_lost_at=int(closing.any(axis=0).argmax()) if closing.any() else None,
@@ -94,26 +96,35 @@ def run_warnings(covers: Mapping[str, Cover], n_runs: int) -> Iterator[str]:
         lost = max(cover.runs_lost for cover in gappy.values())
         fewest = min(cover.fewest_runs for cover in gappy.values())
         yield (
-            f"Values of {some_of(gappy, covers)} are missing in {count} of the {n_runs:,} simulated runs"
-            + (f", with {lost:,} ending early (a lost track or a shorter run)" if lost else "")
+            f"Samples of {some_of(gappy, covers)} are missing in {count} of the {n_runs:,} simulated runs"
+            + (
+                f", with {lost:,} lacking the end (a lost track, a shorter run or a last miss)"
+                if lost
+                else ""
+            )
             + f". Each time is judged on the runs present, {fewest:,} at the least."
         )
 
 
-def time_warnings(covers: Mapping[str, Cover], time: Floats, *, gaps_tested: bool) -> Iterator[str]:
-    """The times that one side lacks."""
+def time_warnings(
+    covers: Mapping[str, Cover], time: Floats, whose: str | None, *, gaps_tested: bool
+) -> Iterator[str]:
+    """The times that one side lacks. `whose` names the observed runs with gaps, where there are several."""
     if gappy := {name: cover for name, cover in covers.items() if cover.unobserved}:
         count = _most(cover.unobserved for cover in gappy.values())
-        ends = [cover.observed_lost_at for cover in gappy.values() if cover.observed_lost_at is not None]
+        ends = {name: one.observed_lost_at for name, one in gappy.items() if one.observed_lost_at is not None}
+        first = min(ends.values(), default=0)
+        lost = [name for name in ends if ends[name] == first]
+        subject = f"There are gaps in {whose}: one" if whose else "The observation has gaps: it"
         yield (
-            f"The observation has gaps: it is missing at {count} of {len(time):,} times "
-            f"in {some_of(gappy, covers)}"
-            + (f", and has nothing from time {time[min(ends)]:.10g} on" if ends else "")
+            f"{subject} is missing at {count} of {len(time):,} times in {some_of(gappy, covers)}"
+            + (f", and{' one' * bool(whose)} has nothing from time {time[first]:.10g} on" if lost else "")
+            + (f" in {some_of(lost, covers)}" if 0 < len(lost) < len(gappy) else "")
             + (
                 ". The gaps were tested against those of the runs."
                 if gaps_tested
-                else ". Those times were not compared. If the gaps are the system's own, and not the "
-                "logger's, set the gaps option to test."
+                else f". Those times were not compared{' in that run' * bool(whose)}. If the gaps are the "
+                "system's own, and not the logger's, set the gaps option to test."
             )
         )
     if gappy := {name: cover for name, cover in covers.items() if cover.unsimulated}:

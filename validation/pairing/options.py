@@ -30,11 +30,14 @@ class PairingOptions:
     def __post_init__(self) -> None:
         if not isinstance(self.gaps, str) or self.gaps not in get_args(GapRule):
             raise InputError(f"gaps: {self.gaps!r} is not one of {', '.join(get_args(GapRule))}")
-        for option, example in (("resolution", "{'x': 0.001}"), ("angles", "{'heading': 360}")):
+        for option in ("time_tolerance", "time_offset"):
+            if (given := getattr(self, option)) is not None and not _is_number(given):
+                raise InputError(f"{option}: {given!r} is not a number")
+        for option, example in (("resolution", "0.001 for three decimals"), ("angles", "360 for a heading")):
             given = getattr(self, option)
             for size in given.values() if isinstance(given, Mapping) else () if given is None else [given]:
                 if not _is_number(size) or not (size == 0 or 1e-100 < size < 1e100):
-                    raise InputError(f"{option}: {size!r} is not a size above zero, as in {example}")
+                    raise InputError(f"{option}: {size!r} is not 0 or a size above it, such as {example}")
         _ = self.span
 
     @property

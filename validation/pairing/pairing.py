@@ -14,7 +14,7 @@ from validation.pairing import coverage, independence
 from validation.pairing.coverage import Gaps
 from validation.pairing.metric_matching import Partners, match_metrics, some_of
 from validation.pairing.options import PairingOptions, by_metric
-from validation.pairing.sides import Sides, Survey, named_runs, run_labels
+from validation.pairing.sides import Look, Sides, Survey, named_runs, run_labels
 from validation.pairing.time_matching import match_times
 from validation.series.channels import Sensor
 from validation.series.series import Series, mapped
@@ -84,17 +84,17 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     warnings = [text if text in observed.warnings else f"Simulation: {text}" for text in simulated.warnings]
     warnings += [f"Observation: {text}" for text in observed.warnings if text not in simulated.warnings]
     warnings += [*match.warnings, *left_out, *coverage.run_warnings(covers, int(kept.sum()))]
-    warnings += coverage.time_warnings(covers, match.time, gaps_tested=sides.gaps_tested)
+    observed_runs = tuple(run_labels(kept_observed, observed))
+    gappy = kept_observed & np.logical_or.reduce([cover.observed_with_gaps for cover in covers.values()])
+    whose = f"observed {named_runs(gappy, observed)}" if kept_observed.size > 1 and gappy.any() else None
+    warnings += coverage.time_warnings(covers, match.time, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
-    digest = hashlib.sha256()
-    for survey in surveys.values():
-        digest.update(survey.given[~np.isnan(survey.given)].tobytes())
     return Pairing(
         time=match.time,
         simulated=mapped(simulated.metrics, surveys, ensemble),
         observed={name: survey.observed[kept_observed] for name, survey in surveys.items()},
         n_runs=int(kept.sum()),
-        observed_runs=tuple(run_labels(kept_observed, observed)),
+        observed_runs=observed_runs,
         partners=partners,
         gaps=coverage.merged((look.gaps for look in looks.values()), np.concatenate([kept_observed, kept])),
         both_have_gaps=any(cover.runs_with_gaps and cover.unobserved for cover in covers.values()),
@@ -108,16 +108,35 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
         sources={
             "simulated": dict(simulated.source),
             "observed": dict(observed.source),
-            "observed_values_sha256": digest.hexdigest(),
+            **_digests(
+                looks.values(),
+                surveys,
+                dict(zip(observed_runs, np.flatnonzero(kept_observed).tolist(), strict=True)),
+            ),
         },
     )
+
+
+def _digests(looks: Iterable[Look], surveys: Mapping[str, Survey], rows: Mapping[str, int]) -> dict[str, Any]:
+    """Marks by which a campaign knows the same data in another scorecard."""
+
+    def of_observed(rows: int | slice) -> str:
+        parts = (survey.given[rows] for survey in surveys.values())
+        return hashlib.sha256(b"".join(part[~np.isnan(part)].tobytes() for part in parts)).hexdigest()
+
+    each = {"observed_runs_sha256": {name: of_observed(row) for name, row in rows.items()}}
+    return {
+        "first_runs_sha256": hashlib.sha256(b"".join(look.first_runs for look in looks)).hexdigest(),
+        "observed_values_sha256": of_observed(slice(None)),
+        **(each if len(rows) > 1 else {}),
+    }
 
 
 def _kept(sides: Sides, surveys: Mapping[str, Survey]) -> tuple[Flags, Flags, list[str]]:
     """The observed runs and the runs that count, and a warning for each reason to leave some out."""
     seen = np.logical_or.reduce([~np.isnan(survey.given).all(axis=1) for survey in surveys.values()])
     present = np.logical_or.reduce([survey.cover.runs_present for survey in surveys.values()])
-    curves = (np.vstack(sides.at_matched_times(name)[::-1]) for name in surveys)
+    curves = map(sides.at_matched_times, surveys)
     repeats = independence.repeats([survey.fingerprints for survey in surveys.values()], curves, seen.size)
     warnings, kept = [], []
     for role, series, has_values, repeated in (
@@ -153,6 +172,11 @@ def _remarks(surveys: Mapping[str, Survey], kept: Flags, simulated: Series) -> I
         yield (
             f"The observation is identical to simulated {runs} in {names}. "
             "If it is a copy of a run, agreement shows nothing: leave that run out."
+        )
+    for runs, names in about_runs({name: kept & survey.repeats for name, survey in surveys.items()}):
+        yield (
+            f"In {names}, earlier runs have duplicates, as when a seed is used twice: simulated {runs}. Runs "
+            "that are not independent reject a correct model too often, so give each its own seeds."
         )
     remarks = ((name, remark) for name, survey in surveys.items() for remark in survey.remarks)
     yield from (f"In {names}, {remark}" for remark, names in _by_text(remarks, surveys).items())

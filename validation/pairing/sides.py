@@ -16,8 +16,6 @@ from validation.pairing.time_matching import Match
 from validation.series.series import Series
 from validation.wording import listing
 
-TRACK_ERROR = 1e-5  # relative; a track's metrics are computed from parts that may be in single precision
-
 
 @dataclass(frozen=True)
 class Survey:
@@ -30,6 +28,7 @@ class Survey:
     remarks: tuple[str, ...]
     copies: Flags  # the runs that equal an observed run
     fingerprints: Integers  # of the observed runs, then the runs
+    repeats: Flags  # the runs that repeat an earlier one in this metric
     are_sorted: bool
 
 
@@ -40,6 +39,7 @@ class Look:
     survey: Survey | str  # or why it cannot be compared
     unobserved: float
     gaps: Gaps | None
+    first_runs: bytes  # as they came, which marks the ensemble whatever is compared with it
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ class Sides:
 
     def reconciled(self, name: str, runs: Floats, seen: Floats) -> Reconciled:
         """The same as they are compared."""
-        error = TRACK_ERROR * bool(self.simulated.sensor or self.observed.sensor)
-        known = Known(self.partners[name].unit, self.resolutions.get(name), self.turns.get(name), error)
+        of_a_track = bool(self.simulated.sensor or self.observed.sensor)
+        known = Known(self.partners[name].unit, self.resolutions.get(name), self.turns.get(name), of_a_track)
         return reconciled(runs, seen, known, self.match)
 
     def look_at(self, name: str) -> Look:
@@ -97,13 +97,17 @@ class Sides:
             # A time with no row at all may be the logger's gap, and a miss may have been given no row.
             whole = bool((match.recorded == match.expected).all())
             gaps = coverage.gaps_at(match.recorded, self.simulated.time, missing, unseen, name, whole=whole)
-        if isinstance(cover, str):
-            return Look(cover, unobserved, gaps)
-        return Look(self._survey(name, runs[:, match.simulated], seen, cover), unobserved, gaps)
+        survey = (
+            cover if isinstance(cover, str) else self._survey(name, runs[:, match.simulated], seen, cover)
+        )
+        return Look(survey, unobserved, gaps, runs[:2].tobytes())
 
     def _survey(self, name: str, runs: Floats, seen: Floats, cover: Cover) -> Survey:
         compared = self.reconciled(name, runs, seen)
-        percentiles = independence.never_cross(runs) and independence.wanders_among(runs, seen)
+        percentiles = independence.never_cross(runs) and independence.wanders_among(
+            compared.runs, compared.observed
+        )
+        prints = independence.fingerprints(runs, compared.observed if len(seen) > 1 else seen)
         return Survey(
             cover,
             seen,
@@ -111,7 +115,8 @@ class Sides:
             runs_changed=compared.runs is not runs,
             remarks=compared.remarks + (independence.NEVER_CROSS,) * percentiles,
             copies=np.logical_or.reduce([independence.copies(runs, row) for row in seen]),
-            fingerprints=np.concatenate([independence.fingerprints(side) for side in (seen, runs)]),
+            fingerprints=prints,
+            repeats=independence.repeats([prints], [(runs, seen)], len(seen))[len(seen) :],
             are_sorted=percentiles and independence.are_sorted(runs),
         )
 

@@ -119,7 +119,7 @@ def _nearest_pairs(
     if start > end:
         raise InputError(
             f"the simulated and observed times do not overlap ({_grids(ours, theirs, unit)}); if both start "
-            f"at the same moment of the event, add --time-offset={ours[0] - theirs[0] + offset:.15g}"
+            f"at the same moment of the event, give --time-offset={ours[0] - theirs[0] + offset:.15g}"
         )
     if len(matched) < max(LEAST_SHARE_MATCHED * shared, min(2, len(ours), len(theirs))):
         raise InputError(

@@ -36,7 +36,9 @@ def as_runs(values: Any, place: str) -> Floats:
     if isinstance(values, list | tuple) and values and all(hasattr(run, "__len__") for run in values):
         runs = [as_floats(run, place) for run in values]
         if any(run.ndim != 1 for run in runs):
-            raise InputError(f"{place}: each run must be a flat list of numbers")
+            raise InputError(
+                f"{place}: each run must be a flat list of numbers; join tables into one with a run column"
+            )
         array = np.full((len(runs), max(map(len, runs))), np.nan)
         for row, run in zip(array, runs, strict=True):
             row[: len(run)] = run

@@ -42,7 +42,7 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
     if np.median(np.diff(grid)) < 0.75 * np.quantile(steps, 0.02):
         raise InputError(
             f"{place}: the runs are not sampled at the same times ({len(grid):,} different times, "
-            f"a step of {usual:.6g} in a run). Values are never interpolated: give all the observed times"
+            f"a step of {usual:.6g} in a run). Values are never interpolated: give all runs the same times"
         )
     return grid, index, warnings
 

@@ -5,7 +5,6 @@ from validation.documents.terminal import table_text, wrapped
 from validation.report.arguments import require_result
 from validation.report.campaign.sentences import margin_sentences, reading_sentences
 from validation.report.campaign.tables import tests_table
-from validation.report.scorecard.outcomes import approximate_line
 from validation.report.scorecard.tables import metric_table, not_compared_lines, verdict_table
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict
@@ -23,7 +22,7 @@ def _scorecard_text(card: Scorecard) -> str:
     limits = [wrapped(line, "Not compared: ") for line in not_compared_lines(card)]
     limits += [wrapped(warning, "Warning: ") for warning in card.warnings]
     answer = [wrapped(card.statement, "Verdict: ")]
-    answer += [wrapped(approximate_line(card.approximate), "Approximate: ")] if card.approximate else []
+    answer += [wrapped(card.approximate.assumes, "Approximate p: ")] if card.approximate else []
     answer += [wrapped(sentence(finding.text), "Diagnosis: ") for finding in card.diagnosis]
     tables = [table_text(metric_table(card, for_report=False)), table_text(verdict_table(card))]
     return "\n\n".join(filter(None, [*tables, "\n".join(limits), "\n".join(answer)]))

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from validation.arrays import Floats
+from validation.arrays import Flags, Floats
 from validation.pairing.pairing import Pairing
 from validation.procedures import envelope
 from validation.procedures.curves import Curves
 from validation.procedures.registry import Procedure
 from validation.procedures.result import Settings
 from validation.scorecard.parts import CurveSummary, MeanRank, MetricScore
-from validation.scoring import cross_correlation
+from validation.scoring import cautions, cross_correlation
 from validation.significance import runs_needed
 from validation.verdict import approximate, evidence
 from validation.verdict.evidence import Evidence
@@ -35,6 +35,7 @@ class Assessed:
     score: MetricScore
     evidence: tuple[tuple[Evidence, Trace], ...]  # for each account of the observation's gaps
     approximate_p: float | None
+    far_out: Flags  # of the observed runs
     summary: CurveSummary
     rank_sample: Floats
 
@@ -90,6 +91,7 @@ class Assessor:
             MetricScore(pairing.unit(name), samples, runs, _mean_rank(curves), results),
             tuple(weighed),
             approximate.metric_p_value(pools[0], len(observed)) if too_few else None,
+            cautions.far_out(curves, observed[:, curves.time_index]),
             self._summary(curves, observed),
             cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
         )

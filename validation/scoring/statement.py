@@ -58,9 +58,9 @@ def _unobserved(card: Scorecard) -> str:
         return ""
     share = max(lacking.values())
     percent = 100 if share == 1 else min(round(100 * share), 99)
-    most = [name for name in lacking if lacking[name] > share - 0.01]
-    where = "" if set(most) >= set(card.metrics) else f" in {listing(most, 4)}"
-    return f", with {percent}% of the simulated span unobserved{where}"
+    about = "up to " * (share - min(lacking.values()) > 0.01)
+    where = "" if set(lacking) >= set(card.metrics) else f" in {listing(list(lacking), 4)}"
+    return f", with {about}{percent}% of the simulated span unobserved{where}"
 
 
 def _standing(card: Scorecard) -> str:
@@ -69,8 +69,9 @@ def _standing(card: Scorecard) -> str:
         curves = card.n_runs + card.n_observed
         groups = f"{card.n_rivals:,} other groups of {card.n_observed} from all {curves:,} runs"
         if not rivals:
-            return f"the {card.n_observed} observed runs stand out more than any of {groups}"
-        return f"of {groups}, {rivals:,} stand{'s' * (rivals == 1)} out at least as much as the observed ones"
+            scored = " that has enough samples to compare" * bool(card.runs_by_imputation)
+            return f"the {card.n_observed} observed runs stand out more than any of {groups}{scored}"
+        return f"{rivals:,} of {groups} stand{'s' * (rivals == 1)} out at least as much as the observed group"
     if rivals:
         verb = "is" if rivals == 1 else "are"
         return f"{rivals} of the {counted(card.n_runs, 'run')} {verb} at least as extreme as the observation"

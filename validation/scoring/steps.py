@@ -134,7 +134,9 @@ def _scorecard(
         unobserved=pairing.unobserved,
         sorted_runs=pairing.sorted_runs,
     )
-    return replace(card, warnings=(*card.warnings, *cautions.about(card)))
+    far = {name: metric.far_out for name, metric in assessed.items()}
+    more = (*cautions.about(card), *cautions.about_far_out(card, far, pairing.observed_runs))
+    return replace(card, warnings=(*card.warnings, *more))
 
 
 def _judgement(assessor: Assessor, assessed: Mapping[str, Assessed], primary: tuple[str, ...]) -> Judgement:

@@ -35,6 +35,7 @@ WEIGHTS: dict[Aspect, float] = {
 SHARED_WEIGHT = 0.1  # of a feature that the observed runs share, beside all the aspects
 MOST_MASKED = 120  # curves; among more, a few that share a feature still stand out one by one
 BEYOND_CHANCE = 8.0  # above the log of the number of splits, which is about the highest score by chance
+BEYOND_WILD_RUNS = 35.0  # likewise; above the long tails of a whole card, and below a gross fault
 USUAL_LEAD = 2.0  # of a score over minus the log of its rank
 
 
@@ -81,7 +82,7 @@ def of_gaps(pattern: Gaps, splits: Splits) -> Evidence:
     missing = pattern.missing
     found = list(gaps.statistics(missing, too_few_count=pattern.whole))
     evidence = _weighed(found, splits, np.ones(len(missing), dtype=bool))
-    scores = _capped(evidence.scores, np.log(evidence.scores.size) + BEYOND_CHANCE)
+    scores = _capped(evidence.scores, np.log(evidence.scores.size) + BEYOND_WILD_RUNS)
     return replace(evidence, scores=tempered(scores, splits.members), metrics=pattern.metrics)
 
 

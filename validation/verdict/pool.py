@@ -55,6 +55,11 @@ def with_observed_gaps(observed: Floats, runs: Floats, ranked: Curves | None) ->
     if not seen[:, times].all():
         runs, ranked = np.where(seen[turns], runs, np.nan), None
     samples = seen[:, times].sum(axis=1)
+    if len(observed) > 1 and not present[:, times].all():
+        # Several curves without gaps would be alike in that alone, so each takes those of a typical run.
+        typical = np.argsort(np.abs(own - np.median(own[long_enough])), kind="stable")
+        lent = present[np.resize(typical[long_enough[typical]], len(observed))]
+        observed = np.where(lent | ~(lent & seen & times).any(axis=1, keepdims=True), observed, np.nan)
     scored = np.concatenate([np.ones(len(observed), dtype=bool), long_enough])
     return _pool(observed, runs, times, scored, np.concatenate([samples, samples[turns]]), ranked)
 

@@ -100,6 +100,8 @@ def test_passes_in_a_folder_or_in_one_file_are_scored_together(command, tmp_path
         card = json.loads((tmp_path / out / "scorecard.json").read_text())
         assert (card["n_observed"], card["p_value"], card["diagnosis"][0]["cause"]) == (3, 1 / 286, "level")
         assert "3 observed runs" in (tmp_path / out / "report.html").read_text(encoding="utf-8")
+    expanded = ["score", "runs.csv", "passes/0.csv", "passes/1.csv", "passes/2.csv", "--out", "c"]
+    assert "in quotes" in command("radar-validate", *expanded, cwd=tmp_path, status=2).stderr
 
 
 def test_the_keywords_of_score_are_options(command, tmp_path):

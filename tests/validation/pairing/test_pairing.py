@@ -119,7 +119,7 @@ def test_gaps_and_lost_tracks_are_counted_and_reported(sides):
     masked = np.ma.masked_array(np.where(TIME < 3, 1e9, observed), mask=TIME < 3)
     card = score(ragged, masked)
     assert (card.n_runs, card.metrics["value"].n_samples) == (20, 27)
-    assert said(card, "2 ending early")
+    assert said(card, "2 lacking the end")
     assert said(card, "18 at the least")
     assert said(card, "missing at 3 of 30 times")
 

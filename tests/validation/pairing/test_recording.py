@@ -50,6 +50,38 @@ def test_one_coarse_side_scores_as_if_both_were(name, coarser):
     assert said(card, f"precision of the {coarser}")
 
 
+CONVERTED = {
+    "single-precision feet": lambda x: (x / 0.3048).astype(np.float32).astype(float) * 0.3048,
+    "tenths of a kelvin": lambda x: (x - 26 + 273.15).round(1) - 273.15 + 26,
+    "whole Fahrenheit": lambda x: ((np.round(x * 1.8 + 32) - 32) / 1.8).round(1),
+    "a converter's counts to four decimals": lambda x: (np.round(x * 102.4) / 102.4).round(4),
+}
+
+
+@pytest.mark.parametrize("name", CONVERTED)
+def test_a_change_of_unit_does_not_hide_the_rounding(name):
+    curves = walks()
+    assert exact(curves[1:], CONVERTED[name](curves[0])).verdict["0.01"] == "consistent"
+
+
+def test_observed_runs_of_different_precision_are_all_brought_to_the_coarsest():
+    curves = np.minimum(walks()[:13], START + 0.5)
+    mixed, rounded = np.vstack([curves[:2].round(2), curves[2]]), curves.round(2)
+    assert exact(curves[3:], mixed).p_value == exact(rounded[3:], rounded[:3], resolution=0).p_value
+
+
+def test_round_set_points_are_not_taken_for_coarse_readings():
+    levels = 100 * (1 + TIME // 10 % 3)
+    card = exact(1.15 * levels + np.random.default_rng(7).normal(size=(99, TIME.size)), levels)
+    assert card.verdict["0.01"] == "inconsistent"
+    assert said(card, "give the resolution")
+
+
+def test_digits_cut_off_at_a_limiter_are_no_evidence():
+    curves = np.minimum(np.random.default_rng(8).normal(3, 1, size=(100, TIME.size)), np.e)
+    assert exact(curves[1:], np.floor(curves[0] * 100) / 100).verdict["0.01"] == "consistent"
+
+
 def test_digits_cut_off_at_a_shared_start_are_no_evidence():
     curves = walks()
     cut = np.floor(curves[0] * 1000) / 1000
@@ -98,6 +130,14 @@ def test_a_bias_across_north_is_caught_and_sized():
     assert "25 below" in card.diagnosis[0].text
 
 
+def test_angles_that_go_all_round_the_circle_are_followed_curve_by_curve():
+    rng = np.random.default_rng(9)
+    rotors = rng.uniform(0, 360, (100, 1)) + 10 * TIME + rng.normal(size=(100, TIME.size))
+    rotors[:, 20:25] = np.nan
+    assert exact(rotors[1:] % 360, rotors[0] % 360, angles=360).verdict["0.01"] == "consistent"
+    assert exact(rotors[1:] % 360, (rotors[0] + TIME) % 360, angles=360).verdict["0.01"] == "inconsistent"
+
+
 def test_values_that_look_wrapped_get_a_warning_unless_it_is_turned_off():
     curves = headings() % 360
     assert said(exact(curves[1:], curves[0]), "wrap at 360")
@@ -128,6 +168,24 @@ def test_a_jittering_clock_is_no_evidence_but_a_real_shift_is(tags_are_true):
     assert alarms <= 1
 
 
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_a_curve_is_followed_along_its_own_course_where_the_runs_differ_in_slope(noise):
+    rng = np.random.default_rng(10)
+    tags, phases = TIME + rng.uniform(-0.05, 0.05, TIME.size), rng.uniform(0, 2 * np.pi, (100, 1))
+    errors = noise * rng.normal(size=(100, TIME.size))
+    on_time, tagged = (100 * np.sin(time / 5 + phases) + errors for time in (TIME, tags))
+    card = exact(Series(TIME, {"x": on_time[1:]}), Series(tags, {"x": tagged[:1]}))
+    assert card.sketches["x"].observed == pytest.approx(on_time[0], abs=noise + 1e-3)  # unmoved, it is 1 off
+    assert card.verdict["0.01"] == "consistent"
+
+
+def test_a_clock_offset_does_not_excuse_a_bias_of_another_size():
+    noise = np.random.default_rng(11).normal(size=(100, TIME.size))
+    runs, late = Series(TIME, {"x": 7000 * TIME + noise[1:]}), TIME + 0.05
+    assert exact(runs, Series(late, {"x": 7000 * late + noise[:1]})).verdict["0.01"] == "consistent"
+    assert exact(runs, Series(late, {"x": 7000 * late + noise[:1] - 200})).verdict["0.01"] == "inconsistent"
+
+
 def test_a_window_scores_as_the_cut_arrays_do():
     curves = walks()
     curves[0, :10] += 50
@@ -147,6 +205,7 @@ def test_a_window_scores_as_the_cut_arrays_do():
         ({"resolution": {"y": 1}}, "'y'"),
         ({"angles": ["x"]}, "heading"),
         ({"angles": float("nan")}, "angles: nan"),
+        ({"time_offset": "1"}, "not a number"),
         ({"gaps": True}, "auto, test, ignore"),
         ({"primary": "y"}, "'y'"),
     ],

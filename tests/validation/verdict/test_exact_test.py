@@ -140,6 +140,14 @@ def test_a_change_that_is_small_beside_the_runs_offsets_is_caught(change):
     assert validation.score(curves[1:], curves[0] + change, methods="exact").verdict["0.01"] == "inconsistent"
 
 
+def test_a_fault_is_read_without_the_shapes_in_which_all_runs_differ():
+    rng = np.random.default_rng(18)
+    waves = 10 * np.sin(np.arange(SAMPLES) / 3 + rng.uniform(0, 2 * np.pi, (RUNS + 1, 1)))
+    curves = waves + 0.05 * white(rng, RUNS + 1, SAMPLES)
+    card = validation.score(curves[1:], curves[0] + bump(40, 41, 2), methods="exact")
+    assert "above the simulation at sample 40" in card.diagnosis[0].text
+
+
 def test_reversed_dependence_is_caught_and_sized():
     first, other, unrelated = white(np.random.default_rng(15), 3, RUNS + 1, SAMPLES)
     second = 0.8 * first + 0.6 * other

@@ -73,7 +73,35 @@ def test_the_plan_trades_runs_against_observed_runs(observed):
     assert validation.plan().runs_by_observed[observed]["0.01"] == needed
 
 
-def test_a_campaign_of_cards_that_share_their_runs_points_to_scoring_them_together():
-    curves = np.random.default_rng(6).normal(size=(15, STEP.size))
-    pooled = validation.campaign([validation.score(curves[5:], observed) for observed in curves[:5]])
-    assert any("--observed-run all" in warning for warning in pooled.warnings)
+def test_gaps_in_the_runs_alone_do_not_set_complete_passes_apart():
+    rng, trials, alarms = np.random.default_rng(7), 150, 0
+    for _ in range(trials):
+        curves = rng.normal(size=(13, STEP.size)).cumsum(axis=1)
+        curves[3:][rng.random((10, STEP.size)) < 0.3] = np.nan
+        alarms += validation.score(curves[3:], curves[:3], diagnose=False).p_value <= 0.05
+    assert alarms <= stats.binom.isf(0.001, trials, 0.05)
+
+
+def test_a_wild_pass_and_a_short_pass_are_named():
+    curves = np.random.default_rng(8).normal(size=(13, STEP.size))
+    curves[1] += 100
+    curves[2, 30:] = np.nan
+    warnings = " ".join(validation.score(curves[3:], curves[:3]).warnings)
+    assert "observed run 1 lies over 10 sigma" in warnings
+    assert "gaps in observed run 2" in warnings
+
+
+@pytest.mark.parametrize("observed", [1, 3])
+def test_a_campaign_of_cards_that_share_their_runs_points_to_scoring_them_together(observed):
+    rng = np.random.default_rng(6)
+    runs, passes = rng.normal(size=(10, STEP.size)), rng.normal(size=(5, observed, STEP.size))
+    cards = [validation.score(runs, one, window=(start, None)) for start, one in enumerate(passes)]
+    assert any("--observed-run all" in warning for warning in validation.campaign(cards).warnings)
+
+
+def test_a_campaign_counts_no_pass_twice():
+    rng = np.random.default_rng(9)
+    passes = rng.normal(size=(5, STEP.size))
+    groups = passes[:3], passes[1], passes[2:4], passes[4]
+    pooled = validation.campaign([validation.score(rng.normal(size=(10, STEP.size)), one) for one in groups])
+    assert any("Left out 2 events scoring the same observation" in warning for warning in pooled.warnings)

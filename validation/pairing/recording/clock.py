@@ -1,39 +1,41 @@
 """Samples that were matched although their times differ a little.
 
-`lags` (curves, times) is how much later than the compared time each sample is tagged. The tag may be right
-or may be jitter alone, so anything from none to all of the change over that lag is no evidence.
+`lags` (curves, times) is how much later than the compared time each sample is tagged. The tags may be right,
+or may be jitter alone, so a curve is taken as it is or moved over its lags, whichever is more like the runs.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from validation.arrays import Flags, Floats
 
-NEGLIGIBLE = 0.05  # of the runs' spread
+DEGREE = 5  # of the polynomial that a curve is followed with
 JUMP = 5  # times the changes on either side
 
 
 def allow_for_lags(
     time: Floats, runs: Floats, observed: Floats, run_lags: Floats | None, lags: Floats
 ) -> tuple[Floats, Floats]:
-    """Both sides less what their lags explain. Only the runs' common trend is followed, never the noise."""
+    """Both sides less what their lags explain."""
     known = ~np.isnan(runs).all(axis=0)
     if known.sum() < 3:
         return runs, observed
     time, these, seen, lags = time[known], runs[:, known], observed[:, known], lags[:, known]
+    longest = np.abs(lags).max(axis=0)
     if run_lags is not None:
-        these = _less_trend(time, these, these, run_lags[:, known])
-        lags_at_most = np.maximum(np.abs(lags).max(axis=0), np.abs(run_lags[:, known]).max(axis=0))
-    else:
-        lags_at_most = np.abs(lags).max(axis=0)
-    seen = _less_trend(time, these, seen, lags)
+        longest = np.maximum(longest, np.abs(run_lags[:, known]).max(axis=0))
+        these = _likeliest(these, _versions(time, these, these, run_lags[:, known]))
+    versions = _versions(time, these, seen, lags)
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
     centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
-    slack = _slack(time, centre, spread, lags_at_most)
+    slack = _slack(time, centre, spread, longest)
     blurred = spread < 2 * slack
-    beyond = np.abs(seen - centre) > 4 * (slack + spread)
-    seen = np.where(blurred & ~beyond & ~np.isnan(seen), centre, seen)
-    these = np.where(blurred & ~beyond.any(axis=0) & ~np.isnan(these), centre, these)
+    versions = np.where(blurred & (np.abs(versions - centre) <= 4 * (slack + spread)), centre, versions)
+    tied = np.where(blurred & ~np.isnan(these), centre, these)
+    seen = _likeliest(tied, versions)
+    these = np.where((np.abs(seen - centre) > 0).any(axis=0), these, tied)
     runs, observed = runs.copy(), observed.copy()
     runs[:, known], observed[:, known] = these, seen
     return runs, observed
@@ -47,19 +49,47 @@ def own_change(time: Floats, observed: Floats, lags: Floats) -> Floats:
     return np.asarray(1.2 * np.abs(lags) * _larger_side(pace))
 
 
-def _less_trend(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
-    """Take from each curve the share of slope times lag, from 0 to 1, that fits it best."""
-    centre, spread = np.nanmedian(runs, axis=0), np.nanstd(runs, axis=0)
-    change = np.gradient(centre, time, edge_order=2) * lags
-    change = np.where((np.abs(change) < NEGLIGIBLE * spread) | np.isnan(curves), 0, change)
-    if not change.any():
-        return curves
-    slack = _slack(time, centre, spread, np.abs(lags).max(axis=0))
-    scale = np.maximum(np.hypot(spread, slack), 1e-6 * np.abs(change).max())
-    expected, found = change / scale, np.nan_to_num(curves - centre) / scale
-    share = (expected * found).sum(axis=1) / np.maximum((expected * expected).sum(axis=1), 1e-300)
-    moved = curves - np.clip(share, 0, 1)[:, None] * change
-    return np.where(_at_a_limit(runs, curves), curves, moved)
+def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
+    """The curves as they are, moved along the runs' trend, and along their own course to each degree."""
+    trend = -sum(_terms(time, np.nanmedian(runs, axis=0), lags))
+    moves = np.array([0 * lags, trend, *np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)])
+    return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
+
+
+def _likeliest(runs: Floats, versions: Floats) -> Floats:
+    """Of each curve, the version that is most like the runs."""
+    floor = (1e-6 * np.nanmax(np.abs(versions - versions[0]), initial=1e-100)) ** 2
+    centre, misfit = np.nanmean(runs, axis=0), np.zeros(versions.shape[:2])
+    for ours, theirs in zip(_views(runs - centre), _views(versions - centre), strict=True):
+        misfit += np.log1p((theirs**2 / (np.mean(ours**2, axis=0) + floor)).sum(axis=-1) / centre.size)
+    return np.asarray(versions[misfit.argmin(axis=0), np.arange(versions.shape[1])])
+
+
+def _views(residuals: Floats) -> Iterator[Floats]:
+    """Residuals as they are, without their level, and with ever less of what is smooth; 0 in a gap."""
+    counts = np.maximum((~np.isnan(residuals)).sum(axis=-1, keepdims=True), 1)
+    levelled = residuals - np.nansum(residuals, axis=-1, keepdims=True) / counts
+    return map(np.nan_to_num, (residuals, levelled, *(np.diff(residuals, n) for n in (1, 3, DEGREE + 1))))
+
+
+def _terms(nodes: Floats, values: Floats, lags: Floats) -> Iterator[Floats]:
+    """The terms of Newton's series for the change in `values` over `lags`.
+
+    Each takes in one more sample, on the smoother side, so that a jump or a corner does not ring (Harten and
+    others, "Uniformly High Order Accurate Essentially Non-oscillatory Schemes, III").
+    """
+    nodes, differences = (np.broadcast_to(one, lags.shape) for one in (nodes, values))
+    rows, first = np.indices(lags.shape)
+    product = lags
+    for order in range(1, min(DEGREE + 1, lags.shape[1])):
+        differences = np.diff(differences) / (nodes[:, order:] - nodes[:, :-order])
+        padded = np.pad(differences, [(0, 0), (1, order)], constant_values=np.nan)
+        before, after = padded[rows, first], padded[rows, first + 1]
+        backwards = ~np.isnan(before) & ~(np.abs(before) > np.abs(after))
+        yield np.nan_to_num(np.where(backwards, before, after)) * product
+        first = first - backwards
+        newest = np.where(backwards, first, np.minimum(first + order, lags.shape[1] - 1))
+        product = product * (nodes + lags - nodes[rows, newest])
 
 
 def _at_a_limit(runs: Floats, curves: Floats) -> Flags:
@@ -71,13 +101,20 @@ def _at_a_limit(runs: Floats, curves: Floats) -> Flags:
 
 
 def _slack(time: Floats, centre: Floats, spread: Floats, lag: Floats) -> Floats:
-    """What a lag can change beyond the slope: at a bend, at a jump, and where the runs fan out."""
+    """What a lag can change unforeseen: at a sharp bend, at a jump, and where the runs fan out."""
     intervals, changes = np.diff(time), np.diff(centre)
-    bend = np.pad(np.abs(np.diff(changes / intervals)), 1, mode="edge") * lag / 2
-    sizes = np.pad(np.abs(changes), 1)
-    jumps = np.where(sizes[1:-1] > JUMP * np.maximum(sizes[:-2], sizes[2:]), sizes[1:-1], 0)
+    *_, last_term = _terms(time, centre, lag[None, :])
+    bend = 2 * _larger_side(np.maximum(np.abs(last_term[0, 1:]), np.abs(last_term[0, :-1])))
+    corner = np.pad(np.abs(np.diff(changes / intervals)), 1, mode="edge") * lag
     fanning = np.sqrt(_larger_side(np.abs(np.diff(spread**2)) / intervals) * lag)
-    return np.asarray(bend + fanning + _larger_side(jumps) * (lag > 0) / 4)
+    jump = _larger_side(_abrupt(np.abs(changes), 1)) * (lag > 0) / 4
+    return np.asarray(bend + _abrupt(corner, 2) / 2 + fanning + jump)
+
+
+def _abrupt(sizes: Floats, away: int) -> Floats:
+    """The sizes that dwarf those this many places before and after them; 0 for the rest."""
+    padded = np.pad(sizes, away)
+    return np.where(sizes > JUMP * np.maximum(padded[: -2 * away], padded[2 * away :]), sizes, 0)
 
 
 def _larger_side(between: Floats) -> Floats:

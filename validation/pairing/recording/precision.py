@@ -11,7 +11,8 @@ from validation.arrays import Floats
 MOST_VALUES = 500  # looked at, of each side
 MOST_TRIES = 3
 MOST_DIGITS = 12
-DOUBLE, SINGLE = 1e-15, 1.2e-7  # relative errors of arithmetic
+DOUBLE, SINGLE = 1e-15, 1.19e-7  # relative errors of arithmetic
+ON_THE_STEP = 1e-6  # of a step; more than is left by taking off a constant, such as 273.15
 TELLING = 7.0  # minus the log of the chance that values fall on even steps by accident
 MOST_PARTS = 32  # steps between the two nearest values
 FEW_LEVELS = 8
@@ -133,16 +134,16 @@ def _printed(values: Floats) -> Iterator[Precision]:
         return
 
     def fits(precision: Precision, scale: Floats | float) -> bool:
-        error = np.abs(precision.rounded(values) - values)
-        through_single = np.minimum(SINGLE * sizes, precision.spacing(values) / 30) if binary else 0
-        return bool((error <= DOUBLE * scale + through_single).all())
+        error, spacing = np.abs(precision.rounded(values) - values), precision.spacing(values)
+        through_single = np.minimum(SINGLE * sizes, spacing / 30) if binary else 0
+        return bool((error <= DOUBLE * scale + ON_THE_STEP * spacing + through_single).all())
 
     top = math.floor(math.log10(largest))
     decimals = [Steps(10.0**power) for power in range(min(top, 0), top - MOST_DIGITS, -1)]
     digits = [Digits(count) for count in range(1, MOST_DIGITS + 1)]
     for kinds, scale in ((decimals, largest), (digits, sizes)):
-        if kinds and (binary or fits(kinds[-1], scale)):
-            yield from [next((kind for kind in kinds if fits(kind, scale)), Binary("float32"))]
+        if kinds and (binary or fits(kinds[-1], scale) or fits(kinds[len(kinds) // 2], scale)):
+            yield next((kind for kind in kinds if fits(kind, scale)), Binary("float32"))
 
 
 def _is_held_by(kind: Binary, values: Floats) -> bool:
@@ -186,17 +187,21 @@ def _even_steps(values: Floats, printed: Precision | None, samples: int) -> Step
     Two values are always one step apart, so a sensor that gives only two is not taken to be rounding.
     """
     largest = float(np.abs(values).max())
-    noise = 8 * DOUBLE * largest
-    last_digit = max(float(printed.spacing(values).max()) if printed else 0.0, noise)
+    last_digit = max(float(printed.spacing(values).max()) if printed else 0.0, 8 * DOUBLE * largest)
+    noise = max(8 * DOUBLE * largest, ON_THE_STEP * last_digit)
     values = values[np.diff(values, prepend=-np.inf) > noise]
     if values.size < 3 or not 1e-280 < largest < 1e280:
         return None
     apart, parts = np.diff(values), np.arange(1, MOST_PARTS + 1)
-    counts = np.round(apart * parts[:, None] / apart.min()).cumsum(axis=1)
+    steps, reach = apart.min() / parts, apart.min()
+    while printed and (reach := 4 * reach) < apart.max():  # near values tell the step well enough for farther
+        near = apart[apart <= reach]
+        steps = near.sum() / np.maximum(np.round(near / steps[:, None]).sum(axis=1), 1)
+    counts = np.round(apart / steps[:, None]).cumsum(axis=1)
     steps = (values[-1] - values[0]) / counts[:, -1]
     errors = np.abs(values[1:] - values[0] - counts * steps[:, None]).max(axis=1)
     exact = errors <= (last_digit if isinstance(printed, Binary) else noise)
     evidence = (values.size - 2) * np.log(steps / np.where(exact, last_digit, 2 * last_digit)) - np.log(parts)
-    revisited = exact & (parts == 1) & (samples >= 4 * values.size)
+    revisited = (exact | (steps > 3 * last_digit)) & (parts == 1) & (samples >= 4 * values.size)
     usable = (errors <= last_digit) & (steps > 1.5 * last_digit) & ((evidence > TELLING) | revisited)
     return Steps(float(steps[usable.argmax()]), float(values[0])) if usable.any() else None

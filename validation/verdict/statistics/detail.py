@@ -13,6 +13,7 @@ from scipy.special import ndtri_exp
 
 from validation.arrays import Flags, Floats, Singles
 from validation.verdict.statistics.statistic import (
+    FAINTEST,
     SPIKE,
     TINY,
     Statistic,
@@ -60,6 +61,7 @@ def detail_of(values: Singles, present: Flags | None) -> Detail:
         if not _is_common(amount, means):
             break
         rest -= _fitted(rest, weights * amount.astype(np.float32))
+    rest *= np.abs(rest) > FAINTEST
     pairs = None if present is None else present[1:] & present[:-1]
     changes = rest[1:] - rest[:-1]
     if pairs is not None:

@@ -12,6 +12,7 @@ from validation.arrays import Flags, Floats, Singles
 from validation.procedures.ranking import Ranking
 from validation.verdict.statistics.scores import departures, extended_scores, valley_depths
 from validation.verdict.statistics.statistic import (
+    FAINTEST,
     SCALE_STEP,
     SPIKE,
     TINY,
@@ -90,7 +91,7 @@ def _log_ratio(part: Floats, energy: Floats) -> Floats:
 
 def _roughness(values: Singles, pairs: Flags | None) -> Floats:
     """The size of the steps between samples, against the size that steps have at that time."""
-    steps = np.abs(values[1:] - values[:-1])
+    steps = np.maximum(np.abs(values[1:] - values[:-1]), FAINTEST)
     if pairs is not None:
         steps[~pairs] = 0
     typical = steps.mean(axis=1, dtype=np.float64).astype(np.float32)

@@ -25,6 +25,7 @@ SCALE_STEP = 4  # each time scale is this many times the last
 MOST_BLOCKS = 48  # for the leading pattern
 PEAK_GRAIN = 0.2  # sigmas
 SPIKE = np.float32(5)  # sigmas; what goes beyond is left to the peak statistic
+FAINTEST = np.float32(3e-5)  # spreads; arithmetic leaves less than this in runs that have no noise
 TINY = 1e-6
 
 
