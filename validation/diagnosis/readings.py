@@ -103,7 +103,7 @@ def _mean(values: Floats) -> Floats:
 
 
 def _ratio(mean_squares: Floats) -> float:
-    return float(np.sqrt((mean_squares[0] + TINY) / (np.nanmean(mean_squares[1:]) + TINY)))
+    return float(np.sqrt((mean_squares[0] + TINY) / (_mean(mean_squares[None, 1:])[0] + TINY)))
 
 
 def _without_level(errors: Floats, scale: Floats) -> Floats:

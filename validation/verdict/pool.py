@@ -60,6 +60,7 @@ def with_observed_gaps(observed: Floats, runs: Floats, ranked: Curves | None) ->
         typical = np.argsort(np.abs(own - np.median(own[long_enough])), kind="stable")
         lent = present[np.resize(typical[long_enough[typical]], len(observed))]
         observed = np.where(lent | ~(lent & seen & times).any(axis=1, keepdims=True), observed, np.nan)
+        times &= ~np.isnan(np.vstack([observed, runs[long_enough]])).all(axis=0)
     scored = np.concatenate([np.ones(len(observed), dtype=bool), long_enough])
     return _pool(observed, runs, times, scored, np.concatenate([samples, samples[turns]]), ranked)
 

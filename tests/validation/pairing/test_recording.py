@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from validation import InputError, Series, score
 from validation.pairing.recording.precision import precision_of
@@ -184,6 +186,23 @@ def test_a_clock_offset_does_not_excuse_a_bias_of_another_size():
     runs, late = Series(TIME, {"x": 7000 * TIME + noise[1:]}), TIME + 0.05
     assert exact(runs, Series(late, {"x": 7000 * late + noise[:1]})).verdict["0.01"] == "consistent"
     assert exact(runs, Series(late, {"x": 7000 * late + noise[:1] - 200})).verdict["0.01"] == "inconsistent"
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=150)
+@given(st.integers(0, 2**32))
+def test_any_mixture_of_these_is_scored(seed):
+    rng = np.random.default_rng(seed)
+    observed, runs, samples = (int(rng.choice(sizes)) for sizes in ([1, 2, 3], [2, 5, 12], [2, 3, 4, 7, 40]))
+    curves = rng.choice([0, 1e-3, 1, 100]) * rng.normal(size=(observed + runs, samples)).cumsum(axis=1)
+    curves = np.minimum(curves, rng.choice([0.5, np.inf])) % rng.choice([360, 1e9])
+    curves[:, 1:][rng.random((observed + runs, samples - 1)) < rng.choice([0, 0.3, 0.9])] = np.nan
+    jitter = rng.choice([0, 0.04]) * rng.uniform(-1, 1, (runs + 1, samples))
+    time = np.arange(float(samples))
+    simulated = Series(time, {"x": curves[observed:]}, time_shifts=jitter[1:] * rng.integers(2))
+    seen = Series(time + jitter[0], {"x": curves[:observed].round(rng.choice([0, 2, 14]))})
+    card = score(simulated, seen, angles=[None, 360][rng.integers(2)], gaps=["auto", "test"][rng.integers(2)])
+    assert 0 < card.p_value <= 1
 
 
 def test_a_window_scores_as_the_cut_arrays_do():

@@ -51,6 +51,7 @@ def own_change(time: Floats, observed: Floats, lags: Floats) -> Floats:
 
 def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
     """The curves as they are, moved along the runs' trend, and along their own course to each degree."""
+    lags = np.broadcast_to(lags, curves.shape)
     trend = -sum(_terms(time, np.nanmedian(runs, axis=0), lags))
     moves = np.array([0 * lags, trend, *np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)])
     return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
