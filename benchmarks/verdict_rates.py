@@ -204,7 +204,8 @@ def real_system(changes: dict[str, Any], stream: int) -> Simulation:
 def radar(scale: float) -> None:
     show("Correct model", ("Runs", "Alpha", *HEADER))
     for runs, alpha in SIZES.items():
-        correct = each(partial(radar_trial, real_system({}, 0), runs), round(2000 * scale))
+        trials = 1000 if runs == 999 else 2000
+        correct = each(partial(radar_trial, real_system({}, 0), runs), round(trials * scale))
         show("radar", (runs, f"{alpha:g}", *np.nanmean(correct[:, :-2], axis=0)))
     limits = np.quantile(correct[:, -2:], 0.99, axis=0, method="higher")
     show("999 runs, alpha 0.01", (*HEADER, "TR-1134, alpha lowered", "TR-1134, rho limited"))
