@@ -36,7 +36,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python benchmarks/scoring_memory.py
 	$(if $(JACOBS_R),$(BIN)/python benchmarks/jacobs_speed.py $(JACOBS_R))
 
-# False-alarm, detection and diagnosis rates: about an hour on two cores.
+# False-alarm, detection and diagnosis rates: about two hours on two cores.
 rates: $(VENV)/installed
 	$(BIN)/python benchmarks/verdict_rates.py
 
