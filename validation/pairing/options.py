@@ -31,8 +31,10 @@ class PairingOptions:
         if not isinstance(self.gaps, str) or self.gaps not in get_args(GapRule):
             raise InputError(f"gaps: {self.gaps!r} is not one of {', '.join(get_args(GapRule))}")
         for option in ("time_tolerance", "time_offset"):
-            if (given := getattr(self, option)) is not None and not _is_number(given):
-                raise InputError(f"{option}: {given!r} is not a number")
+            if (given := getattr(self, option)) is not None and not _is_finite(given):
+                raise InputError(f"the {option.replace('_', ' ')} is {given!r}, which is not a number")
+        if (self.time_tolerance or 0) < 0:
+            raise InputError(f"the time tolerance must be zero or more, not {self.time_tolerance}")
         for option, example in (("resolution", "0.001 for three decimals"), ("angles", "360 for a heading")):
             given = getattr(self, option)
             for size in given.values() if isinstance(given, Mapping) else () if given is None else [given]:
@@ -64,6 +66,13 @@ def by_metric(option: str, given: ByMetric | None, partners: Mapping[str, Partne
     if isinstance(given, Mapping):
         return {name_among(option, name, partners): float(size) for name, size in given.items()}
     return {} if given is None else dict.fromkeys(partners, float(given))
+
+
+def _is_finite(value: Any) -> bool:
+    try:
+        return math.isfinite(value)
+    except TypeError:
+        return False
 
 
 def _is_number(value: object) -> bool:

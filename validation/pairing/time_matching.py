@@ -45,10 +45,6 @@ def match_times(
 
     `offset` is added to the observed times first.
     """
-    if tolerance is not None and not 0 <= tolerance < np.inf:
-        raise InputError(f"the time tolerance must be zero or more, not {tolerance}")
-    if offset is not None and not np.isfinite(offset):
-        raise InputError(f"the time offset must be a number, not {offset}")
     if UNTIMED in (simulated.time_unit, observed.time_unit) and offset is None:
         timed = _by_position(simulated, observed)
         ours, theirs, unit, epoch = timed.time, timed.time, timed.time_unit or "s", timed.epoch
