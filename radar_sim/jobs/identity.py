@@ -6,6 +6,7 @@ import sys
 import uuid
 from collections.abc import Iterator, Mapping
 from functools import cache
+from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -14,6 +15,8 @@ import numpy as np
 
 from radar_sim.jobs.shipping import OWN_PACKAGES, is_users_code
 
+# The libraries that compute a run.
+_LIBRARIES = ("numpy", "scipy", "filterpy", "numba", "llvmlite", "sgp4", "skyfield")
 # Bookkeeping that Python adds to classes, which says nothing about what they do.
 _INCIDENTAL = {"__dict__", "__weakref__", "__slotnames__", "__doc__", "__annotations__", "_abc_impl"}
 
@@ -32,7 +35,8 @@ def fingerprint(job: object) -> str:
 @cache
 def _installation() -> bytes:
     """The source is read too, since an edited checkout keeps its version number."""
-    digest = hashlib.sha256(np.__version__.encode())
+    versions = [[found.version for found in distributions(name=name)][:1] for name in _LIBRARIES]
+    digest = hashlib.sha256(ascii(versions).encode())
     for package in OWN_PACKAGES:
         spec = find_spec(package)
         if spec and spec.origin:

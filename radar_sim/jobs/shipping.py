@@ -35,7 +35,12 @@ def is_users_code(module_name: str) -> bool:
     file = getattr(module, "__dict__", {}).get("__file__")  # getattr would wake lazy modules
     if not isinstance(file, str) or not file.endswith(".py"):
         return False
-    return not file.startswith(_library_folders()) and "site-packages" not in file
+    return not is_library_file(file)
+
+
+def is_library_file(file: str) -> bool:
+    """Whether a file lies where packages are installed."""
+    return file.startswith(_library_folders()) or "site-packages" in file
 
 
 def users_modules() -> list[ModuleType]:

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
@@ -12,6 +13,8 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import cast
 
+from radar_sim.jobs.imported_code import code_digest
+from radar_sim.jobs.shipping import is_users_code
 from radar_sim.trackers.plugins.faults import blaming
 from radar_sim.trackers.plugins.source import SourceClass
 from radar_sim.trackers.protocol import Tracker
@@ -26,6 +29,8 @@ BUILT_IN = {
     "ruv": "radar_sim.trackers.ruv:RuvFilter",
 }
 
+_FIRST_DIGESTS: dict[type, str] = {}
+
 
 @dataclass(frozen=True)
 class TrackerChoice:
@@ -34,6 +39,8 @@ class TrackerChoice:
     name: str  # "ekf", "my_filter.py:MyFilter", or the class of an object
     origin: str | SourceClass | Tracker  # "module:Class", a class in a file, or an object to copy
     parameters: Mapping[str, object] = field(default_factory=dict)
+    release: tuple[str, ...] = ()  # the name and version of the distribution that offers an entry point
+    code: str = ""  # a digest of what it imports, so that no job resumes from the runs of other code
 
     def build(self) -> Tracker:
         """A tracker that has seen no run."""
@@ -45,7 +52,8 @@ class TrackerChoice:
     def describe(self) -> dict[str, object]:
         """What to record of this tracker beside its results."""
         code = {"sha256": self.origin.sha256} if isinstance(self.origin, SourceClass) else {}
-        return {"name": self.name, "parameters": dict(self.parameters), **code}
+        package = {"package": " ".join(self.release)} if self.release else {}
+        return {"name": self.name, "parameters": dict(self.parameters), **code, **package}
 
 
 def choose_tracker(
@@ -140,7 +148,9 @@ def _installed(name: str) -> TrackerChoice:
         return TrackerChoice(name, BUILT_IN[name])
     plug_ins = _plug_ins()
     if name in plug_ins:
-        return TrackerChoice(name, f"{plug_ins[name].module}:{plug_ins[name].attr}")
+        point = plug_ins[name]
+        release = (point.dist.name, point.dist.version) if point.dist else ()
+        return TrackerChoice(name, f"{point.module}:{point.attr}", release=release)
     names = [*BUILT_IN, *sorted(plug_ins)]
     raise InputError(
         f"there is no tracker {name!r}.{_suggestion(name, names)} "
@@ -181,7 +191,26 @@ def _tuned(choice: TrackerChoice, parameters: Mapping[str, object]) -> TrackerCh
     tuned = replace(choice, parameters=dict(parameters))
     if not callable(getattr(tuned.build(), "track", None)):
         raise InputError(f"tracker {choice.name} has no method track(time, measurement, sigma, geometry)")
-    return tuned
+    built_in = isinstance(choice.origin, str) and choice.name in BUILT_IN
+    return tuned if built_in else replace(tuned, code=_code_of(tuned))
+
+
+def _code_of(choice: TrackerChoice) -> str:
+    kind = _class_of(choice) or type(choice.origin)
+    with blaming(f"tracker {choice.name} cannot be read"):
+        if isinstance(choice.origin, SourceClass):
+            digest = code_digest(sources=[code for _, code in choice.origin.files])
+        elif isinstance(choice.origin, str):
+            package = re.split("[.:]", choice.origin)[0]
+            digest = code_digest(package=package, distribution="".join(choice.release[:1]))
+        elif is_users_code(kind.__module__):
+            # The fingerprint reads such a class itself, and the rest of its script may change freely.
+            script = Path(getattr(sys.modules.get(kind.__module__), "__file__", None) or "")
+            digest = code_digest(sources=[script.read_bytes()] if script.is_file() else [])
+        else:
+            digest = code_digest(package=kind.__module__.partition(".")[0])
+    # A process that outlives an edit still runs the code that it imported before.
+    return _FIRST_DIGESTS.setdefault(kind, digest) + digest
 
 
 def _is_number(value: object) -> bool:
