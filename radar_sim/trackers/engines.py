@@ -23,7 +23,15 @@ def choose_engine(engine: str, tracker: TrackerChoice, steps: int) -> Engine:
             f"the numba engine runs only the built-in ekf, not {tracker.name}; use --engine auto"
         )
     if engine == "numba" or (engine == "auto" and compiled and steps >= NUMBA_FROM_STEPS):
-        return "numba"
+        from numba import config
+
+        # Run as plain Python, the kernel would fill only one run of each vector.
+        if not config.DISABLE_JIT:
+            return "numba"
+        if engine == "numba":
+            raise InputError(
+                "the numba engine cannot run with NUMBA_DISABLE_JIT set; unset it, or use --engine filterpy"
+            )
     if engine in ("auto", "filterpy"):
         return "filterpy"
     raise InputError(f"there is no engine {engine!r}; choose auto, filterpy or numba")

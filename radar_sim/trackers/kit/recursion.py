@@ -1,11 +1,13 @@
 """The loop that the built-in filters share: start, predict, correct or coast, and give up on a breakdown."""
 
 import math
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
+from scipy.linalg import LinAlgWarning
 
 from radar_sim.orbits.geometry import Geometry
 from radar_sim.trackers.kit.checks import positive_definite
@@ -44,7 +46,11 @@ def follow(
         return Track(state, covariance, innovation, spread, lost_at=0)
     first = start[0]
     # A breakdown (SciPy raises ValueError for NaN) leaves the remaining rows NaN, and is found below.
-    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError, ValueError):
+    with (
+        np.errstate(all="ignore"),
+        warnings.catch_warnings(action="ignore", category=LinAlgWarning),
+        suppress(np.linalg.LinAlgError, ValueError),
+    ):
         recursion = begin(*start)
         state[first], covariance[first] = recursion.estimate()
         for k in range(first + 1, time.size):

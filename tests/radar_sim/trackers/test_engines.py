@@ -130,3 +130,25 @@ def test_auto_picks_the_quicker_engine_and_numba_refuses_other_trackers():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         simulate("matched", **arguments)
+
+
+def test_the_kernel_is_never_run_uncompiled(monkeypatch):
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    ekf = choose_tracker("ekf", {})
+    assert choose_engine("auto", ekf, 10**6) == "filterpy"
+    with pytest.raises(InputError, match="NUMBA_DISABLE_JIT"):
+        choose_engine("numba", ekf, 10**6)
+
+
+def test_a_filter_that_breaks_down_does_so_without_its_librarys_warnings(recwarn):
+    changes = {
+        "tracker.process_noise_m2_s3": 0,
+        "noise.range": {"a_m": 0, "b_m": 0.001},
+        "noise.u.b_msin": 5,
+        "noise.v.b_msin": 5,
+        "pass.revisit_s": [0.001, 1, 1, 1],
+        "pass.duration_s": 30,
+    }
+    tracks = simulate(load_scenario("matched", changes), 2, engine="filterpy", workers=1)
+    assert np.isnan(tracks.state[:, -1]).any()
+    assert not [warning for warning in recwarn if issubclass(warning.category, RuntimeWarning)]
