@@ -1,7 +1,7 @@
 """From the frames of orbit files to the Earth-fixed frame.
 
-Precession and nutation are IAU 2006/2000B and the Earth turns by UT1. Polar motion, up to about 15 m at the
-surface, is left out: it cannot be known without a download.
+Precession and nutation are IAU 2006/2000B and the Earth turns by UT1. Polar motion, about 2 m for each
+1,000 km from the Earth's centre, is left out: it cannot be known without a download.
 """
 
 import re
@@ -10,7 +10,7 @@ from datetime import datetime
 import numpy as np
 
 from radar_sim.orbits.dynamics import EARTH_ROTATION_RAD_S
-from radar_sim.orbits.time_systems import Readings, skyfield_time, tai_of, ut1_known_until, utc_of
+from radar_sim.orbits.time_systems import Readings, skyfield_time, tai_of
 from validation import InputError
 from validation.arrays import Floats
 
@@ -20,6 +20,8 @@ _OTHER_NAMES = {
     **dict.fromkeys(("ECEF", "ECF", "ITRS", "WGS84", "GRC", "TDR", "EFG", "PEF"), "ITRF"),
     **dict.fromkeys(("ICRF", "GCRS"), "GCRF"),  # about the Earth's centre, ICRF axes are the GCRF
     "J2000": "EME2000",
+    "TODEARTH": "TOD",
+    "TEMEOFDATE": "TEME",
 }
 
 
@@ -41,17 +43,6 @@ def to_earth_fixed(states: Floats, frame: str, epoch: datetime, time_s: Floats) 
     position = np.einsum("ijn,nj->ni", rotation, states[:, :3])
     velocity = np.einsum("ijn,nj->ni", rotation, states[:, 3:])
     return np.hstack([position, velocity - np.cross([0.0, 0.0, EARTH_ROTATION_RAD_S], position)])
-
-
-def rotation_warnings(frame: str, tai: Readings) -> list[str]:
-    """A warning if the Earth's angle at those times is a forecast."""
-    end = ut1_known_until()
-    if frame == "ITRF" or tai.max() <= end:
-        return []
-    return [
-        f"The installed table of the Earth's rotation ends on {utc_of(end):%Y-%m-%d}; after that the orbit "
-        "may be misplaced by a few hundred metres. `pip install --upgrade skyfield` extends the table."
-    ]
 
 
 def _rotation(frame: str, tai: Readings) -> Floats:

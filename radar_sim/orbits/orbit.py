@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -53,35 +54,73 @@ class Identity:
         return f"{self.name} ({code})" if self.name and code else self.name or code or "the target"
 
     @property
-    def key(self) -> str:
-        """What tells this object from others: names change, and debris shares them."""
+    def code(self) -> str:
+        """The strongest of the names. Debris shares its name, so a number comes first."""
         known = "" if self.designator.upper() == "UNKNOWN" else self.designator
         return _plain(self.number or known or self.name)
 
+    @property
+    def labels(self) -> tuple[str, str]:
+        """The name and the designator, whatever their case and punctuation."""
+        return _plain(self.name), _plain(self.designator)
 
-def choose_object(items: Sequence[tuple[Identity, Item]], wanted: str | None, source: str) -> list[Item]:
-    """The items of the object with that number, designator or name; with no name, of the only object."""
-    objects = {identity.key: identity for identity, _ in items}
-    keys = set(objects)
-    if wanted is not None:
-        word = _plain(wanted)
-        keys = {i.key for i, _ in items if word and word in map(_plain, (i.name, i.number, i.designator))}
-        keys = keys or {i.key for i, _ in items if wanted.strip().casefold() in _words(i.name)}
-    if len(keys) == 1:
-        return [item for identity, item in items if identity.key in keys]
-    if keys:
+    @property
+    def catalogued(self) -> bool:
+        """Whether the number is one that stays with an object when it is renamed."""
+        number = int(self.number[:10]) if self.number.isdecimal() else 0
+        # The catalogue skips from 69,999 to 100,000; the numbers between serve objects that are not in it.
+        return 0 < number < 70_000 or 100_000 <= number < 270_000
+
+
+def choose_object(
+    items: Sequence[tuple[Identity, Item]], wanted: str | None, source: str
+) -> tuple[list[Item], list[str]]:
+    """The items of the object with that number, designator or name, or else of the only one; and warnings.
+
+    Objects that have no number yet borrow one, so a name never brings the items of another name with it.
+    """
+    identities = list(dict.fromkeys(identity for identity, _ in items))
+    asked = identities if wanted is None else _answering(identities, wanted, source)
+    shared = _shared_codes(identities)
+    objects = {(i.code, i.labels if i.code in shared and not i.catalogued else ()): i for i in asked}
+    if len(objects) > 1:
         named = "" if wanted is None else f" called {wanted!r}"
-        listed = listing([str(identity) for key, identity in objects.items() if key in keys])
+        alone = len(set(map(str, objects.values()))) == len(objects)
+        listed = listing(i if alone else f"{i} {i.designator}" for i in objects.values())
         raise InputError(
-            f"{source}: holds {len(keys)} objects{named}: {listed}; choose one by name or number with "
-            "--object (target.object in a scenario)"
+            f"{source}: holds {len(objects)} objects{named}: {listed}; choose one by name, number or "
+            "designator with --object (target.object in a scenario)"
         )
-    names = [str(identity) for identity in objects.values()]
-    close = difflib.get_close_matches(str(wanted).upper(), names, cutoff=0.5)
+    alike = [identity for identity in identities if identity.code == asked[0].code]
+    chosen, notes = (asked if asked[0].code in shared else alike), []
+    if others := [identity for identity in alike if identity not in chosen]:
+        notes.append(f"{listing(others)} in {source} has the number of {chosen[0]}, but is left out.")
+    if len({identity.labels[0] for identity in chosen} - {""}) > 1:
+        notes.append(
+            f"{listing(chosen)} in {source} are taken as one object that was renamed; if they are not, "
+            "choose one by name."
+        )
+    return [item for identity, item in items if identity in chosen], notes
+
+
+def _answering(identities: list[Identity], wanted: str, source: str) -> list[Identity]:
+    word = _plain(wanted)
+    found = [i for i in identities if word and word in map(_plain, (i.name, i.number, i.designator))]
+    if found := found or [i for i in identities if wanted.strip().casefold() in _words(i.name)]:
+        return found
+    names = list(dict.fromkeys(map(str, identities)))
+    close = difflib.get_close_matches(wanted.upper(), names, cutoff=0.5)
     raise InputError(
         f"{source}: has no object {wanted!r}; {'the nearest is' if close else 'it holds'} "
         f"{close[0] if close else listing(names)}"
     )
+
+
+def _shared_codes(identities: list[Identity]) -> set[str]:
+    """The codes that go with several names, or with several designators."""
+    labels = {(i.code, *label) for i in identities for label in enumerate(i.labels)}
+    counts = Counter((code, kind) for code, kind, text in labels if text)
+    return {code for (code, _), count in counts.items() if count > 1}
 
 
 def _plain(text: str) -> str:

@@ -1,6 +1,6 @@
 """The columns of a user's table of detections or states, as times and SI values. No unit is guessed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from validation.arrays import Floats
 from validation.series.units import SECONDS_IN
 from validation.tables.table import Column, Table, key_of
 from validation.tables.time_column import dated_clock, time_columns
+from validation.wording import quoted
 
 LENGTH_UNITS = {"km": 1e3, "m": 1.0, "nmi": 1852.0, "ft": 0.3048}
 
@@ -93,6 +94,15 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
     tai = to_tai(readings, next((name for name in SYSTEMS if name.lower() in words), "UTC"))
     origin = tai.min().astype("datetime64[s]")
     return origin, (tai - origin) / np.timedelta64(1, "s")
+
+
+def unused_columns(table: Table, used: Iterable[Column | None]) -> list[str]:
+    """A warning that names the columns which are neither in `used` nor the time."""
+    time = _time_column(table)
+    joined = dated_clock(table, [time])
+    taken = {column.header for column in (*used, *(joined[1] if joined else [time])) if column}
+    rest = [column.header for column in table.columns if column.header not in taken]
+    return [f"These columns are not used: {quoted(rest)}."] if rest else []
 
 
 def _time_column(table: Table) -> Column:

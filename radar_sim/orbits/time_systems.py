@@ -23,6 +23,7 @@ _TAI_MINUS_S = {"TAI": 0.0, "GPS": 19.0, "TT": -32.184}
 _SECOND = np.timedelta64(1_000_000_000, "ns")
 _J2000 = np.datetime64("2000-01-01T12:00:00", "ns")
 _J2000_JD = 2_451_545.0
+_FORECAST_DAYS = 373  # Skyfield's table is the IERS file finals2000A.all, which ends in this long a forecast
 
 
 def to_tai(readings: Readings, system: str) -> Readings:
@@ -78,9 +79,27 @@ def skyfield_time(tai: Readings) -> Any:
 
 
 def ut1_known_until() -> np.datetime64:
-    """The end of the installed table of the Earth's rotation."""
-    last: np.datetime64 = after(_J2000, (_timescale().delta_t_table[0][-1] - _J2000_JD) * DAY_S)[0]
+    """The last measurement in the installed table of the Earth's rotation."""
+    last_jd = _timescale().delta_t_table[0][-1] - _FORECAST_DAYS
+    last: np.datetime64 = after(_J2000, (last_jd - _J2000_JD) * DAY_S)[0]
     return last
+
+
+def forecast_warnings(tai: Readings) -> list[str]:
+    """A warning if UT1, the Earth's angle, is a forecast at any of those times."""
+    if tai.max() <= (end := ut1_known_until()):
+        return []
+    return [
+        f"The Earth's rotation (UT1) after {utc_of(end):%Y-%m-%d} is a forecast, which can misplace a low "
+        "orbit by 100 m within a year, and by more after that or higher up. "
+        "`pip install --upgrade skyfield` brings newer measurements."
+    ]
+
+
+def leap_seconds_between(tai: Readings) -> int:
+    """How many leap seconds fall between the first and the last of these moments."""
+    starts, offsets_s = _leap_seconds()
+    return int(np.ptp(np.searchsorted(after(starts, offsets_s[1:]), tai, side="right")))
 
 
 @cache

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -11,11 +12,11 @@ from typing import Annotated, Any
 
 import tomlkit
 
+from radar_sim.orbits.code_page import text_and_warnings
 from radar_sim.scenario.section import BadKeyError, Listed, Section, Table, checked, keys_of, nearest_key
 from radar_sim.scenario.tables import Overrides, folded, merged, overridden, settings
 from radar_sim.scenario.world import World, world_from
 from validation import InputError
-from validation.files.text import read_text
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1_000_000
@@ -96,7 +97,10 @@ def load_scenario(source: str | os.PathLike[str], overrides: Overrides = ()) -> 
         raise InputError(
             f"{path}: is not a scenario: those are TOML text of at most {MAX_FILE_BYTES:,} bytes"
         )
-    text = read_text(path)
+    text, doubts = text_and_warnings(path)
+    for doubt in doubts:
+        line = next((n for n, line in enumerate(text.split("\n"), start=1) if not line.isascii()), 1)
+        warnings.warn_explicit(doubt, UserWarning, str(path), line)
     try:
         table = _anchored(folded(_parsed(text, path)), path.parent)
         return scenario_from(table, changes, name=path.stem)

@@ -2,7 +2,7 @@
 
 import re
 
-from radar_sim.orbits.ccsds.segment import STATE, Entry, Segment
+from radar_sim.orbits.ccsds.segment import COVARIANCE, STATE, Entry, Segment
 from validation import InputError
 
 VERSION_KEY = re.compile(r"^[^\S\n]*CCSDS_([A-Z]{3})_VERS[^\S\n]*=", re.MULTILINE | re.IGNORECASE)
@@ -42,7 +42,7 @@ def kvn_segments(text: str, source: str) -> list[Segment]:
         elif word == _ENDS.get(block):
             block = ""
         elif block == "COVARIANCE_START":
-            continue
+            segments[-1].add(Entry(COVARIANCE, "given", number))
         elif equals and block == "DATA_START":
             segments[-1].data.append(entry)
         elif equals and (block or kind not in ("TDM", "OEM")):

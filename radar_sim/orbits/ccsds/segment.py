@@ -13,12 +13,14 @@ from radar_sim.orbits.time_systems import SYSTEMS, YEARS, Readings, after, to_ta
 from validation import InputError
 
 STATE = "STATE"  # the key given to an OEM's state lines, which have none
+COVARIANCE = "COVARIANCE"  # a keyword that stands for a block of them, which is not read
 
 _TIME = re.compile(
     r"(\d{4})-(?:(\d\d)-(\d\d)|(\d{3}))[T ]([01]\d|2[0-3]):([0-5]\d):([0-5]\d|60)(?:\.(\d*))?(?:Z|\+00:?00)?",
     re.ASCII | re.IGNORECASE,
 )
-_UNIT = re.compile(r"\s*\[[^\]]*\]$")
+_UNIT = re.compile(r"\[([^\[\]]*)\]$")
+_SPELLINGS = {"deg": "deg(rees?)?|°", "rev/day": "revs?/d(ay)?", "s": "s(ec(onds?)?)?", "m**2": r"m[*^]*2|m²"}
 
 
 class Entry(NamedTuple):
@@ -69,14 +71,22 @@ class Segment:
             raise self.error(f"unsupported {what}: {key} is {value!r}; supported: {', '.join(allowed)}", key)
         return value.upper()
 
-    def number(self, key: str, default: float | None = None) -> float:
-        """A keyword's number, without the unit that may follow it in brackets."""
+    def other_keywords(self, known: str) -> list[str]:
+        """The keywords that the pattern `known` does not match."""
+        return [key for key in self.keywords if not re.fullmatch(known, key)]
+
+    def number(self, key: str, default: float | None = None, *, unit: str = "") -> float:
+        """A keyword's number."""
         if key not in self.keywords and default is not None:
             return default
-        return self.to_number(_UNIT.sub("", self.text(key)), key, self.keywords[key].line)
+        return self.to_number(self.text(key), key, self.keywords[key].line, unit=unit)
 
-    def to_number(self, text: str, name: str, line: int) -> float:
-        """A finite number."""
+    def to_number(self, text: str, name: str, line: int, *, unit: str = "") -> float:
+        """A finite number. A unit may follow it in brackets, and must then be `unit`, if that is given."""
+        if stated := _UNIT.search(text):
+            text = text[: stated.start()]
+            if unit and not re.fullmatch(_SPELLINGS.get(unit, unit), stated[1].strip(), re.IGNORECASE):
+                raise self.error(f"{name} must be in {unit}, not {stated[1][:40]!r}", line)
         try:
             value = float(text.replace("D", "E"))  # Fortran writes 1.0D+03
         except ValueError:

@@ -2,10 +2,11 @@
 
 from xml.parsers import expat
 
-from radar_sim.orbits.ccsds.segment import STATE, Entry, Segment
+from radar_sim.orbits.ccsds.segment import COVARIANCE, STATE, Entry, Segment
 from validation import InputError
 
 _STATE_UNITS = {"X": "km", "Y": "km", "Z": "km", "X_DOT": "km/s", "Y_DOT": "km/s", "Z_DOT": "km/s"}
+_ACCELERATIONS = ("X_DDOT", "Y_DDOT", "Z_DDOT")
 _SKIPPED = {"covarianceMatrix", "userDefinedParameters", "header"}
 
 
@@ -29,6 +30,7 @@ class _Reader:
         self.skipped_lines = 0
         self.open: list[str] = []
         self.characters: list[str] = []
+        self.unit = ""  # of the element being read
         self.record: dict[str, Entry] = {}  # the children of the observation or state vector being read
         self.parser = expat.ParserCreate()
         self.parser.StartDoctypeDeclHandler = self.refuse_doctype
@@ -52,15 +54,17 @@ class _Reader:
             raise self.error("is nested too deeply for a CCSDS message")
         if name == "segment" and len(self.open) >= 2:  # message, body, segment
             self.segments.append(Segment(self.source, self.open[-2].upper(), self.line))
-        unit = _STATE_UNITS.get(name)
-        if unit and attributes.get("units", unit).lower() != unit:
-            raise self.error(f"{name} must be in {unit}, not {attributes['units']!r}")
+        self.unit = attributes.get("units", "")
+        if (unit := _STATE_UNITS.get(name)) and self.unit.lower() not in ("", unit):
+            raise self.error(f"{name} must be in {unit}, not {self.unit!r}")
         self.open.append(name)
         self.characters.clear()
 
     def end(self, _: str) -> None:
         name = self.open.pop()
-        entry = Entry(name, "".join(self.characters).strip(), self.line)
+        text = "".join(self.characters).strip()
+        with_unit = text and self.unit and self.open[-1:] != ["stateVector"]
+        entry = Entry(name, f"{text} [{self.unit}]" if with_unit else text, self.line)
         self.characters.clear()
         if not self.segments or "segment" not in self.open or name == "COMMENT" or _SKIPPED & {*self.open}:
             return
@@ -69,6 +73,8 @@ class _Reader:
             self.record.clear()
         elif self.open[-1] in ("observation", "stateVector"):
             self.record[name] = entry
+        elif name == "covarianceMatrix":
+            self.segments[-1].add(Entry(COVARIANCE, "given", self.line))
         elif name.isupper():
             self.segments[-1].add(entry)
 
@@ -79,6 +85,7 @@ class _Reader:
                 raise self.error(f"the {name} has no {key}")
         epoch = self.record["EPOCH"]
         if name == "stateVector":
+            needed += _ACCELERATIONS if self.record.keys() >= {*_ACCELERATIONS} else ()
             return [Entry(STATE, " ".join(self.record[key].value for key in needed), epoch.line)]
         values = (entry for entry in self.record.values() if entry is not epoch)
         return [entry._replace(value=f"{epoch.value} {entry.value}") for entry in values]

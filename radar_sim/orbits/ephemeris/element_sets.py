@@ -1,14 +1,22 @@
 """An orbit from SGP4 mean elements, whether they came as a TLE or an OMM."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
-from radar_sim.orbits.frames import rotation_warnings, to_earth_fixed
+from radar_sim.orbits.frames import to_earth_fixed
 from radar_sim.orbits.orbit import Identity
-from radar_sim.orbits.time_systems import DAY_S, after, seconds_since, tai_of, utc_text
+from radar_sim.orbits.time_systems import (
+    DAY_S,
+    after,
+    forecast_warnings,
+    leap_seconds_between,
+    seconds_since,
+    tai_of,
+    utc_text,
+)
 from validation import InputError
 from validation.arrays import Floats
 
@@ -24,8 +32,8 @@ _SGP4_ORIGIN = datetime(1949, 12, 31, tzinfo=UTC)
 class ElementSet:
     """Mean elements, in the units of a TLE."""
 
-    identity: Identity
-    place: str  # the file and line, for messages
+    identity: Identity = field(compare=False)
+    place: str = field(compare=False)  # the file and line, for messages
     epoch: datetime
     mean_motion_rev_day: float
     eccentricity: float
@@ -88,6 +96,7 @@ class ElementOrbit:
 
     source: str
     sets: tuple[ElementSet, ...]
+    notes: tuple[str, ...] = ()  # what was left out or assumed in reading
 
     @property
     def name(self) -> str:
@@ -124,16 +133,31 @@ class ElementOrbit:
         return [(0.0, max(end_s, 0.0))]
 
     def warnings(self, epoch: datetime | None, time_s: Floats) -> list[str]:
-        """Whether the elements are old, or the Earth's rotation a forecast."""
+        """What was assumed, and whether the elements are old or the Earth's rotation a forecast."""
         epoch = self._dated(epoch)
         elements, age_s = self._nearest(epoch, time_s)
-        found = rotation_warnings("TEME", tai_of(epoch, time_s))
+        tai = tai_of(epoch, time_s)
+        found = [*self.notes, *forecast_warnings(tai)]
+        if rivals := self._rivals(elements):
+            found.append(
+                f"The elements that are used ({elements.place}) are the last of {len(rivals) + 1} different "
+                "sets with one epoch and number; check that they are of the object that you mean."
+            )
+        if leap_seconds_between(np.append(tai, tai_of(elements.epoch))):
+            found.append(
+                f"A leap second lies between the epoch of the elements ({elements.place}) and the pass, "
+                "and is counted. Programs that skip it put the object one second back along its orbit."
+            )
         if (days := np.abs(age_s).max() / DAY_S) > STALE_DAYS:
             found.append(
                 f"The epoch of the elements ({elements.place}) is {days:.0f} days from the pass: expect the "
                 "orbit to be off by kilometres or more."
             )
         return found
+
+    def _rivals(self, elements: ElementSet) -> set[ElementSet]:
+        """The sets that give other elements for the same epoch."""
+        return {other for other in self.sets if other.epoch == elements.epoch and other != elements}
 
     def _dated(self, epoch: datetime | None) -> datetime:
         if epoch is None:
@@ -145,6 +169,12 @@ class ElementOrbit:
         middle_s = (float(np.min(time_s)) + float(np.max(time_s))) / 2
         middle = epoch.replace(tzinfo=epoch.tzinfo or UTC) + timedelta(seconds=middle_s)
         elements = min(reversed(self.sets), key=lambda candidate: abs(candidate.epoch - middle))
+        for rival in self._rivals(elements):
+            if len({rival.identity.labels[0], elements.identity.labels[0]} - {""}) > 1:
+                raise InputError(
+                    f"{rival.place}: {rival.identity} and {elements.identity} share a number but not an "
+                    "orbit; choose one by name with --object (target.object in a scenario)"
+                )
         age_s = seconds_since(tai_of(epoch), tai_of(elements.epoch)) + time_s
         if (days := np.abs(age_s).max() / DAY_S) > USELESS_DAYS:
             raise InputError(

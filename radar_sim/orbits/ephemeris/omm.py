@@ -6,22 +6,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from radar_sim.orbits.ccsds.segment import Entry, Segment
-from radar_sim.orbits.ephemeris.element_sets import ElementSet
+from radar_sim.orbits.ccsds.segment import COVARIANCE, Entry, Segment
+from radar_sim.orbits.ephemeris.element_sets import ElementOrbit, ElementSet
 from radar_sim.orbits.orbit import Identity, choose_object
 from radar_sim.orbits.time_systems import after, utc_of
 from validation import InputError
 from validation.tables.table import Table, key_of
 
-_ELEMENTS = (
-    "MEAN_MOTION",
-    "ECCENTRICITY",
-    "INCLINATION",
-    "RA_OF_ASC_NODE",
-    "ARG_OF_PERICENTER",
-    "MEAN_ANOMALY",
-    "BSTAR",
-)
+_ELEMENTS = {
+    "MEAN_MOTION": "rev/day",
+    "ECCENTRICITY": "",
+    "INCLINATION": "deg",
+    "RA_OF_ASC_NODE": "deg",
+    "ARG_OF_PERICENTER": "deg",
+    "MEAN_ANOMALY": "deg",
+    "BSTAR": "",
+}
+_THEORIES = ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE")
+# Table 4-3 of 502.0-B-3 has more that describes the orbit or its error than SGP4 takes.
+_UNUSED = "COVARIANCE|CX_X|REF_FRAME_EPOCH|GM|BTERM|AGOM|MASS|(SOLAR_RAD|DRAG)_(AREA|COEFF)"
 
 
 def json_segments(text: str, source: str) -> list[Segment]:
@@ -63,10 +66,15 @@ def _segment(record: Mapping[str, object], source: str, line: int) -> Segment:
     return segment
 
 
-def read_omm(segments: list[Segment], source: str, wanted: str | None) -> list[ElementSet]:
-    """The element sets of one object."""
-    chosen = choose_object([(_identity(segment), segment) for segment in segments], wanted, source)
-    return [_element_set(segment) for segment in chosen]
+def read_omm(segments: list[Segment], source: str, wanted: str | None) -> ElementOrbit:
+    """The orbit of one object."""
+    chosen, notes = choose_object([(_identity(segment), segment) for segment in segments], wanted, source)
+    keys = (key for segment in chosen for key in segment.keywords if re.fullmatch(_UNUSED, key))
+    if unused := sorted({COVARIANCE if key == "CX_X" else key for key in keys}):
+        notes.append(f"{', '.join(unused)} in {source} not used: SGP4 takes mean elements in TEME of date.")
+    if any(segment.text("EPHEMERIS_TYPE", "") == "3" for segment in chosen):
+        notes.append(f"EPHEMERIS_TYPE 3 in {source} is taken as SDP4; some producers mean PPT3 by it.")
+    return ElementOrbit(source, tuple(map(_element_set, chosen)), tuple(notes))
 
 
 def _identity(segment: Segment) -> Identity:
@@ -76,10 +84,11 @@ def _identity(segment: Segment) -> Identity:
 def _element_set(segment: Segment) -> ElementSet:
     # The JSON and CSV forms leave out the keywords that never vary.
     segment.choice("CENTER_NAME", ["EARTH"], "centre", "EARTH")
-    segment.choice("MEAN_ELEMENT_THEORY", ["SGP4", "SGP/SGP4", "SDP4"], "theory", "SGP4")
-    segment.choice("REF_FRAME", ["TEME"], "frame for SGP4 elements", "TEME")
+    segment.choice("MEAN_ELEMENT_THEORY", _THEORIES, "theory", "SGP4")
+    segment.choice("REF_FRAME", ["TEME", "TEMEOFDATE"], "frame for SGP4 elements", "TEME")
     segment.choice("EPHEMERIS_TYPE", ["0", "2", "3"], "ephemeris type", "0")
     segment.keywords.setdefault("TIME_SYSTEM", Entry("TIME_SYSTEM", "UTC", segment.line))
     segment.text("EPOCH")
     epoch = utc_of(segment.tai([segment.keywords["EPOCH"]])[0])
-    return ElementSet(_identity(segment), segment.place("EPOCH"), epoch, *map(segment.number, _ELEMENTS))
+    values = (segment.number(key, unit=unit) for key, unit in _ELEMENTS.items())
+    return ElementSet(_identity(segment), segment.place("EPOCH"), epoch, *values)

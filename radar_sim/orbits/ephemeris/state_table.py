@@ -5,7 +5,7 @@ import numpy as np
 from radar_sim.orbits.ephemeris.tabulated import UNDATED, Arc, TabulatedOrbit
 from radar_sim.orbits.frames import FRAMES, frame_named
 from radar_sim.orbits.orbit import Identity, choose_object
-from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags
+from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags, unused_columns
 from radar_sim.orbits.time_systems import after, tai_of
 from validation import InputError
 from validation.tables.table import Table
@@ -18,18 +18,21 @@ _COLUMNS = [
         for axis in "xyz"
     ),
 ]
+_FRAME_NAMES = ("frame", "ref_frame")
 _MAX_SECONDS = 3e7
 
 
 def orbit_in_table(table: Table, wanted: str | None, frame: str | None) -> TabulatedOrbit:
     """One object's states, from the Earth's centre, in `frame` or in that of the frame column."""
-    source, name = table.origin.source, "the target"
+    source, name, notes = table.origin.source, "the target", [*table.warnings]
     if objects := table.find("object", "object_name"):
-        rows = choose_object(
+        rows, _ = choose_object(
             [(Identity(text), row) for row, text in enumerate(objects.texts())], wanted, source
         )
         name, table = objects.texts()[rows[0]], table.rows(np.isin(np.arange(len(table)), rows))
-    parts = []
+    elif wanted is not None:
+        notes.append(f"It has no object column, so all its states are taken to be those of {wanted!r}.")
+    parts, used = [], [objects, table.find(*_FRAME_NAMES)]
     for names, units in _COLUMNS:
         if (column := table.find(*names)) is None:
             raise InputError(
@@ -37,6 +40,7 @@ def orbit_in_table(table: Table, wanted: str | None, frame: str | None) -> Tabul
                 "A table needs time_utc, x_km, y_km, z_km, vx_km_s, vy_km_s and vz_km_s, or the like"
             )
         parts.append(in_si(column, units, required=True))
+        used.append(column)
     frame = _frame(table, frame)
     origin, time_s = time_tags(table)
     if origin is None and frame != "ITRF":
@@ -49,13 +53,14 @@ def orbit_in_table(table: Table, wanted: str | None, frame: str | None) -> Tabul
         )
     tai = after(tai_of(UNDATED) if origin is None else origin, time_s)
     arc = Arc.of(source, frame, tai, np.column_stack(parts), table.origin.lines)
-    return TabulatedOrbit(source, name, (arc,), dated=origin is not None)
+    notes = [f"{source}: {note}" for note in (*notes, *unused_columns(table, used))]
+    return TabulatedOrbit(source, name, (arc,), dated=origin is not None, notes=tuple(notes))
 
 
 def _frame(table: Table, given: str | None) -> str:
     source = table.origin.source
     frames = set() if given is None else {frame_named(given, source)}
-    if column := table.find("frame", "ref_frame"):
+    if column := table.find(*_FRAME_NAMES):
         first_rows = {text: row for row, text in reversed(list(enumerate(column.texts())))}
         frames |= {frame_named(text, column.place(row)) for text, row in first_rows.items()}
     if len(frames) > 1:

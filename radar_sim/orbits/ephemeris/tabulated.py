@@ -1,19 +1,36 @@
 """An orbit from a list of states, whether they came as an OEM or a table."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
 
-from radar_sim.orbits.ephemeris.interpolation import interpolate, interval_of, neighbours, turn_rad
-from radar_sim.orbits.frames import rotation_warnings, to_earth_fixed
-from radar_sim.orbits.time_systems import Readings, after, seconds_since, tai_of, utc_of, utc_text
+from radar_sim.orbits.ephemeris.interpolation import (
+    DEFAULT_METHOD,
+    Method,
+    interpolate,
+    interval_of,
+    neighbours,
+    turn_rad,
+)
+from radar_sim.orbits.frames import to_earth_fixed
+from radar_sim.orbits.time_systems import (
+    Readings,
+    after,
+    forecast_warnings,
+    seconds_since,
+    tai_of,
+    utc_of,
+    utc_text,
+)
 from validation import InputError
 from validation.arrays import Flags, Floats, Integers
 
 MAX_TURN_RAD = 0.4  # about a sixteenth of a revolution: 350 s in a low orbit
 UNDATED = datetime(2000, 1, 1, tzinfo=UTC)  # stands for time zero of a table in plain seconds
 
+_DOUBTFUL_M = 1.0  # between the advised interpolation and the default one
 _LEAST_RADIUS_M = 6_340e3
 _OVERHANG_S = 0.05  # light time can carry a pass's first or last sample just past a table cut to fit it
 
@@ -29,6 +46,7 @@ class Arc:
     states: Floats  # (times, 6), m and m/s
     lines: Integers
     usable_s: tuple[float, float]
+    method: Method = DEFAULT_METHOD
 
     @classmethod
     def of(cls, source: str, frame: str, tai: Readings, states: Floats, lines: Integers) -> "Arc":
@@ -59,7 +77,25 @@ class Arc:
         if (sparse := self._sparse(interval)).any():
             raise self._too_sparse(interval[sparse.argmax()])
         self._check_velocities(np.unique(interval))
-        return interpolate(self.time_s, self.states, neighbours(self.time_s, interval), time_s)
+        used = neighbours(self.time_s, interval, self.method.count)
+        return interpolate(self.time_s, self.states, used, time_s, hermite=self.method.hermite)
+
+    def allows(self, method: Method) -> bool:
+        """Whether there are enough states for a method, wherever there are enough for the default one."""
+        interval = np.arange(len(self.time_s) - 1)
+        return bool((self._sparse(interval) | ~self._too_few(interval, method.count)).all())
+
+    def warnings(self, time_s: Floats) -> list[str]:
+        """Whether the advised interpolation is doubtful then, or the Earth's rotation a forecast."""
+        found = [] if self.frame == "ITRF" else forecast_warnings(after(self.origin, time_s))
+        if self.method != DEFAULT_METHOD:
+            gap = self.states_at(time_s) - replace(self, method=DEFAULT_METHOD).states_at(time_s)
+            if (gap_m := np.linalg.norm(gap[:, :3], axis=1).max()) > _DOUBTFUL_M:
+                found.append(
+                    f"{self.source} advises {self.method}, which is used, but lies up to {gap_m:,.1f} m from "
+                    f"{DEFAULT_METHOD}. Give closer states, or remove INTERPOLATION to get the latter."
+                )
+        return found
 
     def dense_spans_s(self) -> list[tuple[float, float]]:
         """The usable stretches in which the states are close enough together."""
@@ -68,9 +104,11 @@ class Arc:
         return [(float(a), float(b)) for a, b in edges.clip(*self.usable_s) if a < b]
 
     def _sparse(self, interval: Integers) -> Flags:
-        used = neighbours(self.time_s, interval)
-        too_few = ((used < 0) | (used >= len(self.time_s))).any(axis=1)
-        return np.asarray(too_few | (turn_rad(self.time_s, self.states, interval) > MAX_TURN_RAD))
+        too_far = turn_rad(self.time_s, self.states, interval) > MAX_TURN_RAD
+        return np.asarray(self._too_few(interval, DEFAULT_METHOD.count) | too_far)
+
+    def _too_few(self, interval: Integers, count: int) -> Flags:
+        return np.asarray((neighbours(self.time_s, interval, count) >= len(self.time_s)).any(axis=1))
 
     def _too_sparse(self, row: int) -> InputError:
         start = f"{self.source}, line {self.lines[row]}: the states are too sparse to interpolate"
@@ -110,6 +148,7 @@ class TabulatedOrbit:
     name: str
     arcs: tuple[Arc, ...]
     dated: bool = True
+    notes: tuple[str, ...] = ()  # what was left out or assumed in reading
 
     @property
     def start(self) -> datetime:
@@ -121,12 +160,8 @@ class TabulatedOrbit:
         epoch = self._epoch(epoch)
         time_s = np.atleast_1d(np.asarray(time_s, dtype=np.float64))
         states = np.full((len(time_s), 6), np.nan)
-        for overhang_s in (0.0, _OVERHANG_S):
-            for arc in reversed(self.arcs):
-                arc_s = seconds_since(tai_of(epoch), arc.origin) + time_s
-                inside = np.abs(arc_s - arc_s.clip(*arc.usable_s)) <= overhang_s
-                if (rows := inside & np.isnan(states[:, 0])).any():
-                    states[rows] = to_earth_fixed(arc.states_at(arc_s[rows]), arc.frame, epoch, time_s[rows])
+        for arc, rows, arc_s in self._serving(epoch, time_s):
+            states[rows] = to_earth_fixed(arc.states_at(arc_s), arc.frame, epoch, time_s[rows])
         if (missing := np.isnan(states[:, 0])).any():
             raise self._not_covered(tai_of(epoch, time_s[missing])[0])
         return states
@@ -150,9 +185,26 @@ class TabulatedOrbit:
         return spans
 
     def warnings(self, epoch: datetime | None, time_s: Floats) -> list[str]:
-        """Whether the Earth's rotation is a forecast."""
-        tai = tai_of(self._epoch(epoch), time_s)
-        return sorted({text for arc in self.arcs for text in rotation_warnings(arc.frame, tai)})
+        """What was assumed, and reasons to doubt the arcs that serve those times."""
+        epoch = self._epoch(epoch)
+        found = [text for arc, _, arc_s in self._serving(epoch, time_s) for text in arc.warnings(arc_s)]
+        arcs_s = (seconds_since(tai_of(epoch), arc.origin) + time_s for arc in self.arcs)
+        within = [
+            (arc.usable_s[0] < t) & (t < arc.usable_s[1]) for arc, t in zip(self.arcs, arcs_s, strict=True)
+        ]
+        if (np.sum(within, axis=0) > 1).any():
+            found.append(f"Segments of {self.source} overlap during the pass; the last in the file is used.")
+        return list(dict.fromkeys([*self.notes, *found]))
+
+    def _serving(self, epoch: datetime, time_s: Floats) -> Iterator[tuple[Arc, Flags, Floats]]:
+        """Each arc that is needed, which of the times it serves, and those times since its origin."""
+        waiting = np.ones(len(time_s), dtype=bool)
+        for overhang_s in (0.0, _OVERHANG_S):
+            for arc in reversed(self.arcs):
+                arc_s = seconds_since(tai_of(epoch), arc.origin) + time_s
+                if (rows := waiting & (np.abs(arc_s - arc_s.clip(*arc.usable_s)) <= overhang_s)).any():
+                    waiting &= ~rows
+                    yield arc, rows, arc_s[rows]
 
     def _epoch(self, epoch: datetime | None) -> datetime:
         if epoch is None and self.dated:

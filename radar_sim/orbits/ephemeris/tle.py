@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from radar_sim.orbits.ephemeris.element_sets import ElementSet
+from radar_sim.orbits.ephemeris.element_sets import ElementOrbit, ElementSet
 from radar_sim.orbits.orbit import Identity, choose_object
 from validation import InputError
 
@@ -22,8 +22,8 @@ def is_tle(text: str) -> bool:
     )
 
 
-def read_tle(text: str, source: str, wanted: str | None) -> list[ElementSet]:
-    """The element sets of one object. A fault in the lines of another object does not matter."""
+def read_tle(text: str, source: str, wanted: str | None) -> ElementOrbit:
+    """The orbit of one object. A fault in the lines of another object does not matter."""
     lines = [
         (n, line.strip().replace("\xa0", " ")) for n, line in enumerate(text.split("\n"), 1) if line.strip()
     ]
@@ -42,8 +42,8 @@ def read_tle(text: str, source: str, wanted: str | None) -> list[ElementSet]:
         name = ""
     if not found:
         raise InputError(f"{source}: its TLE lines are cut short; each has {_LENGTH} characters")
-    chosen = choose_object([(item[0], item) for item in found], wanted, source)
-    return [_element_set(identity, pair, source) for identity, pair in chosen]
+    chosen, notes = choose_object([(item[0], item) for item in found], wanted, source)
+    return ElementOrbit(source, tuple(_element_set(*item, source) for item in chosen), tuple(notes))
 
 
 def _element_set(identity: Identity, pair: list[_Line], source: str) -> ElementSet:

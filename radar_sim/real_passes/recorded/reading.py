@@ -2,15 +2,16 @@
 
 import glob
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 from radar_sim.orbits.ccsds.reading import is_message, read_segments
+from radar_sim.orbits.code_page import text_and_warnings
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.recorded.table import pass_in_table
 from radar_sim.real_passes.recorded.tdm import RangeConvention, read_tdm
 from validation import InputError
-from validation.files.text import read_text
 from validation.tables.table import TableOptions, is_workbook, read_table
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".tdm", ".kvn", ".xml")
@@ -28,11 +29,16 @@ def read_pass(
     path = Path(path)
     if tdm_range not in (None, *get_args(RangeConvention)):
         raise InputError(f"--tdm-range is {tdm_range!r}; give one-way or round-trip")
-    if not is_workbook(path) and is_message(
-        text := read_text(path, encoding=table.encoding if table else None)
-    ):
-        return read_tdm(read_segments(text, str(path), ("TDM",)), tdm_range)
-    return pass_in_table(read_table(path, table))
+    encoding = table.encoding if table else None
+    text, notes = ("", ()) if is_workbook(path) else text_and_warnings(path, encoding)
+    if is_message(text):
+        recorded = read_tdm(read_segments(text, str(path), ("TDM",)), tdm_range)
+    else:
+        recorded = pass_in_table(read_table(path, table))
+        # It is not refused, since one folder may hold both kinds.
+        doubt = "The ranges of a table are taken as one-way; --tdm-range applies to TDMs alone."
+        notes = (doubt,) if tdm_range == "round-trip" else ()
+    return replace(recorded, warnings=(*notes, *recorded.warnings))
 
 
 def pass_files(paths: Iterable[Path | str]) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags, unit_of
+from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags, unit_of, unused_columns
 from radar_sim.orbits.time_systems import utc_of
 from radar_sim.real_passes.recorded.detections import Detections, assemble
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
@@ -30,36 +30,36 @@ def pass_in_table(table: Table) -> RecordedPass:
     ranges = table.find(*_RANGE_NAMES)
     if ranges is None:
         raise InputError(f"{source}: has no range column, such as range_km; it has {table.headers}")
-    sensor, angles = _angles(table)
-    if angles is None and len(table.columns) > 2:
+    sensor, angles = _angle_columns(table)
+    snr, rcs = table.find("snr"), table.find("rcs")
+    if not angles and len(table.columns) > 2:
         notes.append(f"read as ranges alone: none of {table.headers} is azimuth, elevation, u or v.")
     origin, time_s = time_tags(table)
     rows = Detections(
         time_s,
         in_si(ranges, LENGTH_UNITS),
-        angles,
+        np.column_stack([in_si(column, _ANGLE_UNITS[sensor]) for column in angles]) if angles else None,
         table.origin.lines,
-        snr_db=_decibels(table.find("snr"), "dB", "1"),
-        rcs_dbsm=_decibels(table.find("rcs"), "dBsm", "m2"),
+        snr_db=_decibels(snr, "dB", "1"),
+        rcs_dbsm=_decibels(rcs, "dBsm", "m2"),
     )
+    notes += unused_columns(table, [ranges, *angles, snr, rcs])
     epoch = None if origin is None else utc_of(origin)
     return assemble(source, sensor, epoch, rows, [*table.warnings, *notes])
 
 
-def _angles(table: Table) -> tuple[Sensor, Floats | None]:
+def _angle_columns(table: Table) -> tuple[Sensor, list[Column]]:
     """Azimuth and elevation come before u and v, since they need no boresight."""
     for sensor, names in _ANGLE_NAMES.items():
         first, second = (table.find(*spellings) for spellings in names)
         if first and second:
-            return sensor, np.column_stack(
-                [in_si(column, _ANGLE_UNITS[sensor]) for column in (first, second)]
-            )
+            return sensor, [first, second]
         if found := first or second:
             missing = names[found is first][0]
             raise InputError(
                 f"{table.origin.source}: has the column {found.header!r} but no {missing} column"
             )
-    return "dish", None
+    return "dish", []
 
 
 def _decibels(column: Column | None, logarithmic: str, linear: str) -> Floats | None:

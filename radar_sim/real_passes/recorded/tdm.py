@@ -1,23 +1,25 @@
 """CCSDS tracking data messages (503.0-B-2), as far as a monostatic radar's tracker can use them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from radar_sim.orbits.ccsds.segment import Segment
-from radar_sim.orbits.time_systems import Readings, after, seconds_since, utc_of
+from radar_sim.orbits.time_systems import Readings, after, forecast_warnings, seconds_since, utc_of
 from radar_sim.real_passes.recorded.detections import Detections, assemble
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.recorded.tdm_left_out import USED, holds, left_out
+from radar_sim.real_passes.recorded.tdm_pairing import carried, nearest, upright
 from validation import InputError
-from validation.arrays import Floats, Integers
+from validation.arrays import Flags, Floats, Integers
 
 RangeConvention = Literal["one-way", "round-trip"]
 
 LIGHT_M_S = 299_792_458.0
 
-_METRES = {"KM": 1e3, "S": LIGHT_M_S}
-_USED = ("RANGE", "ANGLE_1", "ANGLE_2", "RCS")
+_METRES = {"km": 1e3, "s": LIGHT_M_S}
+_COUNTED = ("DOPPLER_INTEGRATED", "DOPPLER_COUNT", "RECEIVE_FREQ", "RECEIVE_PHASE_CT", "TRANSMIT_PHASE_CT")
 _LEAST_MODULUS_M = 1e8  # below it, the range of an Earth satellite can wrap
 
 
@@ -28,17 +30,19 @@ class _Records:
     tag: Readings  # TAI, as written
     value: Floats  # corrected; a range is one-way, in m
     line: Integers
+    to_middle_s: Floats  # from the tag to the middle of the measurement
+    way: Floats  # 1 if the tag is of transmission, -1 if of reception
+    degraded: Flags
     to_target_s: Floats  # for a range: from the tag until the pulse was at the target
 
 
 def read_tdm(segments: list[Segment], convention: RangeConvention | None = None) -> RecordedPass:
     """One pass from all the segments, which must be of one radar and one target."""
     source = segments[0].source
-    used = [segment for segment in segments if any(entry.key in _USED for entry in segment.data)]
-    keys = sorted({entry.key for segment in segments for entry in segment.data})
-    if "RANGE" not in keys:
-        held = ", ".join(keys[:6]) or "no data"
-        raise InputError(f"{source}: has no RANGE, which a radar tracker needs; it holds {held}")
+    used = [segment for segment in segments if holds(segment, *USED)]
+    if not any(holds(segment, "RANGE") for segment in used):
+        held = ", ".join(sorted({entry.key for segment in segments for entry in segment.data})[:6])
+        raise InputError(f"{source}: has no RANGE, which a radar tracker needs; it holds {held or 'no data'}")
     ends = list(dict.fromkeys(map(_radar_and_target, used)))
     if len(ends) > 1:
         pairs = "; ".join(f"{radar} tracking {target}" for radar, target in ends[:4])
@@ -47,36 +51,86 @@ def read_tdm(segments: list[Segment], convention: RangeConvention | None = None)
         )
 
     notes: list[str] = []
-    ranges, azimuths, elevations, cross_sections = (_gather(used, key, convention, notes) for key in _USED)
-    if ignored := [key for key in keys if key not in _USED]:
-        notes.append(f"{', '.join(ignored)} not used: the trackers take range and angles.")
+    ranges, azimuths, elevations, cross_sections = (_gather(used, key, convention, notes) for key in USED)
+    notes += left_out(segments)
     if ranges is None or (azimuths is None) != (elevations is None):
         raise InputError(f"{source}: has one of ANGLE_1 and ANGLE_2 without the other")
-    angles = None
+    if any(segment.text("TIME_SYSTEM").upper() == "UT1" for segment in used):
+        notes += forecast_warnings(ranges.tag)
+    angles, degraded = None, ranges.degraded
     if azimuths and elevations:
-        angles = np.stack([_at(azimuths, ranges.tag), _at(elevations, ranges.tag)], axis=1)
-        if np.isnan(angles).any(axis=1).all():
-            raise InputError(f"{source}: no RANGE shares its time tag with both angles, as a detection must")
-        if spare := np.count_nonzero(~np.isin(azimuths.tag, ranges.tag)):
-            notes.append(f"{spare} pairs of angles have no RANGE at their time, and are left out.")
+        angles, degraded = _angles(azimuths, elevations, ranges, notes)
+    rcs_m2 = _joined(cross_sections, "RCS", ranges, notes)[0] if cross_sections else None
+    if degraded.any():
+        notes.append(
+            f"{degraded.sum()} of the {degraded.size} detections are marked DATA_QUALITY = DEGRADED, from "
+            f"line {ranges.line[degraded.argmax()]}. They are used; delete their segment to leave them out."
+        )
 
     epoch = ranges.tag.min().astype("datetime64[s]")
     detections = Detections(
         time_s=seconds_since(after(ranges.tag, ranges.to_target_s), epoch),
         range_m=ranges.value,
-        angles=None if angles is None else np.radians(angles),
+        angles=angles,
         lines=ranges.line,
-        rcs_dbsm=10 * np.log10(_at(cross_sections, ranges.tag)) if cross_sections else None,
+        rcs_dbsm=None if rcs_m2 is None else 10 * np.log10(rcs_m2),
     )
     return assemble(source, "dish", utc_of(epoch), detections, list(dict.fromkeys(notes)), target=ends[0][1])
+
+
+def _angles(
+    azimuths: _Records, elevations: _Records, ranges: _Records, notes: list[str]
+) -> tuple[Floats | None, Flags]:
+    """The angles (ranges, 2) in radians, if any go with a range, and which detections are degraded."""
+    azimuth, late_s, degraded = _joined(azimuths, "ANGLE_1", ranges, notes)
+    elevation, elevation_late_s, elevation_degraded = _joined(elevations, "ANGLE_2", ranges, notes)
+    given = np.column_stack([azimuth, elevation])
+    if np.isnan(given).any(axis=1).all():
+        notes.append("No RANGE has both angles near its time, so the pass is read as ranges alone.")
+        return None, ranges.degraded
+    angles = np.radians(upright(given))
+    if (over := np.abs(elevation) > 90).any():
+        notes.append(f"{over.sum()} values of ANGLE_2 are past 90 degrees, and are turned upright.")
+    if largest_s := np.abs([late_s, elevation_late_s]).max():
+        notes.append(f"The angles are up to {largest_s:.3g} s from their ranges, and are moved to them.")
+        time_s = _at_target_s(ranges, ranges)
+        moved = [
+            carried(angles, time_s + by_s, -by_s)[:, n] for n, by_s in enumerate((late_s, elevation_late_s))
+        ]
+        angles = np.column_stack(moved)
+    return angles, ranges.degraded | degraded | elevation_degraded
+
+
+def _joined(records: _Records, key: str, ranges: _Records, notes: list[str]) -> tuple[Floats, Floats, Flags]:
+    """For each range: the value that goes with it or NaN, how much later that is, and if it is degraded."""
+    time_s, wanted_s = _at_target_s(records, ranges), _at_target_s(ranges, ranges)
+    same = np.searchsorted(records.tag, ranges.tag).clip(max=len(records.tag) - 1)
+    shares_tag = records.tag[same] == ranges.tag
+    index = np.where(shares_tag, same, nearest(time_s, wanted_s))
+    found = index >= 0
+    if spare := np.setdiff1d(records.tag, records.tag[index[found]]).size:
+        notes.append(f"{spare} values of {key} have no RANGE at their time, and are left out.")
+    late_s = np.where(found, time_s[index] - wanted_s, 0.0)
+    if late_s[shares_tag].any():
+        notes.append(
+            f"{key} has the tags of RANGE and is taken to be of its times, though its segment's TIMETAG_REF "
+            f"or INTEGRATION_REF puts it up to {np.abs(late_s[shares_tag]).max():.3g} s away."
+        )
+    late_s[shares_tag] = 0.0
+    return np.where(found, records.value[index], np.nan), late_s, found & records.degraded[index]
+
+
+def _at_target_s(records: _Records, ranges: _Records) -> Floats:
+    """When the pulse of each record was at the target, but for delays, from the first range's tag."""
+    tag_s, range_tag_s = (seconds_since(part.tag, ranges.tag[0]) for part in (records, ranges))
+    return tag_s + records.to_middle_s + records.way * np.interp(tag_s, range_tag_s, ranges.value) / LIGHT_M_S
 
 
 def _radar_and_target(segment: Segment) -> tuple[str, str]:
     segment.choice("MODE", ["SEQUENTIAL"], "mode", "SEQUENTIAL")
     path = _path(segment)
-    has_range = any(entry.key == "RANGE" for entry in segment.data)
     # Angles belong to the last leg alone, so a segment of angles may give just that.
-    if not (len(path) == 3 and path[0] == path[2] != path[1]) and (has_range or len(path) != 2):
+    if not (len(path) == 3 and path[0] == path[2] != path[1]) and (holds(segment, "RANGE") or len(path) != 2):
         kind = "one-way" if len(path) == 2 else "bistatic or relayed"
         raise segment.error(
             f"PATH = {segment.text('PATH')} is {kind}; a radar's goes out and back, as in 1,2,1", "PATH"
@@ -93,57 +147,67 @@ def _gather(
 ) -> _Records | None:
     parts = []
     for segment in segments:
-        if any(entry.key == key for entry in segment.data):
-            records = _records(segment, key)
+        if holds(segment, key):
+            records = _records(segment, key, notes)
             parts.append(_as_ranges(segment, records, convention, notes) if key == "RANGE" else records)
     if not parts:
         return None
-    tag, value, line, to_target_s = (
-        np.concatenate(arrays) for arrays in zip(*(vars(p).values() for p in parts), strict=True)
-    )
-    order = np.argsort(tag, kind="stable")
-    tag, value, line = tag[order], value[order], line[order]
+    whole = [np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)]
+    order = np.argsort(whole[0], kind="stable")
+    records = _Records(*(array[order] for array in whole))
+    tag, value = records.tag, records.value
     if (clash := np.flatnonzero((tag[1:] == tag[:-1]) & (value[1:] != value[:-1]))).size:
-        first, second = line[clash[0] : clash[0] + 2]
+        first, second = records.line[clash[0] : clash[0] + 2]
         raise InputError(
             f"{segments[0].source}, lines {first} and {second}: two values of {key} for one time"
         )
-    return _Records(tag, value, line, to_target_s[order])
+    return records
 
 
-def _records(segment: Segment, key: str) -> _Records:
+def _records(segment: Segment, key: str, notes: list[str]) -> _Records:
     if key.startswith("ANGLE"):
         segment.choice("ANGLE_TYPE", ["AZEL"], "kind of angle")
+    unit = _range_unit(segment) if key == "RANGE" else "m**2" if key == "RCS" else "deg"
     tags, values = [], []
     for entry in (entry for entry in segment.data if entry.key == key):
         words = entry.value.split()
-        if len(words) != 2:
+        if len(words) < 2 or (len(words) > 2 and not words[2].startswith("[")):
             raise segment.error(f"{key} takes a time tag and one number", entry.line)
         tags.append(entry._replace(value=words[0]))
-        values.append(segment.to_number(words[1], key, entry.line))
+        values.append(segment.to_number(" ".join(words[1:]), key, entry.line, unit=unit))
     value = np.array(values)
-    correction = segment.number(f"CORRECTION_{key}", 0.0)
+    correction = segment.number(f"CORRECTION_{key}", 0.0, unit=unit)
     if correction and segment.choice("CORRECTIONS_APPLIED", ["YES", "NO"], "answer") == "NO":
         value += correction
     if key == "RCS" and value.min() <= 0:
         raise segment.error("RCS is in square metres, and must be positive", tags[value.argmin()].line)
-    return _Records(segment.tai(tags), value, np.array([tag.line for tag in tags]), np.zeros(len(tags)))
+    sent = segment.choice("TIMETAG_REF", ["TRANSMIT", "RECEIVE"], "time tag", "RECEIVE") == "TRANSMIT"
+    quality = segment.text("DATA_QUALITY", "RAW").upper()
+    if quality not in ("RAW", "VALIDATED", "DEGRADED"):
+        notes.append(f"DATA_QUALITY = {quality[:40]} is not a value of the standard; the data are used.")
+    to_middle_s = _to_middle_s(segment, notes if key == "RANGE" else [])
+    alike = (to_middle_s, 1.0 if sent else -1.0, quality == "DEGRADED", 0.0)
+    lines = np.array([tag.line for tag in tags])
+    return _Records(segment.tai(tags), value, lines, *(np.full(len(tags), each) for each in alike))
+
+
+def _range_unit(segment: Segment) -> str:
+    return segment.choice("RANGE_UNITS", ["KM", "S"], "range unit", "km").lower()
 
 
 def _as_ranges(
     segment: Segment, records: _Records, convention: RangeConvention | None, notes: list[str]
 ) -> _Records:
     """Turn range observables into distances, and find when each pulse was at the target."""
-    unit = segment.choice("RANGE_UNITS", _METRES, "range unit", "km")
+    unit = _range_unit(segment)
     if convention is None:
         # The standard leaves this to an agreement between the parties.
-        convention = "round-trip" if unit == "S" else "one-way"
+        convention = "round-trip" if unit == "s" else "one-way"
         notes.append(
-            f"RANGE in {unit.lower()} is taken as {convention}, which a TDM cannot state; "
-            "--tdm-range says otherwise."
+            f"RANGE in {unit} is taken as {convention}, which a TDM cannot state; --tdm-range says otherwise."
         )
     metres = _METRES[unit] / (2 if convention == "round-trip" else 1)
-    if 0 < (modulus_m := segment.number("RANGE_MODULUS", 0.0) * metres) < _LEAST_MODULUS_M:
+    if 0 < (modulus_m := segment.number("RANGE_MODULUS", 0.0, unit=unit) * metres) < _LEAST_MODULUS_M:
         raise segment.error(
             f"the ranges are ambiguous: they wrap every {modulus_m / 1e3:.6g} km. Unwrap them, or remove "
             "RANGE_MODULUS if none has wrapped",
@@ -151,25 +215,26 @@ def _as_ranges(
         )
 
     radar, target = _path(segment)[:2]
-    out_s, back_s = (segment.number(f"{end}_DELAY_{radar}", 0.0) for end in ("TRANSMIT", "RECEIVE"))
-    aboard_s = sum(segment.number(f"{end}_DELAY_{target}", 0.0) for end in ("TRANSMIT", "RECEIVE"))
+    out_s, back_s = (segment.number(f"{end}_DELAY_{radar}", 0.0, unit="s") for end in ("TRANSMIT", "RECEIVE"))
+    aboard_s = sum(segment.number(f"{end}_DELAY_{target}", 0.0, unit="s") for end in ("TRANSMIT", "RECEIVE"))
     if delay_s := out_s + back_s + aboard_s:
         notes.append(f"The transmit and receive delays, {delay_s:g} s in all, are taken off each round trip.")
     range_m = records.value * metres - LIGHT_M_S * delay_s / 2
 
     one_way_s = range_m / LIGHT_M_S + aboard_s / 2
-    at_transmit = segment.choice("TIMETAG_REF", ["TRANSMIT", "RECEIVE"], "time tag", "RECEIVE") == "TRANSMIT"
-    to_target_s = out_s + one_way_s if at_transmit else -back_s - one_way_s
-    return _Records(records.tag, range_m, records.line, to_target_s + _to_middle_s(segment, notes))
+    to_target_s = np.where(records.way > 0, out_s + one_way_s, -back_s - one_way_s)
+    return replace(records, value=range_m, to_target_s=to_target_s + records.to_middle_s)
 
 
 def _to_middle_s(segment: Segment, notes: list[str]) -> float:
     """From a tag to the middle of the interval over which its measurement was integrated."""
-    interval_s = segment.number("INTEGRATION_INTERVAL", 0.0)
+    interval_s = segment.number("INTEGRATION_INTERVAL", 0.0, unit="s")
     shares = {"START": 0.5, "MIDDLE": 0.0, "END": -0.5}
     shift_s = interval_s * shares[segment.choice("INTEGRATION_REF", shares, "time tag", "MIDDLE")]
     # The interval is defined for Doppler counts; a range beside them is of its instant.
-    counted = any(entry.key.startswith(("DOPPLER_INTEGRATED", "RECEIVE_FREQ")) for entry in segment.data)
+    counted = any(entry.key.startswith(_COUNTED) for entry in segment.data)
+    if interval_s and not counted and "INTEGRATION_REF" not in segment.keywords:
+        notes.append("With no INTEGRATION_REF, each tag is taken as the middle of INTEGRATION_INTERVAL.")
     if shift_s:
         notes.append(
             "INTEGRATION_INTERVAL is taken to apply to the Doppler data alone."
@@ -177,9 +242,3 @@ def _to_middle_s(segment: Segment, notes: list[str]) -> float:
             else f"The tags are moved by {shift_s:+g} s, to the middle of INTEGRATION_INTERVAL."
         )
     return 0.0 if counted else shift_s
-
-
-def _at(records: _Records, tags: Readings) -> Floats:
-    """The values with those very tags, or NaN."""
-    index = np.searchsorted(records.tag, tags).clip(max=len(records.tag) - 1)
-    return np.where(records.tag[index] == tags, records.value[index], np.nan)

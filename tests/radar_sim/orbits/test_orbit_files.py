@@ -4,16 +4,19 @@ import json
 import pickle
 import re
 from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import erfa
 import numpy as np
 import pymap3d
 import pytest
+from scipy.interpolate import KroghInterpolator
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_omm, export_tle
 from sgp4.io import fix_checksum
 from skyfield.api import EarthSatellite, load, wgs84
 
+from radar_sim.orbits import time_systems
 from radar_sim.orbits.ephemeris.reading import read_orbit
 from radar_sim.orbits.frames import to_earth_fixed
 from radar_sim.orbits.geometry import Geometry
@@ -324,6 +327,155 @@ def test_segments_are_not_interpolated_across(saved):
 def test_states_are_never_made_up(saved, lines, message):
     with pytest.raises(InputError, match=message):
         read_orbit(saved(*lines)).states_ecef(EPOCH, np.array([100.0]))
+
+
+def omm_lines(tle, name="TESTSAT", **keywords):
+    fields = export_omm(Satrec.twoline2rv(*tle), name) | keywords
+    return ["CCSDS_OMM_VERS = 2.0", *(f"{key} = {value}" for key, value in fields.items())]
+
+
+def said(orbit, time_s=(100.0,)):
+    return " ".join(orbit.warnings(EPOCH, np.array(time_s)))
+
+
+@pytest.mark.parametrize(("number", "days"), [(99999, 0), (99999, 0.01), (0, 0), (12345, 0), (12345, 0.01)])
+@pytest.mark.parametrize("form", [lambda tle, name: [name, *tle], omm_lines])
+def test_a_name_never_gives_another_object_that_shares_its_number(saved, form, number, days):
+    sets = {"ONE": made_up_tle(number), "TWO": made_up_tle(number, days, inclination_deg=30.0)}
+    both = saved(*(line for name, tle in sets.items() for line in form(tle, name)), name="both.txt")
+    time_s = np.array([900.0])
+    for name, tle in sets.items():
+        orbit = read_orbit(both, target=name)
+        assert orbit.name.startswith(name)
+        assert orbit.states_ecef(EPOCH, time_s) == pytest.approx(
+            read_orbit(saved(*tle)).states_ecef(EPOCH, time_s), abs=0.01
+        )
+        assert "is left out" in said(orbit)
+    if (number, days) == (12345, 0.01):  # a catalogued object's history, in which its name changes
+        assert len(read_orbit(both).sets) == 2
+        assert "one object that was renamed" in said(read_orbit(both, target="12345"))
+    else:
+        with pytest.raises(InputError, match=r"ONE.*TWO.*choose one by name"):
+            read_orbit(both).states_ecef(EPOCH, time_s)
+
+
+@pytest.mark.parametrize("designator", ["2000-000A", "UNKNOWN", "TBD"])
+def test_ephemerides_that_share_a_designator_are_told_apart(saved, designator):
+    nodes_s, time_s = np.arange(0.0, 500, 60), np.array([100.0])
+    one = oem_lines(nodes_s, OBJECT_NAME="ONE", OBJECT_ID=designator)
+    path = saved(*one, *oem_lines(nodes_s, -circle(nodes_s), OBJECT_NAME="TWO", OBJECT_ID=designator))
+    assert read_orbit(path, target="ONE").states_ecef(EPOCH, time_s) == pytest.approx(
+        circle(time_s), abs=1e-3
+    )
+    with pytest.raises(InputError, match="holds 2 objects"):
+        read_orbit(path)
+
+
+def test_rivals_that_no_name_tells_apart_draw_a_warning(saved):
+    nodes_s = np.arange(0.0, 500, 60)
+    assert "last of 2 different" in said(read_orbit(saved(FIRST, SECOND, *made_up_tle(inclination_deg=30.0))))
+    assert not said(read_orbit(saved(FIRST, SECOND, FIRST, SECOND)))
+    assert "overlap" in said(read_orbit(saved(*oem_lines(nodes_s), *oem_lines(nodes_s, -circle(nodes_s)))))
+
+
+@pytest.mark.parametrize(
+    ("name", "degree", "count"),
+    [("LAGRANGE", 7, 8), ("Lagrange", 3, 4), ("LINEAR", 1, 2), ("HERMITE", 3, 2), ("HERMITE", 11, 6)],
+)
+def test_the_advised_interpolation_matches_scipys(saved, name, degree, count):
+    nodes_s = np.arange(0.0, 3001, 200)
+    states = circle(nodes_s) + np.random.default_rng(0).normal(size=(16, 6)) * [5, 5, 5, 0.02, 0.02, 0.02]
+    orbit = read_orbit(saved(*oem_lines(nodes_s, states, INTERPOLATION=name, INTERPOLATION_DEGREE=degree)))
+    for time_s, first in ((50.0, 0), (1530.0, 8 - count // 2), (2990.0, 16 - count)):
+        near_s, near = nodes_s[first : first + count] - time_s, states[first : first + count]
+        if name == "HERMITE":
+            expected = KroghInterpolator(near_s.repeat(2), near.reshape(-1, 3)).derivatives(0.0, 2).ravel()
+        else:
+            expected = KroghInterpolator(near_s, near)(0.0)
+        assert orbit.states_ecef(EPOCH, np.array([time_s]))[0] == pytest.approx(expected, abs=1e-3)
+
+
+def test_lagrange_is_not_misled_by_velocities_that_disagree_with_the_positions(saved):
+    nodes_s, time_s = np.arange(0.0, 901, 60), np.linspace(0, 900, 99)
+    states = circle(nodes_s) + np.array([0, 0, 0, 0.02, 0, 0])
+    orbit = read_orbit(saved(*oem_lines(nodes_s, states, INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=7)))
+    assert orbit.states_ecef(EPOCH, time_s)[:, :3] == pytest.approx(circle(time_s)[:, :3], abs=1e-3)
+    assert not said(orbit, time_s)
+
+
+NODES_S = np.arange(0.0, 600, 60)
+COVARIANCE = ["COVARIANCE_START", f"EPOCH = {stamp(0)}", "1.0", "COVARIANCE_STOP"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (oem_lines(NODES_S, INTERPOLATION="LINEAR"), r"degree 1, which is used, but lies up to 3,1\d\d"),
+        (oem_lines(NODES_S, INTERPOLATION="LAGRANGE"), "no INTERPOLATION_DEGREE; Lagrange .* 7 is used"),
+        (oem_lines(NODES_S, INTERPOLATION="SPLINE"), "SPLINE, but only .* Hermite .* 7 is used"),
+        (oem_lines(NODES_S, INTERPOLATION="HERMITE", INTERPOLATION_DEGREE=2.5), "HERMITE 2.5, but only"),
+        (oem_lines(NODES_S, INTERPOLATION="LAGRANGE", INTERPOLATION_DEGREE=10), "too few .*11 are needed"),
+        (oem_lines(NODES_S, USABLE_STOP_TIME=stamp(0)), "USABLE_STOP_TIME in .* not used"),
+        ([*oem_lines(NODES_S), *COVARIANCE], "COVARIANCE in .* not used"),
+        ([*oem_lines(NODES_S)[:-1], oem_lines(NODES_S)[-1] + " 0 0 0"], "accelerations in .* not used"),
+        ([*oem_lines(NODES_S), *omm_lines((FIRST, SECOND))], "OMMs in .* are not used"),
+        (omm_lines((FIRST, SECOND), CX_X=1, REF_FRAME_EPOCH=stamp(0)), "COVARIANCE, REF_FRAME_EPOCH in"),
+        (omm_lines((FIRST, SECOND), EPHEMERIS_TYPE=3), "taken as SDP4"),
+        (
+            [
+                "time_utc,x_m,y_m,z_m,vx_m_s,vy_m_s,vz_m_s,frame,mass_kg",
+                *(",".join(map(str, [stamp(t), *circle(t)[0], "ITRF", 9])) for t in NODES_S),
+            ],
+            "columns are not used: 'mass_kg'.$",
+        ),
+    ],
+)
+def test_what_is_left_out_of_an_orbit_or_assumed_is_said(saved, lines, message):
+    assert re.search(message, said(read_orbit(saved(*lines))))
+
+
+@pytest.mark.parametrize("theory", ["TLE", "SGP/SGP4", "sgp4/sdp4"])
+def test_other_names_of_sgp4(saved, theory):
+    orbit = read_orbit(saved(*omm_lines((FIRST, SECOND), MEAN_ELEMENT_THEORY=theory)))
+    expected = read_orbit(saved(FIRST, SECOND)).states_ecef(EPOCH, NODES_S)
+    assert orbit.states_ecef(EPOCH, NODES_S) == pytest.approx(expected, abs=0.01)
+    assert not said(orbit)
+
+
+def test_a_unit_or_a_frame_that_contradicts_the_format_is_refused(saved):
+    with pytest.raises(InputError, match="INCLINATION must be in deg, not 'rad'"):
+        read_orbit(saved(*omm_lines((FIRST, SECOND), INCLINATION="1.24 [rad]")))
+    assert read_orbit(saved(FIRST, SECOND), frame="teme")
+    with pytest.raises(InputError, match="is in TEME, not ITRF"):
+        read_orbit(saved(FIRST, SECOND), frame="ITRF")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["Полёт", FIRST, SECOND], omm_lines((FIRST, SECOND), "Полёт"), oem_lines(NODES_S, OBJECT_NAME="Полёт")],
+)
+def test_a_guessed_code_page_draws_a_warning(saved, lines):
+    assert "read as cp1252" in said(read_orbit(saved(*lines, encoding="cp1251")))
+    assert not said(read_orbit(saved(*lines, encoding="utf-16")))
+
+
+def test_a_leap_second_since_the_epoch_is_counted_and_said(saved):
+    lines = made_up_tle(days=116.5)  # noon before the leap second that ended 2016
+    orbit, later = read_orbit(saved(*lines)), datetime(2017, 1, 1, 1, tzinfo=UTC)
+    _, teme_km, _ = Satrec.twoline2rv(*lines).sgp4_tsince(13 * 60 + 1 / 60)
+    assert orbit.states_ecef(later, np.zeros(1))[0, 2] == pytest.approx(1e3 * teme_km[2], abs=0.01)
+    assert "leap second" in orbit.warnings(later, np.zeros(1))[0]
+    assert not orbit.warnings(later - timedelta(hours=2), np.zeros(1))
+
+
+@pytest.mark.parametrize(("days_left", "forecast"), [(-10, True), (60, True), (360, True), (380, False)])
+def test_the_last_year_of_the_rotation_table_is_a_forecast(saved, monkeypatch, days_left, forecast):
+    turned = [read_orbit(saved(FIRST, SECOND)), read_orbit(saved(*oem_lines(NODES_S, REF_FRAME="GCRF")))]
+    fixed = read_orbit(saved(*oem_lines(NODES_S)))
+    table = SimpleNamespace(delta_t_table=[[2457637.5 + days_left]], tai_jd=SCALE.tai_jd)
+    monkeypatch.setattr(time_systems, "_timescale", lambda: table)
+    assert ["is a forecast" in said(orbit) for orbit in turned] == [forecast] * 2
+    assert not said(fixed)
 
 
 def test_passes_match_skyfields(saved):

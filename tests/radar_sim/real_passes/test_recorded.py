@@ -1,5 +1,6 @@
 """Recorded passes, from tables and tracking data messages."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -10,6 +11,7 @@ from radar_sim.orbits.ephemeris.reading import read_orbit
 from radar_sim.orbits.geometry import Geometry
 from radar_sim.real_passes.recorded.reading import pass_files, read_pass
 from validation.errors import InputError
+from validation.tracks.coordinates import locate
 
 CLEAN = """time_utc,range_km,az_deg,el_deg
 2021-03-14T10:00:00.250,1500.5,359.5,20.25
@@ -155,6 +157,85 @@ def test_an_integrated_range_belongs_to_the_middle_of_its_interval(read):
     assert beside_doppler.time == pytest.approx(read(kvn()).time)
 
 
+@pytest.mark.parametrize("key", ["DOPPLER_COUNT", "RECEIVE_FREQ_1", "RECEIVE_PHASE_CT_1"])
+def test_the_interval_belongs_to_any_kind_of_doppler_count(read, key):
+    counted = kvn([*RANGES, (key, ROWS[0][0], 1)], INTEGRATION_INTERVAL=1.0, INTEGRATION_REF="END")
+    assert read(counted).time == pytest.approx(read(kvn()).time, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [((10, 135), (190, 45)), ((200, 182), (20, -2)), ((-10, 359), (350, -1)), ((0, -179), (180, -1))],
+)
+def test_every_elevation_that_the_standard_allows_is_read(read, given, meant):
+    angles = [(f"ANGLE_{n}", ROWS[0][0], value) for n, value in enumerate(given, start=1)]
+    assert np.degrees(read(kvn([RANGES[0], *angles])).measurement[0, 1:]) == pytest.approx(meant)
+
+
+def overhead(time_s):
+    """Range in km and angles in degrees of a straight path that crosses north near the zenith."""
+    east, north, up = 7.0 * (time_s - 15), 5.0, 700.0
+    level = np.hypot(east, north)
+    return np.hypot(level, up), np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arctan2(up, level))
+
+
+def sampled(key, late_s):
+    """That path each second, tagged `late_s` after the pulse for the range was at the target."""
+    column = ("RANGE", "ANGLE_1", "ANGLE_2").index(key)
+    return [
+        (
+            key,
+            f"2021-03-14T10:00:{t + late_s + overhead(t)[0] * 1e3 / c:012.9f}",
+            overhead(t + late_s)[column],
+        )
+        for t in range(1, 30)
+    ]
+
+
+@pytest.mark.parametrize("late_s", [0.001, -0.08])
+def test_angles_near_a_range_are_moved_to_its_time(read, late_s):
+    recorded = read(kvn([*sampled("RANGE", 0), *sampled("ANGLE_1", late_s), *sampled("ANGLE_2", late_s)]))
+    range_km, *angles_deg = overhead(np.arange(1.0, 30))
+    expected = locate(np.c_[1e3 * range_km, np.radians(angles_deg).T], "dish")
+    assert locate(recorded.measurement, "dish") == pytest.approx(expected, abs=0.5)  # it moves 7 m a ms
+    assert f"up to {abs(late_s):g} s from their ranges" in recorded.warnings[-1]
+
+
+def test_angles_far_from_every_range_leave_ranges_alone(read):
+    recorded = read(kvn([*sampled("RANGE", 0), *sampled("ANGLE_1", 0.5), *sampled("ANGLE_2", 0.5)]))
+    assert (recorded.range_only, recorded.time.size) == (True, 29)
+    assert "read as ranges alone" in recorded.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (kvn(CORRECTION_ABERRATION_YEARLY=0.1, CORRECTIONS_APPLIED="NO"), "ABERRATION_YEARLY not used"),
+        (xml(CORRECTION_ABERRATION_DIURNAL=0.1), "ABERRATION_DIURNAL not used"),
+        (kvn(FREQ_OFFSET=1, TIMETAGREF="TRANSMIT"), "FREQ_OFFSET, TIMETAGREF not used"),
+        (kvn() + kvn_segment([("CLOCK_BIAS", ROWS[0][0], 1)]), "CLOCK_BIAS not used: the time tags"),
+        (kvn([*RANGES, ("RCS", "2021-03-14T11:00:00", 1)]), "1 values of RCS have no RANGE"),
+        (kvn(RANGES[:2]) + kvn_segment(RANGES[2:], DATA_QUALITY="DEGRADED"), "1 of the 3 .* DEGRADED"),
+        (kvn(RANGES) + kvn_segment(ANGLES, DATA_QUALITY="degraded"), "3 of the 3 .* DEGRADED"),
+        (kvn(DATA_QUALITY="BAD"), "BAD is not a value of the standard"),
+        (kvn(RANGES, TIMETAG_REF="TRANSMIT") + kvn_segment(ANGLES), "ANGLE_1 has the tags of RANGE.* 0.01 s"),
+        (kvn(RANGES[:2], TRACK_ID="A") + kvn_segment(RANGES[2:], TRACK_ID="B"), "tracks A, B are joined"),
+        (kvn(INTEGRATION_INTERVAL=1), "taken as the middle"),
+        (kvn(PARTICIPANT_2="Спутник"), "read as cp1252"),
+        (CLEAN.replace("\n", ",7\n").replace("deg,7", "deg,beam"), "columns are not used: 'beam'"),
+    ],
+    ids=lambda value: value if len(value) < 60 else "",
+)
+def test_what_is_left_out_or_assumed_is_said(read, text, message):
+    assert any(re.search(message, warning) for warning in read(text, "cp1251").warnings)
+
+
+def test_labels_and_applied_corrections_draw_no_warning(read):
+    labels = {"TRACK_ID": "A", "RECEIVE_BAND": "X", "DATA_QUALITY": "VALIDATED", "START_TIME": ROWS[0][0]}
+    text = kvn(**labels, CORRECTION_ABERRATION_DIURNAL=0.1, CORRECTIONS_APPLIED="YES")
+    assert read(text, tdm_range="one-way").warnings == ()
+
+
 def test_ranges_and_angles_may_stand_in_separate_segments(read):
     recorded = read(kvn(RANGES) + kvn_segment(ANGLES, PATH="2,1"))
     assert recorded.measurement == pytest.approx(MEASURED)
@@ -185,7 +266,9 @@ def test_ranges_and_angles_may_stand_in_separate_segments(read):
         (kvn(CORRECTION_RANGE=1), "CORRECTIONS_APPLIED is missing"),
         (kvn() + kvn_segment(RANGES, PARTICIPANT_1="OTHER"), "several tracks"),
         (kvn([*RANGES, *ANGLES[::2]]), "one of ANGLE_1 and ANGLE_2"),
-        (kvn([*RANGES[:1], *ANGLES[2:]]), "no RANGE shares its time tag"),
+        (kvn([*RANGES, *ANGLES[:1], ("ANGLE_2", ROWS[0][0], 360)]), "elevation is beyond 90"),
+        (kvn(CORRECTION_RANGE="5 [m]", CORRECTIONS_APPLIED="NO"), "CORRECTION_RANGE must be in km, not 'm'"),
+        (xml().replace("<ANGLE_1>", '<ANGLE_1 units="rad">'), "ANGLE_1 must be in deg, not 'rad'"),
         (kvn([*RANGES, ("RANGE", ROWS[0][0], 1)]), "lines 13 and 16: two values of RANGE"),
         (kvn([("RANGE", ROWS[0][0], "nan")]), "line 13: RANGE must be a number"),
         (kvn()[:-20], "cut short"),

@@ -65,6 +65,7 @@ def test_every_key_is_in_the_manual():
     ],
     ids=["bom", "utf-16", "no-break space", "code page", "letter case", "time zone", "date as text"],
 )
+@pytest.mark.filterwarnings("ignore:.* was read as cp1252")
 def test_a_file_as_people_save_it_gives_the_clean_result(tmp_path, text, encoding):
     assert load_scenario(saved(tmp_path, text, encoding)) == load_scenario("matched")
 
@@ -150,3 +151,11 @@ def test_a_scenario_never_runs_the_code_that_it_names(tmp_path):
     with pytest.raises(InputError, match="cannot load code"):
         simulate(load_scenario(saved(tmp_path, MATCHED.replace('"ekf"', f"'{code}:Mine'"))), 1)
     assert not trace.exists()
+
+
+def test_a_guessed_code_page_draws_a_warning_at_its_line(tmp_path):
+    text = load_scenario("matched", {"description": "Größe"}).to_toml()
+    (tmp_path / "s.toml").write_text(text, encoding="cp1252")
+    with pytest.warns(UserWarning, match="s.toml was read as cp1252") as caught:
+        assert load_scenario(tmp_path / "s.toml").description == "Größe"
+    assert caught[0].lineno == 2
