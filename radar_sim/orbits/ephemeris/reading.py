@@ -44,7 +44,7 @@ def read_orbit(
     elif is_tle(text):
         orbit = read_tle(text, source, target)
     elif (rows := read_table(path, table)).find("MEAN_MOTION"):
-        orbit = read_omm(table_segments(rows), source, target)
+        orbit, notes = read_omm(table_segments(rows), source, target), (*notes, *rows.warnings)
     else:
         orbit = orbit_in_table(rows, target, frame)
     own = {arc.frame for arc in orbit.arcs} if isinstance(orbit, TabulatedOrbit) else {"TEME"}
