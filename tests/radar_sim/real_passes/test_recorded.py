@@ -230,6 +230,12 @@ def test_what_is_left_out_or_assumed_is_said(read, text, message):
     assert any(re.search(message, warning) for warning in read(text, "cp1251").warnings)
 
 
+def test_xml_is_read_in_the_encoding_that_it_declares(read):
+    text = '<?xml version="1.0" encoding="windows-1251"?>' + xml(PARTICIPANT_2="Спутник")
+    recorded = read(text, "cp1251", tdm_range="one-way")
+    assert (recorded.target, recorded.warnings) == ("Спутник", ())
+
+
 def test_labels_and_applied_corrections_draw_no_warning(read):
     labels = {"TRACK_ID": "A", "RECEIVE_BAND": "X", "DATA_QUALITY": "VALIDATED", "START_TIME": ROWS[0][0]}
     text = kvn(**labels, CORRECTION_ABERRATION_DIURNAL=0.1, CORRECTIONS_APPLIED="YES")
