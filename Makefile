@@ -55,6 +55,7 @@ $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 $(LOWEST)/installed: $(VENV)/installed-dev
 	$(BIN)/uv venv --quiet --clear --python $(OLDEST_PYTHON) $(LOWEST)
 	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
-		--extra cluster --extra xlsx --output-file $(LOWEST)/pins.txt pyproject.toml
+		--extra cluster --extra netcdf --extra parquet --extra xlsx \
+		--output-file $(LOWEST)/pins.txt pyproject.toml
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --constraints $(LOWEST)/pins.txt --editable ".[test]"
 	touch $@

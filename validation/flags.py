@@ -14,7 +14,8 @@ RunAxis = Annotated[
     str | None, option("--run-axis", "rows|columns", "Whether each row or each column of an array is a run.")
 ]
 Where = Annotated[
-    list[str] | None, option("--where", "COLUMN=VALUE", "Keep only these rows of a table. May be repeated.")
+    list[str] | None,
+    option("--where", "COLUMN=VALUE", "Keep only these rows, or this place on an axis. May be repeated."),
 ]
 
 
@@ -27,6 +28,14 @@ class Spelling(TypedDict):
     ]
     decimal: Annotated[
         str | None, option("--decimal", ".|,", "The decimal mark, where 1,234 could be either.")
+    ]
+    header_row: Annotated[
+        int | None,
+        option("--header-row", "N", "The line or row of a table's header, from 1; 0 if it has none."),
+    ]
+    missing: Annotated[
+        list[str] | None,
+        option("--missing", "CODE", "A code for a missing value, like -9999. May be repeated."),
     ]
     date_order: Annotated[
         str | None, option("--date-order", "dmy|mdy|ymd", "The order in dates like 01/02/2024.")

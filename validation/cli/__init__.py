@@ -2,7 +2,7 @@
 
 from validation import console
 
-COMMANDS = ("score", "metrics", "report", "campaign", "plan", "study")
+COMMANDS = ("score", "inspect", "metrics", "report", "campaign", "plan", "study")
 
 
 def main() -> None:

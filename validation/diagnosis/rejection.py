@@ -8,6 +8,7 @@ from validation.arrays import Floats
 from validation.pairing.pairing import Pairing
 from validation.scorecard.parts import Finding
 from validation.series.channels import THOUSANDTHS
+from validation.series.times import moment
 
 MOST_RUNS = 400  # plenty for a mean and a spread
 JOINED_ROWS = 40
@@ -66,7 +67,10 @@ class Rejection:
         return f"at {self.moment(first)}" if first == last else f"from {self.moment(first, last)}"
 
     def moment(self, *times: float) -> str:
-        """'time 3 s', or 'sample 3 to 5'."""
+        """'time 3 s', 'sample 3 to 5', or a date."""
+        if self.pairing.dated:
+            dates = (moment(time, self.pairing.time_unit, self.pairing.epoch) for time in times)
+            return f"{' to '.join(dates)} UTC"
         unit, text = self.pairing.time_unit, " to ".join(f"{time:.10g}" for time in times)
         return f"sample {text}" if unit == "sample" else f"time {text} {unit}".rstrip()
 

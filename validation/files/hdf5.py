@@ -12,7 +12,7 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.errors import InputError
-from validation.files.limits import MAX_COLUMNS, check_bytes, check_values
+from validation.files.limits import check_bytes, check_count, check_values
 from validation.files.text import opened
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -83,9 +83,10 @@ def member(group: Any, name: str) -> Any:
 
 def datasets(group: Any) -> dict[str, Any]:
     """Every dataset under a group, by path, in the order stored. MATLAB's bookkeeping is left out."""
-    found, seen = {}, {group.id}
+    found, seen, count = {}, {group.id}, 0
     pending = [("", group)]
     for prefix, parent in pending:
+        check_count(count := count + len(parent), "datasets", group.file.filename)
         for name in parent:
             node = None if name in ("#refs#", "#subsystem#") else member(parent, name)
             if isinstance(node, h5py.Dataset):
@@ -93,10 +94,6 @@ def datasets(group: Any) -> dict[str, Any]:
             elif isinstance(node, h5py.Group) and node.id not in seen:
                 seen.add(node.id)
                 pending.append((f"{prefix}{name}/", node))
-            if len(found) + len(pending) > MAX_COLUMNS:
-                raise InputError(
-                    f"{group.file.filename}: has more than the limit of {MAX_COLUMNS:,} datasets"
-                )
     return found
 
 
@@ -112,7 +109,13 @@ def within_limits(dataset: Any, values_per_step: int = 1) -> Any:
     place, size = f"{dataset.file.filename}: {dataset.name}", prod(dataset.shape or ())
     check_values(dataset.shape or () if values_per_step == 1 else (size // values_per_step,), place)
     check_bytes(size // values_per_step * dataset.dtype.itemsize, place)
-    check_bytes(prod(dataset.chunks or ()) * dataset.dtype.itemsize, f"{place}, one chunk")
+    return in_small_chunks(dataset)
+
+
+def in_small_chunks(dataset: Any) -> Any:
+    """`dataset`, once it is seen that a part of it can be read within the limits."""
+    place = f"{dataset.file.filename}: {dataset.name}, one chunk"
+    check_bytes(prod(dataset.chunks or ()) * dataset.dtype.itemsize, place)
     return dataset
 
 

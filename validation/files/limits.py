@@ -19,6 +19,12 @@ def check_values(shape: tuple[int, ...], place: str) -> None:
         )
 
 
+def check_count(count: int, things: str, place: str) -> None:
+    """Refuse this many columns or variables if that is over the limit."""
+    if count > MAX_COLUMNS:
+        raise InputError(f"{place}: has more than the limit of {MAX_COLUMNS:,} {things}")
+
+
 def check_bytes(size: int, place: str, limit: int = MAX_BYTES) -> None:
     """Refuse `size` bytes if that is over `limit`."""
     if size > limit:

@@ -1,17 +1,21 @@
 """Text files in the encodings that people save them in."""
 
 import codecs
+import gzip
 import hashlib
+import io
 import threading
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from validation.errors import InputError
-from validation.files.limits import check_bytes
+from validation.files.limits import MAX_BYTES, check_bytes
 
 WINDOWS_CODE_PAGE = "cp1252"
+GZIP = b"\x1f\x8b\x08"
 
 _MAX_WHOLE_BYTES = 200_000_000
 _BLOCK_BYTES = 1 << 20
@@ -28,26 +32,32 @@ _MARKS = (
 def read_text(path: Path | str, *, encoding: str | None = None) -> str:
     """A file's text, without a byte-order mark and with every line ending turned into a newline."""
     path = Path(path)
-    with opened(path):
-        check_bytes(path.stat().st_size, str(path), _MAX_WHOLE_BYTES)
+    _check_size(path, _MAX_WHOLE_BYTES)
     return "".join(read_lines(path, encoding_of(path, encoding)))
 
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:
     """The lines of a text file, one at a time."""
+    with opened_text(path, encoding) as file:
+        for line in file:
+            # Joined files carry a mark at each joint, and DOS programs end theirs with Ctrl-Z.
+            yield line.lstrip("\ufeff").rstrip("\x1a")
+
+
+@contextmanager
+def opened_text(path: Path, encoding: str) -> Iterator[io.TextIOWrapper]:
+    """A text file open for reading, whether or not it is gzipped."""
     try:
-        with path.open(encoding=encoding) as file:
-            for line in file:
-                # Joined files carry a mark at each joint, and DOS programs end theirs with Ctrl-Z.
-                yield line.lstrip("\ufeff").rstrip("\x1a")
+        with unpacked(path) as raw, io.TextIOWrapper(raw, encoding) as file:
+            yield file
     except UnicodeError as error:
         raise InputError(f"{path}: is cut short or is not {encoding} text; save it as UTF-8") from error
 
 
 def encoding_of(path: Path, declared: str | None = None) -> str:
     """The encoding that a file marks, else `declared`, else UTF-8 if it fits, else Windows-1252."""
-    with opened(path) as file:
-        check_bytes(path.stat().st_size, str(path))
+    _check_size(path, MAX_BYTES)
+    with unpacked(path) as file:
         start = file.read(4096)
         for mark, encoding in _MARKS:
             if start.startswith(mark):
@@ -81,6 +91,27 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     with file:
         yield file
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[BinaryIO]:
+    """As `opened`, but a gzipped file gives the bytes that it holds."""
+    with opened(path) as file:
+        packed = file.read(len(GZIP)) == GZIP
+        file.seek(0)
+        try:
+            yield cast(BinaryIO, gzip.GzipFile(fileobj=file)) if packed else file
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InputError(f"{path}: this gzip file is truncated or damaged ({error})") from error
+
+
+def _check_size(path: Path, limit: int) -> None:
+    with unpacked(path) as file:
+        check_bytes(path.stat().st_size, str(path), limit)
+        if isinstance(file, gzip.GzipFile):
+            file.seek(limit)  # the size that gzip records is of its last part alone, and wraps at 4 GB
+            if file.read(1):
+                raise InputError(f"{path}: is over the limit of {limit / 1e6:,.0f} MB once unpacked")
 
 
 def _unmarked_utf16(start: bytes, path: Path) -> str:

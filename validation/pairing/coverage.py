@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from validation.arrays import Flags, Floats
 from validation.pairing.metric_matching import some_of
+from validation.pairing.timing.matching import Match
+from validation.series.times import moment
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ def run_warnings(covers: Mapping[str, Cover], n_runs: int) -> Iterator[str]:
 
 
 def time_warnings(
-    covers: Mapping[str, Cover], time: Floats, whose: str | None, *, gaps_tested: bool
+    covers: Mapping[str, Cover], match: Match, whose: str | None, *, gaps_tested: bool
 ) -> Iterator[str]:
     """The times that one side lacks. `whose` names the observed runs with gaps, where there are several."""
     if gappy := {name: cover for name, cover in covers.items() if cover.unobserved}:
@@ -115,10 +117,11 @@ def time_warnings(
         ends = {name: one.observed_lost_at for name, one in gappy.items() if one.observed_lost_at is not None}
         first = min(ends.values(), default=0)
         lost = [name for name in ends if ends[name] == first]
+        time, start = match.time, moment(match.time[first], match.clock.unit, match.clock.dates_from)
         subject = f"There are gaps in {whose}: one" if whose else "The observation has gaps: it"
         yield (
             f"{subject} is missing at {count} of {len(time):,} times in {some_of(gappy, covers)}"
-            + (f", and{' one' * bool(whose)} has nothing from time {time[first]:.10g} on" if lost else "")
+            + (f", and{' one' * bool(whose)} has nothing from time {start} on" if lost else "")
             + (f" in {some_of(lost, covers)}" if 0 < len(lost) < len(gappy) else "")
             + (
                 ". The gaps were tested against those of the runs."

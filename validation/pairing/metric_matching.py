@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from validation.errors import InputError
 from validation.series.series import UNNAMED, Series
-from validation.series.units import same_unit, split_suffix
+from validation.series.units import same_unit, split_brackets, split_suffix
 from validation.tracks.table_1 import EXTRAS, RADAR_METRICS, has_truth
 from validation.wording import listing, nearest_or_all, quoted
 
@@ -37,6 +37,9 @@ def match_metrics(
         )
     ours, theirs = _chosen_names(simulated, observed, chosen)
     pairs = _pair_names(ours, theirs)
+    unpaired = [name for name in ours if name not in pairs], list(set(theirs) - set(pairs.values()))
+    pairs |= _pair_headers(simulated, unpaired[0], observed, unpaired[1])
+    pairs = {name: pairs[name] for name in ours if name in pairs}
     partners = {
         _shown(one, other, pairs): Partners(one, other, _unit(simulated, one, observed, other))
         for one, other in pairs.items()
@@ -113,6 +116,17 @@ def _pair_names(ours: list[str], theirs: list[str], *, lone: bool = True) -> dic
     return {name: pairs[name] for name in ours if name in pairs}
 
 
+def _pair_headers(simulated: Series, ours: list[str], observed: Series, theirs: list[str]) -> dict[str, str]:
+    """A side with only `pos (x)` takes "x" for a unit, while one with `pos (y)` too knows it for a name."""
+
+    def headers(series: Series, names: list[str]) -> dict[str, str]:
+        split = ((*split_brackets(name), name) for name in names)
+        return {_key(f"{label} {part or series.units.get(name, '')}"): name for label, part, name in split}
+
+    here, there = headers(simulated, ours), headers(observed, theirs)
+    return {name: there[header] for header, name in here.items() if header in there}
+
+
 def _shown(one: str, other: str, pairs: dict[str, str]) -> str:
     if one == UNNAMED and not _SAYS_NOTHING.fullmatch(other):
         return other
@@ -126,7 +140,8 @@ def _unit(simulated: Series, one: str, observed: Series, other: str) -> str | No
         raise InputError(
             f"the units of {other if one == UNNAMED else one!r} differ: {ours!r} in "
             f"{simulated.source.get('file', 'the simulation')} but {theirs!r} in "
-            f"{observed.source.get('file', 'the observation')}; convert one of them"
+            f"{observed.source.get('file', 'the observation')}; convert one of them, or if they are one "
+            "unit, spell it alike"
         )
     return ours or theirs
 

@@ -15,7 +15,8 @@ from validation.pairing.coverage import Gaps
 from validation.pairing.metric_matching import Partners, match_metrics, some_of
 from validation.pairing.options import PairingOptions, by_metric
 from validation.pairing.sides import Look, Sides, Survey, named_runs, run_labels
-from validation.pairing.time_matching import match_times
+from validation.pairing.timing.matching import match_times
+from validation.series.accounts import READING_KEY, account_of
 from validation.series.channels import Sensor
 from validation.series.series import Series, mapped
 
@@ -36,6 +37,7 @@ class Pairing:
     sorted_runs: tuple[str, ...]  # the metrics whose runs are evidently percentiles
     time_unit: str
     epoch: str | None
+    dated: bool  # a user knows the times as dates
     sensor: Sensor | None
     not_compared: Mapping[str, str]  # metric -> why
     warnings: tuple[str, ...]
@@ -87,7 +89,7 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     observed_runs = tuple(run_labels(kept_observed, observed))
     gappy = kept_observed & np.logical_or.reduce([cover.observed_with_gaps for cover in covers.values()])
     whose = f"observed {named_runs(gappy, observed)}" if kept_observed.size > 1 and gappy.any() else None
-    warnings += coverage.time_warnings(covers, match.time, whose, gaps_tested=sides.gaps_tested)
+    warnings += coverage.time_warnings(covers, match, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
     return Pairing(
         time=match.time,
@@ -100,14 +102,19 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
         both_have_gaps=any(cover.runs_with_gaps and cover.unobserved for cover in covers.values()),
         unobserved={name: look.unobserved for name, look in looks.items() if look.unobserved},
         sorted_runs=tuple(name for name, survey in surveys.items() if survey.are_sorted),
-        time_unit=match.unit,
-        epoch=match.epoch,
+        time_unit=match.clock.unit,
+        epoch=match.clock.epoch,
+        dated=match.clock.dated,
         sensor=simulated.sensor or observed.sensor,
         not_compared=not_compared | empty,
         warnings=tuple(warnings),
         sources={
             "simulated": dict(simulated.source),
             "observed": dict(observed.source),
+            READING_KEY: {
+                "simulated": account_of(simulated, kept.size),
+                "observed": account_of(observed, kept_observed.size),
+            },
             **_digests(
                 looks.values(),
                 surveys,

@@ -12,8 +12,10 @@ from validation.pairing.coverage import Cover, Gaps
 from validation.pairing.metric_matching import Partners
 from validation.pairing.options import GapRule
 from validation.pairing.recording.reconciling import Known, Reconciled, reconciled
-from validation.pairing.time_matching import Match
+from validation.pairing.timing.matching import Match
+from validation.series.missing_codes import likely_code
 from validation.series.series import Series
+from validation.series.times import moment
 from validation.wording import listing
 
 
@@ -113,12 +115,17 @@ class Sides:
             seen,
             compared.observed,
             runs_changed=compared.runs is not runs,
-            remarks=compared.remarks + (independence.NEVER_CROSS,) * percentiles,
+            remarks=(*compared.remarks, *[independence.NEVER_CROSS] * percentiles, *self._codes(runs, seen)),
             copies=np.logical_or.reduce([independence.copies(runs, row) for row in seen]),
             fingerprints=prints,
             repeats=independence.repeats([prints], [(runs, seen)], len(seen))[len(seen) :],
             are_sorted=percentiles and independence.are_sorted(runs),
         )
+
+    def _codes(self, runs: Floats, seen: Floats) -> list[str]:
+        sides = (("simulated", self.simulated, runs), ("observed", self.observed, seen))
+        remarks = ((role, likely_code(values)) for role, series, values in sides if not series.sensor)
+        return [f"the {role} value {remark}" for role, remark in remarks if remark]
 
 
 def run_labels(which: Flags, series: Series) -> list[str]:
@@ -150,9 +157,10 @@ def _refuse_infinite(values: Floats, series: Series, role: str, name: str) -> No
         )
     if (infinite := np.isinf(values)).any():
         run, step = np.argwhere(infinite)[0]
+        when = moment(series.time[step], series.time_unit, series.epoch if series.dated else None)
         where = f"in {named_runs(np.arange(len(values)) == run, series)} " if len(values) > 1 else ""
         raise InputError(
-            f"{_place(series, role)}: {name!r} is infinite {where}at time {series.time[step]:.10g} "
+            f"{_place(series, role)}: {name!r} is infinite {where}at time {when} "
             f"(index {step}); use NaN for a missing value"
         )
 

@@ -11,7 +11,8 @@ from validation.errors import InputError
 from validation.reading.in_memory import as_runs, assemble
 from validation.reading.labelled import is_labelled, labelled_series
 from validation.reading.options import Role
-from validation.series.series import UNNAMED, UNTIMED, Series
+from validation.series.reading import LeftOut
+from validation.series.series import UNNAMED, UNTIMED, Series, noted
 from validation.series.times import times_of
 from validation.tracks.metrics import series_of
 from validation.tracks.tracks import Tracks
@@ -47,9 +48,16 @@ def as_series(
         time = items.pop("time")
     if not (is_labelled(data) or any(map(is_labelled, data.values()))):
         return _of_arrays(items, time, role, turn_columns)
+    others = []
     if hasattr(data, "data_vars"):
-        items = {name: values for name, values in items.items() if values.ndim}
-    return _merged({name: _single(values, time, role, name) for name, values in items.items()}, role)
+        bounds = {
+            one.attrs.get("bounds", one.encoding.get("bounds"))
+            for one in getattr(data, "variables", {}).values()
+        }
+        others = [name for name, values in items.items() if not values.ndim or name in bounds]
+        items = {name: values for name, values in items.items() if name not in others}
+    series = _merged({name: _single(values, time, role, name) for name, values in items.items()}, role)
+    return noted(series, LeftOut.named("variable", others, "being single values or bounds"))
 
 
 def _of_arrays(arrays: Mapping[str, object], time: object, role: Role, turn_columns: bool) -> Series:

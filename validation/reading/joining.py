@@ -1,18 +1,21 @@
 """Runs that each bring their own times, put on one grid."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from validation.arrays import Floats, Integers
 from validation.errors import InputError
-from validation.files.limits import check_values
+from validation.files import limits
+from validation.series.reading import LeftOut, Reading
 from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series
 from validation.series.times import TOLERANCE_OF_STEP, seconds_between
 from validation.series.units import SECONDS_IN, same_unit
 from validation.tables.naming import key_of, without_run
-from validation.wording import quoted
+from validation.wording import listing, quoted
+
+_LEAST_SHARED = 0.1  # of a usual run's times, with any other run
 
 
 def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Integers, tuple[str, ...]]:
@@ -44,7 +47,25 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
             f"{place}: the runs are not sampled at the same times ({len(grid):,} different times, "
             f"a step of {usual:.6g} in a run). Values are never interpolated: give all runs the same times"
         )
+    shared = np.bincount(
+        index[order][np.append(True, (np.diff(run[order]) != 0) | (np.diff(index[order]) != 0))]
+    )
+    sharing = np.bincount(run, shared[index] > 1) / np.bincount(run)
+    if len(sharing) > 1 and np.sort(sharing)[len(sharing) // 2] < _LEAST_SHARED:
+        raise InputError(
+            f"{place}: the runs share almost no times ({len(grid):,} different times in {len(sharing):,} "
+            "runs), as when one clock stamps them in turn; count each run's times from its own start"
+        )
     return grid, index, warnings
+
+
+def fetched(
+    names: Collection[str], fetch: Callable[[str], Floats], shape: tuple[int, int]
+) -> Mapping[str, Floats]:
+    """Metrics of this shape: made at once, or at each look-up if all together would take much memory."""
+    if len(names) * shape[0] * shape[1] > limits.MAX_VALUES_IN_MEMORY:
+        return LazyMetrics(names, fetch)
+    return {name: fetch(name) for name in names}
 
 
 def time_shifts(shape: tuple[int, int], runs: Integers, index: Integers, shifts: Floats) -> Floats | None:
@@ -56,7 +77,7 @@ def time_shifts(shape: tuple[int, int], runs: Integers, index: Integers, shifts:
     return table
 
 
-def join_runs(parts: Mapping[str, Series], place: str) -> Series:
+def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series:
     """One ensemble from the runs of several files or groups, by name. NaN fills what a run lacks."""
     first_label, first = next(iter(parts.items()))
     for label, part in parts.items():
@@ -74,7 +95,7 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
     columns = np.split(index, np.cumsum(lengths)[:-1])
     names, units = _shared_names(parts, place)
     counts = [len(next(iter(part.metrics.values()))) for part in parts.values()]
-    check_values((sum(counts), len(grid)), place)
+    limits.check_values((sum(counts), len(grid)), place)
 
     def stacked(name: str) -> Floats:
         values = np.full((sum(counts), len(grid)), np.nan)
@@ -90,8 +111,9 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
     noted = {text: label for label, part in reversed(list(parts.items())) for text in part.warnings}
     return replace(
         first,
+        reading=_readings_joined(parts, runs_from),
         time=grid,
-        metrics={name: stacked(name) for name in names} if small else LazyMetrics(names, stacked),
+        metrics=fetched(names, stacked, (sum(counts), len(grid))) if small else LazyMetrics(names, stacked),
         units=units,
         epoch=epoch,
         warnings=(*warnings, *[f"{label}: {text}" for text, label in reversed(noted.items())][:5]),
@@ -101,6 +123,27 @@ def join_runs(parts: Mapping[str, Series], place: str) -> Series:
             for run in range(count)
         ),
         time_shifts=None if shifts is None else np.repeat(shifts, counts, axis=0),
+    )
+
+
+def _readings_joined(parts: Mapping[str, Series], runs_from: str) -> Reading:
+    """One account, in which what several parts leave out alike is said once."""
+    readings = [part.reading for part in parts.values()]
+    whose: dict[LeftOut, list[str]] = {}
+    for label, part in parts.items():
+        for one in part.reading.left_out:
+            whose.setdefault(one, []).append(label)
+    return Reading(
+        runs_from,
+        " or ".join(dict.fromkeys(reading.time_from for reading in readings)),
+        " or ".join(dict.fromkeys(reading.zone for reading in readings if reading.zone)),
+        tuple(
+            one._replace(
+                reason=f"{one.reason}, in {'every run' if len(labels) == len(parts) else listing(labels)}"
+            )
+            for one, labels in whose.items()
+        ),
+        frozenset().union(*(reading.obeyed for reading in readings)),
     )
 
 

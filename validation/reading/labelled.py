@@ -9,10 +9,13 @@ from validation.errors import InputError
 from validation.reading.in_memory import as_floats, assemble
 from validation.reading.options import ReadOptions, Role
 from validation.reading.table.arrangement import table_series
+from validation.reading.variables.dimensions import names_runs, runs_by_times, time_dimension
+from validation.reading.variables.timing import times_in
+from validation.reading.variables.variable import held
 from validation.series.series import UNNAMED, Series
 from validation.series.times import times_of
-from validation.series.units import canonical
 from validation.tables import naming
+from validation.tables.cells.frame import cells_of, names_of
 from validation.tables.column import Column, Origin
 from validation.tables.table import Table
 
@@ -34,24 +37,34 @@ def labelled_series(data: Any, time: object, role: Role) -> Series:
 def _from_array(array: Any, time: object, role: Role) -> Series:
     name = UNNAMED if array.name is None else str(array.name)
     place, dims = f"{role} {name!r}", list(array.dims)
-    if array.ndim > 2:
-        array = array.squeeze()
-        dims = list(array.dims)
-    keys = {dim: naming.bare(str(dim)) for dim in dims}
-    found = [
-        dim for dim in dims if naming.names_time(keys[dim], loosely=True) or array[dim].dtype.kind in "mM"
-    ] or [dim for dim in dims if not naming.names_run(keys[dim])]
-    if len(found) != 1 or len(dims) > 2:
-        raise InputError(
-            f"{place}: has the dimensions {tuple(dims)}; it needs one called time and at most one other"
-        )
+    if not all(isinstance(dim, str) for dim in dims):
+        return _from_array(array.rename({dim: str(dim) for dim in dims}), time, role)
+    found = [dim for dim in dims if array[dim].dtype.kind in "mM" and array.sizes[dim] > 1]
+    along = time_dimension(found or [dim for dim in dims if array.sizes[dim] > 1]) or time_dimension(dims)
+    found = (
+        [along] if along else found or [dim for dim in dims if not names_runs(dim) and array.sizes[dim] > 1]
+    )
+    if len(found) != 1:
+        raise InputError(f"{place}: has the dimensions {tuple(dims)}; it needs one called time")
     along = found[0]
-    values = np.atleast_2d(as_floats(array.transpose(..., along).to_numpy(), place))
-    clock = along if along in array.coords else "time" if "time" in array.coords else None
+    variable = held(as_floats(array.to_numpy(), place), dims=tuple(dims))
+    values = runs_by_times(
+        variable, along, [], place, advice="pick one with .sel(), or call an axis of runs 'run'"
+    )[0].read()
+    clocks = [name for name, one in array.coords.items() if one.dims == (along,)]
+    dates = [name for name in clocks if array[name].dtype.kind == "M"]
+    clock = next(
+        (name for name in (*dates[:1] * (along not in dates), along, "time") if name in clocks), None
+    )
     times = None if time is None else times_of(time, "time")
     if clock is not None:
-        times = times_of(array[clock].to_numpy(), f"{place}, {clock}")
-        times = replace(times, unit=times.unit or canonical(str(array[clock].attrs.get("units", ""))))
+        stated = {key: str(value) for key, value in array[clock].attrs.items()}
+        times = times_in(
+            clock,
+            replace(held(array[clock].to_numpy(), stated.get("units")), calendar=stated.get("calendar")),
+            place,
+            ReadOptions(),
+        )
     unit = array.attrs.get("units")
     return replace(assemble({name: values}, times, place), units={name: str(unit)} if unit else {})
 
@@ -60,10 +73,10 @@ def _from_frame(frame: Any, time: object, role: Role) -> Series:
     place = f"{role} table"
     if frame.empty:
         raise InputError(f"{place}: is empty")
+    runs = None
     if frame.columns.nlevels > 1:
-        raise InputError(
-            f"{place}: the columns have several levels; pass a dict with one table for each metric"
-        )
+        names, runs, _ = names_of(frame)
+        frame = frame.set_axis(names, axis="columns")
     keys = [naming.bare(str(name)) for name in (*frame.columns, *frame.index.names) if name is not None]
     has_time = any(naming.names_time(key, loosely=True) for key in keys)
     has_time = has_time or any(dtype.kind in "mM" for dtype in frame.dtypes)
@@ -71,15 +84,18 @@ def _from_frame(frame: Any, time: object, role: Role) -> Series:
         frame = frame.T.rename_axis(index=None, columns=None)
 
     index, origin = frame.index, Origin(place, np.arange(len(frame)), line_word="row")
-    columns = [_column(str(name), frame.iloc[:, n], origin) for n, name in enumerate(frame.columns)]
+    columns = [
+        Column(*cells_of(str(name), frame.iloc[:, n]), origin, runs[n] if runs else "")
+        for n, name in enumerate(frame.columns)
+    ]
     time_column = None
     if has_time or index.nlevels > 1:
         levels = [(str(name), index.get_level_values(n)) for n, name in enumerate(index.names) if name]
-        columns = [_column(name, values, origin) for name, values in levels] + columns
+        columns = [Column(*cells_of(name, values), origin) for name, values in levels] + columns
     elif index.dtype.kind in "iu" and (time is not None or np.array_equal(index, np.arange(len(index)))):
         time_column = "none"  # a plain row counter
     else:
-        columns.insert(0, _column(str(index.name or "time"), index, origin))
+        columns.insert(0, Column(*cells_of(str(index.name or "time"), index), origin))
         time_column = columns[0].header
     options = ReadOptions(time_column=time_column, run_axis="columns" if time_column else None)
     return table_series(Table(origin, tuple(columns)), options, role)
@@ -101,11 +117,3 @@ def _rows_are_runs(frame: Any, time: object, place: str) -> bool:
             "name the index, as in frame.rename_axis('time') or frame.rename_axis('run')"
         )
     return bool(timelike[1])
-
-
-def _column(header: str, values: Any, origin: Origin) -> Column:
-    if values.dtype.kind in "fiub":
-        return Column(header, values.to_numpy(dtype=np.float64, na_value=np.nan), origin)
-    if values.dtype.kind == "m":
-        return Column(f"{header} [s]", values.to_numpy() / np.timedelta64(1, "s"), origin)
-    return Column(header, np.array([str(value).strip() for value in values], dtype=object), origin)

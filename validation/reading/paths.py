@@ -11,21 +11,26 @@ from pathlib import Path
 
 from validation.errors import InputError
 from validation.files import hdf5
+from validation.files.foreign import refuse_foreign
 from validation.files.text import sha256
 from validation.progress import Progress, unreported
+from validation.reading.formats.kinds import kind_of, read_variables
 from validation.reading.joining import join_runs
-from validation.reading.options import ALL_RUNS, ReadOptions, Role
+from validation.reading.options import ALL_RUNS, ReadOptions, Role, unused
 from validation.reading.series_file import is_series_file, read_series_file
 from validation.reading.table.arrangement import table_series
 from validation.reading.variables.arrangement import variable_series
-from validation.reading.variables.formats import kind_of, read_variables
-from validation.series.series import Series, mapped
+from validation.series.reading import LeftOut
+from validation.series.series import Series, mapped, noted
 from validation.tables import naming
 from validation.tables.table import read_table
 from validation.tracks.file.reader import TrackFile, is_track_file
 from validation.wording import quoted
 
-_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc"}
+_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".rdb", ".gz", ".xlsx", ".parquet"),
+    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc", ".nc4", ".cdf"),
+}
 
 
 def read_series(
@@ -40,16 +45,38 @@ def read_series(
 
     Several files hold one run each. In one table without a run column, a simulation's columns are runs and an
     observation's are metrics. The length of `other`, the series that this one will be scored with, can show
-    which axis of an array is time.
+    which axis of an array is time. One set of options may serve both sides, so an option that has nothing to
+    act on here gives a warning, where the commands refuse one that acts on neither.
     """
+    options = options or ReadOptions()
+    series = read_side(path, options, role, other, progress)
+    idle = [
+        f"The option {name} was not used: it needs {needs}."
+        for name, needs in unused(options, series.reading).items()
+    ]
+    return replace(series, warnings=(*series.warnings, *idle))
+
+
+def read_side(
+    path: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    options: ReadOptions,
+    role: Role,
+    other: Series | None = None,
+    progress: Progress = unreported,
+) -> Series:
+    """`read_series` for a caller that sees to the unused options itself."""
     paths = [Path(one).expanduser() for one in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not paths:
         raise InputError("the list of files is empty")
-    path, options = paths[0], options or ReadOptions()
+    path = paths[0]
     n_times = len(other.time) if other else None
     if len(paths) > 1 or path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
         files = [file for one in paths for file in ([one] if one.is_file() else files_of(one))]
-        return _one_run(_read_many(files, options, role, other, progress), options.run, str(path))
+        passed_over = {entry for one in paths if one.is_dir() for entry in one.iterdir()} - set(files)
+        names = sorted((entry.name for entry in passed_over), key=naming.natural_order)
+        series = _read_many(files, options, role, other, progress)
+        series = noted(series, LeftOut.named("file", names, "not being named as data files are"))
+        return _one_run(series, options.run, str(path))
     over = threading.Event()
     with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
         try:
@@ -88,7 +115,7 @@ def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series
     if options.run in (None, ALL_RUNS):
         return _one_run(file.series(progress=progress), options.run, str(path))
     run = _run_index(options.run, (), file.layout.n_runs, str(path))
-    series = file.series(range(run, run + 1))
+    series = noted(file.series(range(run, run + 1)), _other_runs(run, (), file.layout.n_runs))
     return replace(series, source={**series.source, "run": str(options.run)})
 
 
@@ -104,9 +131,17 @@ def _one_run(series: Series, wanted: str | None, place: str) -> Series:
     metrics = mapped(series.metrics, series.metrics, lambda name: series.metrics[name][run : run + 1].copy())
     shifts = None if series.time_shifts is None else series.time_shifts[run : run + 1]
     source = {**series.source, "run": str(wanted)}
+    series = noted(series, _other_runs(run, series.runs, count))
     return replace(
         series, metrics=metrics, runs=series.runs[run : run + 1], source=source, time_shifts=shifts
     )
+
+
+def _other_runs(run: int, labels: tuple[str, ...], count: int) -> LeftOut:
+    others, reason = [other for other in range(count) if other != run], "not being the chosen run"
+    if labels:
+        return LeftOut.named("run", (labels[other] for other in others), reason)
+    return LeftOut.numbered("run", others, reason)
 
 
 def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> int:
@@ -131,7 +166,7 @@ def _read_many(
 ) -> Series:
     files = sorted({file.absolute() for file in files}, key=lambda file: naming.natural_order(str(file)))
     root = Path(os.path.commonpath([file.parent for file in files]))
-    parts, digest, warnings = {}, hashlib.sha256(), []
+    parts, digest, copies = {}, hashlib.sha256(), []
     for done, file in enumerate(files, 1):
         label = file.relative_to(root).as_posix()
         part = _read_file(file, replace(options, run=None), role, len(other.time) if other else None, None)
@@ -141,16 +176,17 @@ def _read_many(
             and len(files) > 1
             and (file.name, checksum) == (other.source.get("file"), other.source.get("sha256"))
         ):
-            warnings.append(f"{label} is the observation itself, and was left out of the runs.")
+            copies.append(label)
             continue
         parts[label] = part
         digest.update(f"{checksum}\n".encode())
         progress(done, len(files))
     if not parts:
         raise InputError(f"{root}: holds no runs but the observation")
-    series = join_runs(parts, str(root))
+    series = join_runs(parts, str(root), "the files")
     source = {"file": root.name, "files": len(parts), "sha256": digest.hexdigest()}
-    return replace(series, source=source, warnings=(*warnings, *series.warnings))
+    itself = LeftOut.named("file", copies, "being the observation itself", surprising=True)
+    return noted(replace(series, source=source), itself)
 
 
 def files_of(path: Path) -> list[Path]:
@@ -162,6 +198,8 @@ def files_of(path: Path) -> list[Path]:
         found = list(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern
     files = [file for file in found if file.is_file() and not file.name.startswith((".", "~$"))]
     if not files:
+        for entry in (path, *sorted(filter(Path.is_file, path.iterdir()))[-1:]) if path.is_dir() else ():
+            refuse_foreign(entry)
         raise InputError(
             f"{path}: " + ("the folder has no data files" if path.is_dir() else "no file matches")
         )

@@ -9,10 +9,11 @@ import numpy as np
 from validation.errors import InputError
 from validation.files import hdf5
 from validation.files.saving import refuse_existing, replacing, require_space
+from validation.reading.formats.kinds import read_variables
 from validation.reading.options import ReadOptions, Role
 from validation.reading.variables.arrangement import variable_series
-from validation.reading.variables.formats import read_variables
-from validation.series.series import Series
+from validation.series.reading import LeftOut
+from validation.series.series import Series, noted
 from validation.tracks.file.description import Description, describe_file
 
 FORMAT = "radar-scorecard series"
@@ -36,6 +37,7 @@ def read_series_file(path: Path, options: ReadOptions, role: Role) -> Series:
         raise InputError(f"{path}: a series file needs /time and at least one dataset under /metrics")
     n_times = int(np.prod(variables["time"].shape))
     transposed = all(variables[name].shape[-1:] != (n_times,) for name in metrics)
+    idle = set() if options.time_column in (None, "time") else {"time_column"}
     options = replace(
         options,
         time_column="time",
@@ -45,8 +47,11 @@ def read_series_file(path: Path, options: ReadOptions, role: Role) -> Series:
     series = variable_series(
         {name: variables[name] for name in ("time", *metrics)}, str(path), options, role, grouped=False
     )
+    others = (name for name in variables if name != "time" and not name.startswith("metrics/"))
+    series = noted(series, LeftOut.named("variable", others, "not being under /metrics"))
     return replace(
         series,
+        reading=replace(series.reading, runs_from="", time_from="", obeyed=series.reading.obeyed - idle),
         epoch=series.epoch or stored.epoch,
         sensor=stored.sensor,
         unavailable=stored.unavailable,

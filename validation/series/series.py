@@ -1,11 +1,12 @@
 """Named time series from one source."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from validation.arrays import Floats
 from validation.series.channels import Sensor
+from validation.series.reading import LeftOut, Reading, warnings_of
 
 UNNAMED = "value"  # the metric of a bare array, or of a table with one column per run
 UNTIMED = "sample"  # the time unit of a source that gives no times: its samples are numbered from 0
@@ -31,6 +32,18 @@ class Series:
     runs: tuple[str, ...] = ()  # what the source calls its runs; empty where they are only numbered from 0
     # Where runs came with times of their own: those less `time`, as (runs, times); NaN where a run has none.
     time_shifts: Floats | None = field(default=None, repr=False)
+    reading: Reading = field(default=Reading(), repr=False)
+
+
+def noted(series: Series, *left_out: LeftOut, obeyed: Iterable[str] = (), runs_from: str = "") -> Series:
+    """The series with more in the account of its reading, and a warning of each surprising omission."""
+    reading = replace(
+        series.reading,
+        runs_from=runs_from or series.reading.runs_from,
+        left_out=(*(one for one in left_out if one.items), *series.reading.left_out),
+        obeyed=series.reading.obeyed | set(obeyed),
+    )
+    return replace(series, reading=reading, warnings=(*warnings_of(left_out), *series.warnings))
 
 
 class LazyMetrics(Mapping[str, Floats]):

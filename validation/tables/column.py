@@ -1,7 +1,8 @@
 """One column of a table, to be read as numbers, text or times."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,16 @@ from numpy.typing import NDArray
 
 from validation.arrays import Floats, Integers
 from validation.errors import InputError
-from validation.series import dates
-from validation.series.times import Times, times_of
+from validation.series.calendar import dates
+from validation.series.missing_codes import without_codes
+from validation.series.times import DATE_COUNTS, Times, times_in_texts
 from validation.series.units import canonical, split_brackets, split_suffix
 from validation.tables.naming import key_of
 from validation.tables.numbers import is_missing, marks_shown, marks_that_fit, parse_number
 
 _CELLS_SAMPLED = 200
+_IN_DAYS = re.compile(r"(n_|lead_)?days?|m?jd")
+_SERIAL_DAYS = (10_000, 51_000)  # 1927 to 2039; beyond it are the modified Julian dates of this century
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Origin:
     decimal_is_given: bool = False
     date_order: str | None = None
     line_word: str = "line"
+    missing: tuple[str | float, ...] = ()
 
     def place(self, row: int) -> str:
         """The file and line of a row, for messages."""
@@ -45,6 +50,7 @@ class Column:
     header: str
     cells: NDArray[np.object_] | Floats  # trimmed text, or numbers where they were stored as such
     origin: Origin
+    run: str = ""  # where a row of the header says which run this is
 
     @cached_property
     def label(self) -> str:
@@ -73,7 +79,8 @@ class Column:
         """Whether the column is meant to hold dates or clock times."""
         filled = self._sample
         if self.is_numeric and not (
-            re.search(r"date|ymd|yyyy", self.header.lower()) and all(len(c) == 8 for c in filled)
+            re.search(r"date|ymd|yyyy", self.header.lower())
+            and all(len(cell) in (8, 10, 12, 14) and dates.looks_like_time(cell) for cell in filled)
         ):
             return False
         return 2 * sum(map(dates.looks_like_time, filled)) > len(filled)
@@ -88,19 +95,39 @@ class Column:
 
     def numbers(self, *, required: bool = False) -> Floats:
         """The cells as numbers, with NaN for a missing one unless `required`. An infinity is an error."""
-        values = self._values
-        if (bad := np.isinf(values) | (required & np.isnan(values))).any():
-            row = int(bad.argmax())
-            cause = "the value is infinite" if np.isinf(values[row]) else "has no value"
-            raise InputError(f"{self.place(row)}: {cause}")
-        return values
+        if required and (absent := np.isnan(self._values)).any():
+            raise InputError(f"{self.place(int(absent.argmax()))}: has no value")
+        return self._values if required else self._uncoded
 
-    def times(self) -> Times:
-        """The cells as times: numbers in the header's unit, dates, or clock times. None may be missing."""
-        if self.is_numeric and not self.is_dates:
+    @cached_property
+    def holds_instants(self) -> bool:
+        """Whether the column holds dates or clock times, spelt out or as a spreadsheet counts days."""
+        if self.is_dates or not self.is_numeric:
+            return True
+        if "date" not in self.key or "jul" in self.key or "jd" in self.key or self.unit not in (None, "UTC"):
+            return False
+        return bool(_SERIAL_DAYS[0] < self._values.min() and self._values.max() < _SERIAL_DAYS[1])
+
+    def times(self, stated: Sequence[str] | str = "", zone: str | None = None) -> Times:
+        """The cells as times: numbers in the header's unit, dates, or clock times. None may be missing.
+
+        Dates that name no zone are in the one `stated` for their row or column, else in `zone`, else UTC.
+        """
+        if not self.holds_instants:
             unit = None if self.unit == "UTC" else self.unit
             return Times(self.numbers(required=True), unit or ("d" if _IN_DAYS.fullmatch(self.key) else ""))
-        return times_of(dates.parse_times(self.texts(), self.place, self.origin.date_order), self.header)
+        if self.is_dates or not self.is_numeric:
+            return times_in_texts(self.texts(), self.place, self.origin.date_order, stated, zone)
+        days, (unit, zero) = self.numbers(required=True), DATE_COUNTS["spreadsheet serial dates"]
+        times = Times(days, unit, zero)
+        if any(stated) or zone:
+            texts = [times.shown(row) for row in range(len(days))]
+            times = times_in_texts(texts, self.place, None, stated, zone)
+        warning = (
+            f"The column {self.header!r} holds numbers, which were read as a spreadsheet's serial dates: "
+            f"{days[0]:.10g} is {Times(days, unit, zero).shown(0)}."
+        )
+        return replace(times, warnings=(warning, *times.warnings))
 
     @cached_property
     def _sample(self) -> list[str]:
@@ -108,7 +135,17 @@ class Column:
         return [text for text in spread if not is_missing(text)]
 
     @cached_property
+    def _uncoded(self) -> Floats:
+        return without_codes(self._values, self.origin.missing)
+
+    @cached_property
     def _values(self) -> Floats:
+        values = self._parsed()
+        if (infinite := np.isinf(values)).any():
+            raise InputError(f"{self.place(int(infinite.argmax()))}: the value is infinite")
+        return values
+
+    def _parsed(self) -> Floats:
         if self.cells.dtype != object:
             return np.asarray(self.cells, dtype=np.float64)
         if self.origin.decimal and (plain := plain_numbers(self.cells, self.origin.decimal)) is not None:
@@ -119,6 +156,7 @@ class Column:
         if None in values:
             row = values.index(None)
             hint = f" with {decimal!r} as the decimal mark" if marks_that_fit(cells[row]) else ""
+            hint = hint or "; if it stands for a missing value, name it with --missing"
             raise InputError(f"{self.place(row)}: {cells[row][:60]!r} is not a number{hint}")
         return np.array(values, dtype=np.float64)
 
@@ -135,9 +173,6 @@ class Column:
                     f"--decimal . and {parse_number(text, ','):g} with --decimal , so add one of them"
                 )
         return "."
-
-
-_IN_DAYS = re.compile(r"(n_|lead_)?days?|m?jd")
 
 
 def cell_texts(cells: NDArray[np.object_] | Floats) -> list[str]:

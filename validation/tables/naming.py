@@ -5,10 +5,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
+import numpy as np
+
+from validation.arrays import Flags
 from validation.errors import InputError
 from validation.series.units import split_brackets, split_suffix
+from validation.tables.numbers import parse_number
 from validation.tracks.table_1 import RADAR_METRICS
-from validation.wording import nearest_or_all
+from validation.wording import nearest_or_all, quoted
 
 RADAR_NAMES = {name.casefold(): name for name in RADAR_METRICS}
 
@@ -17,9 +21,10 @@ _RUN = (
 )
 _RUN_LABEL = re.compile(rf"(sim(ulation)?|({_RUN}))(_?(id|no|nr|num|number|index|idx))?")
 _RUN_STEM = re.compile(rf"(?:^|_)({_RUN}|sim(ulation)?|column|arr)$")
-_TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|epoch|tsec|secs?|seconds?")
+_TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|gmt|epoch|tsec|secs?|seconds?")
 _NEARLY_TIME = re.compile(
-    r"(n_|lead_)?(day|hour|step)s?|lead|sample|m?jd|elapsed|(.*_)?(time|date|timestamp)(_.*)?"
+    r"(n_|lead_)?(day|hour|step)s?|year|month|lead|sample|m?jd|elapsed|ts|tstamp|"
+    r"(?!.*time_zone)(.*_)?(date_?time|time|date|timestamp)(_.*)?"
 )
 _OBSERVATION = re.compile(r"obs|observed|observations?|measured|actual")
 _SUMMARY = re.compile(r"(ensemble_)?(mean|average|avg|median|min|max|std|sd|stdev|truth|index|unnamed_\d+)")
@@ -70,11 +75,37 @@ def without_run(stem: str) -> str | None:
     return stem[: found.start()] if found else stem if stem == "" else None
 
 
+def numbers_a_run(key: str) -> bool:
+    """Whether this is just a run's number, as `run_3` and `3` are."""
+    return key[-1:].isdigit() and without_run(key.rstrip("0123456789_")) == ""
+
+
 def natural_order(name: str) -> list[str | int]:
     """A sort key that puts run_2 before run_10."""
     return [
         int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name.casefold()))
     ]
+
+
+def split_condition(condition: str) -> tuple[str, str]:
+    """The two sides of NAME=VALUE."""
+    name, equals, wanted = (part.strip() for part in condition.partition("="))
+    if not equals:
+        raise InputError(f"--where {condition}: write it as COLUMN=VALUE")
+    return name, wanted
+
+
+def equal_to(wanted: str, texts: Sequence[str], lacking: str) -> Flags:
+    """Which labels are this word or number. If none is, the error begins with `lacking`."""
+    distinct, number = list(dict.fromkeys(texts)), parse_number(wanted, ".")
+    equal = {
+        text
+        for text in distinct
+        if text.casefold() == wanted.casefold() or (number is not None and parse_number(text, ".") == number)
+    }
+    if not equal:
+        raise InputError(f"{lacking} = {wanted}; it has {quoted(distinct)}")
+    return np.array([text in equal for text in texts])
 
 
 def select(wanted: Sequence[str], names: Sequence[str], place: str) -> dict[int, str | None]:

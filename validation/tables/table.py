@@ -1,18 +1,17 @@
-"""The one reader of tables: CSV, TSV, space-separated text and xlsx, as people save them."""
+"""The one reader of tables: CSV, TSV, space-separated text, xlsx and Parquet, as people save them."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from validation.arrays import Flags
 from validation.errors import InputError
+from validation.series.reading import LeftOut, warnings_of
+from validation.tables.cells.grid import read_grid
+from validation.tables.cells.workbook import is_workbook
 from validation.tables.column import Column, Origin, cell_texts
-from validation.tables.grid import TableOptions, read_grid
-from validation.tables.heading import with_unit
 from validation.tables.naming import key_of
-from validation.tables.numbers import is_missing, split_quantity
-from validation.tables.workbook import is_workbook
+from validation.tables.options import TableOptions
+from validation.tables.unit_columns import with_unit_of_cells
 from validation.wording import nearest_or_all, quoted
 
 __all__ = ["Column", "Table", "TableOptions", "is_workbook", "key_of", "read_table"]
@@ -25,7 +24,14 @@ class Table:
     origin: Origin
     columns: tuple[Column, ...]
     has_header: bool = True
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    obeyed: frozenset[str] = frozenset()  # the options that had something to act on
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was assumed, and what was left out that may be data."""
+        return (*self.remarks, *warnings_of(self.left_out))
 
     def __len__(self) -> int:
         return len(self.origin.lines)
@@ -69,36 +75,24 @@ class Table:
     def rows(self, keep: Flags) -> "Table":
         """The table with only the flagged rows."""
         origin = replace(self.origin, lines=self.origin.lines[keep])
-        columns = tuple(Column(column.header, column.cells[keep], origin) for column in self.columns)
+        columns = tuple(replace(column, cells=column.cells[keep], origin=origin) for column in self.columns)
         return replace(self, origin=origin, columns=columns)
 
 
 def read_table(path: Path | str, options: TableOptions | None = None) -> Table:
-    """A table from a text file or a workbook, without its titles, comments, empty rows and unused columns."""
+    """A table from a file, without its titles, comments, empty rows and unused columns."""
     path, options = Path(path), options or TableOptions()
     if options.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark is {options.decimal!r}; give . or ,")
     grid = read_grid(path, options)
+    given = bool(options.decimal)
     origin = Origin(
-        str(path), grid.lines, grid.decimal, bool(options.decimal), options.date_order, grid.line_word
+        str(path), grid.lines, grid.decimal, given, options.date_order, grid.line_word, options.codes
     )
     headers = grid.names or [f"column {number}" for number in range(1, len(grid.columns) + 1)]
     columns = [
-        _unit_moved_up(Column(" ".join(header.split()), cells, origin))
-        for header, cells in zip(headers, grid.columns, strict=True)
+        with_unit_of_cells(Column(" ".join(header.split()), cells, origin, run))
+        for header, cells, run in zip(headers, grid.columns, grid.runs or [""] * len(headers), strict=True)
         if (grid.names and header) or any(text not in ("", "nan") for text in cell_texts(cells))
     ]
-    return Table(origin, tuple(columns), grid.names is not None, grid.warnings)
-
-
-def _unit_moved_up(column: Column) -> Column:
-    """A column whose cells all end in one unit, with that unit in its header instead."""
-    first = next((cell for cell in column.cells[:50] if isinstance(cell, str) and not is_missing(cell)), "")
-    if not (unit := split_quantity(first)[1]):
-        return column
-    split = [split_quantity(text) for text in column.texts()]
-    if any(own != unit and not is_missing(text) for text, own in split):
-        return column
-    return Column(
-        with_unit(column.header, unit), np.array([text for text, _ in split], dtype=object), column.origin
-    )
+    return Table(origin, tuple(columns), grid.names is not None, grid.remarks, grid.left_out, grid.obeyed)

@@ -10,7 +10,7 @@ from validation.files.text import read_text
 from validation.reading.options import ReadOptions
 from validation.reading.paths import read_series
 from validation.series.times import times_of
-from validation.tables import grid
+from validation.tables.cells import grid
 
 CLEAN = "time,run_1,run_2,run_3\n0,1.5,-2.25,1200.5\n0.5,2.5,,4\n1,3.5,0.125,6\n"
 RUNS = [[1.5, 2.5, 3.5], [-2.25, np.nan, 0.125], [1200.5, 4, 6]]

@@ -17,15 +17,17 @@ from validation.campaigns.events.table import Side
 from validation.campaigns.result import FILE_NAME
 from validation.errors import InputError
 from validation.files.text import sha256
+from validation.reading.formats.kinds import kind_of, read_variables
 from validation.reading.options import Role
 from validation.reading.paths import files_of
-from validation.reading.table.arrangement import rows_where
-from validation.reading.variables.formats import read_variables
+from validation.reading.table.selection import rows_where
 from validation.reading.variables.variable import Variable, held
 from validation.scorecard.result import RESULTS_FILE, Scorecard
+from validation.series.missing_codes import likely_code, without_codes
 from validation.series.units import same_unit, split_suffix
 from validation.tables import naming
-from validation.tables.table import Table, read_table
+from validation.tables.table import Table, is_workbook, read_table
+from validation.tables.unit_columns import with_unit_columns
 from validation.wording import quoted
 
 
@@ -43,6 +45,7 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
         raise InputError(f"--metric is for saved scorecards, and {inputs[0]} holds no {RESULTS_FILE}")
     if options.run_axis not in (None, "rows", "columns"):
         raise InputError(f"the run axis is {options.run_axis!r}; give rows or columns")
+    _refuse_unused(inputs, options)
     if len(inputs) > 2:
         raise InputError(
             f"{len(inputs)} inputs, and none is a scorecard. Give one file of events, or the runs and then "
@@ -50,6 +53,9 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
         )
     simulated, observed = (
         _one_file(inputs[0], options) if len(inputs) == 1 else _two_sources(inputs[0], inputs[1], options)
+    )
+    simulated, observed = (
+        replace(side, values=without_codes(side.values, options.codes)) for side in (simulated, observed)
     )
     if simulated.unit and observed.unit and not same_unit(simulated.unit, observed.unit):
         raise InputError(
@@ -60,8 +66,23 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
     except InputError as error:
         raise InputError(f"{' and '.join(map(str, inputs))}: {error}") from error
     files = [file for path in inputs for file in ([path] if path.is_file() else files_of(path))]
-    warnings = dict.fromkeys((*simulated.warnings, *observed.warnings, *batch.warnings))
+    codes = (f"The value {remark}" for side in (simulated, observed) if (remark := likely_code(side.values)))
+    warnings = dict.fromkeys((*simulated.warnings, *observed.warnings, *codes, *batch.warnings))
     return replace(batch, warnings=tuple(warnings), sources=_sources(files))
+
+
+def _refuse_unused(inputs: Sequence[Path], options: EventOptions) -> None:
+    samples = [
+        path if path.is_file() else files_of(path)[0]
+        for path in inputs
+        if options.sheet or options.header_row is not None
+    ]
+    if options.sheet and not any(kind_of(path) == "table" and is_workbook(path) for path in samples):
+        raise InputError(f"--sheet has nothing to act on in {samples[0]}: it needs a workbook. Leave it out")
+    if options.header_row is not None and not any(kind_of(path) == "table" for path in samples):
+        raise InputError(
+            f"--header-row has nothing to act on in {samples[0]}: it needs a table. Leave it out"
+        )
 
 
 def scorecard_files(path: Path) -> list[Path]:
@@ -114,7 +135,8 @@ def _contents(path: Path, options: EventOptions, role: Role = "simulated") -> Ta
     table = read_table(path, options)
     by_position = options.observed_column or options.event_columns or options.where or options.variables
     if table.has_header or by_position or not all(column.is_numeric for column in table.columns):
-        return rows_where(table, options.where, role)
+        table = rows_where(table, options.where, role)
+        return replace(table, columns=tuple(with_unit_columns(list(table.columns))))
     return {"value": held(np.column_stack([column.numbers() for column in table.columns]))}
 
 
@@ -172,10 +194,6 @@ def _joined(files: Sequence[Path], options: EventOptions) -> Side:
     return Side(np.column_stack(values), names, runs[0].unit, warnings)
 
 
-def _long_axes(variable: Variable) -> int:
-    return sum(length != 1 for length in variable.shape)
-
-
 def _key(name: str) -> str:
     return naming.bare(name.rpartition("/")[2])
 
@@ -193,7 +211,7 @@ def _chosen(
 
 def _numbers(variables: Mapping[str, Variable], name: str, path: Path, axes: int) -> Floats:
     variable = variables[name]
-    if not variable.is_numeric or _long_axes(variable) > axes or 0 in variable.shape:
+    if not variable.is_numeric or len(variable.long_axes) > axes or 0 in variable.shape:
         wanted = "one for each event" if axes == 1 else "by event and run"
         raise InputError(f"{path}: {name} must be real numbers, {wanted}; its shape is {variable.shape}")
     return np.atleast_1d(np.squeeze(variable.read())).astype(np.float64)
@@ -209,7 +227,7 @@ def _array_vector(variables: Mapping[str, Variable], path: Path, options: EventO
     vectors = [
         n
         for n, v in variables.items()
-        if v.is_numeric and _long_axes(v) <= 1 and not EVENT_NAME.fullmatch(_key(n))
+        if v.is_numeric and len(v.long_axes) <= 1 and not EVENT_NAME.fullmatch(_key(n))
     ]
     likely = [name for name in vectors if naming.names_observation(_key(name))] or vectors
     wanted = [options.observed_column] if options.observed_column else []
@@ -220,7 +238,7 @@ def _array_vector(variables: Mapping[str, Variable], path: Path, options: EventO
 
 def _array_runs(variables: Mapping[str, Variable], path: Path, options: EventOptions, n_events: int) -> Side:
     likely = [
-        name for name, variable in variables.items() if variable.is_numeric and _long_axes(variable) == 2
+        name for name, variable in variables.items() if variable.is_numeric and len(variable.long_axes) == 2
     ]
     name = _chosen(variables, options.variables, likely, path, "--variables")
     values = _numbers(variables, name, path, 2)

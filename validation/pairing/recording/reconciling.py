@@ -8,7 +8,7 @@ import numpy as np
 from validation.arrays import Floats
 from validation.pairing.recording import angles, clock
 from validation.pairing.recording.precision import FEW_LEVELS, SINGLE, Precision, given_steps, precision_of
-from validation.pairing.time_matching import Match
+from validation.pairing.timing.matching import Match
 
 FINE, UNSEEN = 0.05, 1e-3  # of the runs' scatter
 TRACK_ERROR = 1e-5  # relative; a track's metrics are computed from parts that may be in single precision

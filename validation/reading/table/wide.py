@@ -4,23 +4,30 @@ from collections import Counter
 
 from validation.errors import InputError
 from validation.reading.options import ReadOptions, Role
+from validation.series.reading import LeftOut
 from validation.series.series import UNNAMED
-from validation.series.units import same_unit
+from validation.series.units import is_known, same_unit
 from validation.tables import naming
 from validation.tables.column import Column
-from validation.wording import quoted
 
 _Groups = dict[str, list[Column]]
+_NOT_RUNS = "not being named like the runs (--variables '*' takes them in)"
 
 
 def arrange(
     named: list[tuple[str, Column]], options: ReadOptions, role: Role, source: str, *, one_run: bool
-) -> tuple[_Groups, list[str]]:
-    """Each metric's columns, one a run, and a note of any left out. Chosen columns are all kept."""
+) -> tuple[_Groups, list[LeftOut]]:
+    """Each metric's columns, one a run, and the account of any left out. Chosen columns are all kept."""
     groups, columns = _by_name(named), [column for _, column in named]
     chosen, run = bool(options.variables), options.run
-    if any(name != column.label for name, column in named):
+    if any(name not in (column.label, column.header) for name, column in named):
         return _same_run_count(groups, source), []
+    if any(column.run for column in columns) or (
+        role == "simulated" and not one_run and len(groups) <= len(columns) / 2
+    ):
+        return _named_alike(groups, source)
+    if any(name != column.label for name, column in named):
+        return as_metrics(named, source), []
 
     columns.sort(key=lambda column: naming.natural_order(column.key))
     keys = [column.key for column in columns]
@@ -33,12 +40,14 @@ def arrange(
     if role == "observed" or one_run:
         observed = [column for column in columns if naming.names_observation(column.key)]
         if role == "observed" and len(observed) == 1 and families and run is None and not chosen:
-            return {UNNAMED: observed}, [f"The column {observed[0].header!r} was taken as the observation."]
+            reason = f"as {observed[0].header!r} was taken as the observation"
+            return {UNNAMED: observed}, [_others(columns, {UNNAMED: observed}, reason, surprising=True)]
         if not run_families:
             if run is not None and len(columns) > 1 and not run.isdecimal():
-                return {
+                one = {
                     UNNAMED: [columns[next(iter(naming.select([run], [c.header for c in columns], source)))]]
-                }, []
+                }
+                return one, [_others(columns, one, "not being the chosen run", surprising=False)]
             return as_metrics(named, source), []
     elif any(key in naming.RADAR_NAMES for key in keys):
         return as_metrics(named, source), []
@@ -49,10 +58,32 @@ def arrange(
     elif not found:
         runs = [c for c in columns if not (naming.names_observation(c.key) or naming.names_summary(c.key))]
         found = {UNNAMED: runs or columns}
-    kept = {id(column) for group in found.values() for column in group}
-    left = [column.header for column in columns if id(column) not in kept]
-    note = f"Not named like the runs, so left out: {quoted(left)} (--variables '*' takes them in)."
-    return _same_run_count(found, source), [note] if left else []
+    return _same_run_count(found, source), [_others(columns, found, _NOT_RUNS, surprising=True)]
+
+
+def _named_alike(groups: _Groups, source: str) -> tuple[_Groups, list[LeftOut]]:
+    """Columns that share a name are that metric's runs. A sole name may be a place's, so is dropped."""
+    found = {
+        name: sorted(group, key=lambda column: naming.natural_order(column.run))
+        for name, group in groups.items()
+        if len(group) > 1 or group[0].run
+    }
+    if len(found) == 1 and not (only := next(iter(found.values())))[0].run:
+        found = {UNNAMED: only}
+    columns = [column for group in groups.values() for column in group]
+    return _same_run_count(found, source), [_others(columns, found, _NOT_RUNS, surprising=True)]
+
+
+def _others(columns: list[Column], kept: _Groups, reason: str, *, surprising: bool) -> LeftOut:
+    taken = {id(column) for group in kept.values() for column in group}
+    headers = (column.header for column in columns if id(column) not in taken)
+    return LeftOut.named("column", headers, reason, surprising=surprising)
+
+
+def units_of(groups: _Groups) -> dict[str, str]:
+    """The unit of each metric that has one. Brackets that are part of a name hold none unless we know it."""
+    units = {name: shared_unit(group) for name, group in groups.items()}
+    return {n: unit for n, unit in units.items() if unit and (is_known(unit) or not n.endswith(tuple(")]}")))}
 
 
 def shared_unit(columns: list[Column]) -> str | None:

@@ -1,1 +1,1 @@
-"""Files of named arrays, one module a format, and which arrays are the times and the metrics."""
+"""Which of the named arrays of a file are the times and the metrics, and how their axes lie."""

@@ -1,14 +1,12 @@
 """One named array of a file."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from validation.errors import InputError
+Index = tuple[slice, ...]  # one for each axis, or none for everything
 
 
 @dataclass(frozen=True)
@@ -16,22 +14,35 @@ class Variable:
     """An array that is read on request, with its axes as the program that saved it shows them."""
 
     shape: tuple[int, ...]
-    read: Callable[[], NDArray[Any]]
+    take: Callable[[Index], NDArray[Any]]
     is_numeric: bool = True
     unit: str | None = None
+    dims: tuple[str, ...] = ()  # the names of all its axes, or of none
+    calendar: str | None = None
+    is_coordinate: bool = False  # it says where or when other variables hold, so is no metric
+
+    def read(self) -> NDArray[Any]:
+        """All of the values."""
+        return self.take(())
+
+    @property
+    def long_axes(self) -> tuple[int, ...]:
+        """The shape without the axes of length 1."""
+        return tuple(length for length in self.shape if length != 1)
+
+    @property
+    def long_dims(self) -> tuple[str, ...]:
+        """The names of the long axes, if they have names."""
+        return tuple(dim for dim, length in zip(self.dims, self.shape, strict=False) if length != 1)
 
 
-def held(array: NDArray[Any], unit: str | None = None) -> Variable:
+def held(array: NDArray[Any], unit: str | None = None, dims: tuple[str, ...] = ()) -> Variable:
     """An array that is already in memory."""
-    return Variable(array.shape, lambda: array, array.dtype.kind in "fiub", unit)
+    return Variable(
+        array.shape, lambda index: array[index] if index else array, array.dtype.kind in "fiub", unit, dims
+    )
 
 
-@contextmanager
-def damage_named(path: Path, kind: str) -> Iterator[None]:
-    """Turn a library's failure to read a file into an InputError."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # these readers have no one exception for a bad file
-        raise InputError(f"{path}: this {kind} file is truncated or damaged ({error})") from error
+def leaf(name: str) -> str:
+    """A variable's name without its groups."""
+    return name.rpartition("/")[2]

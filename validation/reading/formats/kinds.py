@@ -5,15 +5,24 @@ from typing import Literal
 
 from validation.errors import InputError
 from validation.files import hdf5
+from validation.files.foreign import refuse_foreign
 from validation.files.text import opened
-from validation.reading.variables.hdf5_file import hdf5_variables
-from validation.reading.variables.matlab_file import matlab_variables
-from validation.reading.variables.numpy_file import numpy_variables
+from validation.reading.formats.hdf5_file import hdf5_variables
+from validation.reading.formats.matlab_file import is_version_4, matlab_variables
+from validation.reading.formats.netcdf_file import CLASSIC, classic_variables
+from validation.reading.formats.numpy_file import numpy_variables
 from validation.reading.variables.variable import Variable
 
-Kind = Literal["npy", "npz", "mat", "mat73", "hdf5", "table"]
+Kind = Literal["npy", "npz", "mat4", "mat", "mat73", "hdf5", "netcdf3", "table"]
 
-_EXPECTED = {".npy": "NumPy", ".npz": "NumPy", ".mat": "MATLAB (v5 or later)", ".h5": "HDF5", ".hdf5": "HDF5"}
+_EXPECTED = {
+    ".npy": "NumPy",
+    ".npz": "NumPy",
+    ".mat": "MATLAB",
+    ".h5": "HDF5",
+    ".hdf5": "HDF5",
+    ".nc": "netCDF",
+}
 
 
 def kind_of(path: Path) -> Kind:
@@ -28,12 +37,16 @@ def kind_of(path: Path) -> Kind:
             return "mat"
         if start.startswith(b"PK") and (path.suffix.lower() == ".npz" or b".npy" in start[:300]):
             return "npz"
-    if start[:1] == b"\x80":
-        raise InputError(
-            f"{path}: is a pickle, which can run code and is never loaded; save it as .npz or CSV"
-        )
+    if start.startswith(CLASSIC):
+        return "netcdf3"
+    if is_version_4(start):
+        return "mat4"
     if expected := _EXPECTED.get(path.suffix.lower()):
-        raise InputError(f"{path}: is not a {expected} file, or is empty or truncated")
+        refuse_foreign(path)
+        raise InputError(
+            f"{path}: is not a {expected} file, or is empty or truncated; "
+            "if it is a table, name it .txt or .csv"
+        )
     return "table"
 
 
@@ -42,6 +55,8 @@ def read_variables(path: Path) -> dict[str, Variable] | None:
     kind = kind_of(path)
     if kind in ("npy", "npz"):
         return numpy_variables(path, zipped=kind == "npz")
-    if kind == "mat":
-        return matlab_variables(path)
+    if kind in ("mat", "mat4"):
+        return matlab_variables(path, version_4=kind == "mat4")
+    if kind == "netcdf3":
+        return classic_variables(path)
     return None if kind == "table" else hdf5_variables(path, matlab=kind == "mat73")

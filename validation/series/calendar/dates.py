@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from validation.errors import InputError
+from validation.series.calendar.zones import ZONE
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -17,14 +18,17 @@ _MONTH_NUMBERS = {word: n for n, name in enumerate(_MONTHS.split(), 1) for word 
     "sept": 9
 }
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
-_ZONE = r"\s*(?:z|utc|gmt|ut)?\s*(?:(?P<sign>[+-])(?P<zone_h>\d\d?)(?::?(?P<zone_m>\d\d))?)?"
-_CLOCK = re.compile(
-    r"(?:^|(?<=\d)[t_]|,?\s+(?:at\s+)?)(?P<h>\d{1,3}):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,](?P<f>\d+))?)?"
-    rf"\s*(?:(?P<half>[ap])\.?m\.?)?{_ZONE}$"
-)
-_COMPACT_CLOCK = re.compile(
-    rf"(?<=\d{{7}})[t_ ](?P<h>\d\d)(?P<m>\d\d)(?:(?P<s>\d\d)(?:[.,](?P<f>\d+))?)?(?P<half>){_ZONE}$"
-)
+_ZONE = rf"\s*(?P<zone>{ZONE})?"
+_SECONDS = r"(?P<s>\d\d)(?:[.,](?P<f>\d+))?"
+_CLOCKS = [
+    re.compile(rf"{clock}{_ZONE}$")
+    for clock in (
+        rf"(?:^|(?<=\d)[t_]|,?\s+(?:at\s+)?)(?P<h>\d{{1,3}}):(?P<m>\d\d)(?::{_SECONDS})?"
+        r"\s*(?:(?P<half>[ap])\.?m\.?)?",
+        rf"(?:(?<=^(?:19|20)\d{{6}})|(?<=\d\d)[t_ ])(?P<h>\d\d)(?:(?P<m>\d\d)(?:{_SECONDS})?)?"
+        r"(?P<half>)",
+    )
+]
 _NUMERIC_DAY = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?")
 _SECOND = 10**9
 _UNIX_DAY = date(1970, 1, 1).toordinal()
@@ -32,7 +36,8 @@ _UNIX_DAY = date(1970, 1, 1).toordinal()
 
 class _Stamp(NamedTuple):
     days: dict[str, date]  # each order of the fields that gives a real day; empty for a clock time alone
-    nanoseconds: int  # after that day's midnight, UTC
+    nanoseconds: int  # after that day's midnight
+    zone: str = ""
 
 
 def looks_like_time(text: str) -> bool:
@@ -42,11 +47,11 @@ def looks_like_time(text: str) -> bool:
 
 def parse_times(
     texts: Sequence[str], place: Callable[[int], str], date_order: str | None = None
-) -> NDArray[np.datetime64 | np.timedelta64]:
-    """Dates as UTC instants, or clock times as durations since midnight.
+) -> tuple[NDArray[np.datetime64 | np.timedelta64], list[str]]:
+    """Dates as their clocks show them, or clock times as durations since midnight; and the zone each names.
 
-    A time without a zone is UTC. Day and month are told apart by `date_order`, or by the dates themselves
-    if only one order fits them all. `place(index)` names an item in errors.
+    Day and month are told apart by `date_order`, or by the dates themselves if only one order fits them all.
+    `place(index)` names an item in errors.
     """
     if date_order not in (None, *DATE_ORDERS):
         raise InputError(f"the date order is {date_order!r}; give one of {', '.join(DATE_ORDERS)}")
@@ -71,6 +76,7 @@ def parse_times(
             )
             raise InputError(f"{place(first_at[text])}: {text!r} does not fit {fits}")
 
+    zones = [stamps[text].zone for text in texts]
     if not dated:
         clock = np.array([stamps[text].nanoseconds for text in texts])
         seconds = clock / _SECOND
@@ -78,7 +84,7 @@ def parse_times(
             raise InputError(
                 f"{place(int(back.argmax()) + 1)}: the clock times seem to pass midnight; add the date"
             )
-        return clock.astype("timedelta64[ns]")
+        return clock.astype("timedelta64[ns]"), zones
     order = date_order or min(orders)
     for text, stamp in stamps.items():
         if not date_order and len({stamp.days[candidate] for candidate in orders}) > 1:
@@ -90,26 +96,27 @@ def parse_times(
         text: (stamp.days[order].toordinal() - _UNIX_DAY) * 86_400 * _SECOND + stamp.nanoseconds
         for text, stamp in stamps.items()
     }
-    return np.array([instants[text] for text in texts], dtype="datetime64[ns]")
+    return np.array([instants[text] for text in texts], dtype="datetime64[ns]"), zones
 
 
 def _stamp(text: str) -> _Stamp | None:
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
-    clock = _CLOCK.search(text) or _COMPACT_CLOCK.search(text)
-    day = text[: clock.start()] if clock else text
-    nanoseconds = _clock(clock, of_day=bool(day)) if clock else 0
-    days = _days(day)
-    return _Stamp(days, nanoseconds) if nanoseconds is not None and (days or (clock and not day)) else None
+    if clock := _CLOCKS[0].search(text):
+        return _with_clock(text, clock)
+    if days := _days(text):
+        return _Stamp(days, 0)
+    return _with_clock(text, clock) if (clock := _CLOCKS[1].search(text)) else None
 
 
-def _clock(clock: re.Match[str], *, of_day: bool) -> int | None:
-    hour, minute, second = (int(clock[field] or 0) for field in "hms")
-    if minute > 59 or second > 59 or (of_day and hour > 24) or (clock["half"] and hour > 12):
+def _with_clock(text: str, clock: re.Match[str]) -> _Stamp | None:
+    day = text[: clock.start()]
+    days, (hour, minute, second) = _days(day), (int(clock[field] or 0) for field in "hms")
+    if minute > 59 or second > 59 or (day and (hour > 24 or not days)) or (clock["half"] and hour > 12):
         return None
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"] == "p")
-    zone = (60 * int(clock["zone_h"] or 0) + int(clock["zone_m"] or 0)) * (-1 if clock["sign"] == "-" else 1)
-    return (60 * (60 * hour + minute - zone) + second) * _SECOND + int((clock["f"] or "")[:9].ljust(9, "0"))
+    fraction = int((clock["f"] or "")[:9].ljust(9, "0"))
+    return _Stamp(days, (60 * (60 * hour + minute) + second) * _SECOND + fraction, clock["zone"] or "")
 
 
 def _days(text: str) -> dict[str, date]:

@@ -7,10 +7,10 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from validation.errors import InputError
-from validation.files.limits import check_bytes, check_values
+from validation.errors import InputError, damage_named
+from validation.files.limits import check_bytes, check_count, check_values
 from validation.files.text import opened
-from validation.reading.variables.variable import Variable, damage_named, held
+from validation.reading.variables.variable import Variable, held
 from validation.series.series import UNNAMED
 
 
@@ -22,6 +22,11 @@ def numpy_variables(path: Path, *, zipped: bool) -> dict[str, Variable]:
             arrays[UNNAMED] = _numpy_array(file, str(path))
         else:
             with zipfile.ZipFile(file) as archive:
+                check_count(len(archive.infolist()), "variables", str(path))
+                if {"data.npy", "format.npy", "shape.npy"} <= set(archive.namelist()):
+                    raise InputError(
+                        f"{path}: is a sparse matrix; save it with numpy.save(path, x.toarray())"
+                    )
                 check_bytes(sum(entry.file_size for entry in archive.infolist()), f"{path}, unpacked")
                 for name in archive.namelist():
                     with archive.open(name) as member:

@@ -10,12 +10,14 @@ import numpy as np
 
 from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
+from validation.pairing.timing.clock import Clock, on_one_clock
 from validation.series.series import UNTIMED, Series
-from validation.series.times import TOLERANCE_OF_STEP, sampling_step, seconds_between
+from validation.series.times import TOLERANCE_OF_STEP, sampling_step
 from validation.series.units import SECONDS_IN
 from validation.wording import counted
 
 LEAST_SHARE_MATCHED = 0.9  # of the sparser grid's times, where the two overlap
+_HOLE = 1.5  # usual steps: a longer interval between two samples is a hole in the record
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,7 @@ class Match:
     recorded: Flags  # of the simulated times: every observed run has a row there
     lags: Floats | None  # (observed runs, times): how much later each sample is tagged; None if no side's is
     run_lags: Floats | None
-    unit: str
-    epoch: str | None
+    clock: Clock
     warnings: tuple[str, ...]
 
 
@@ -47,15 +48,16 @@ def match_times(
     """
     if UNTIMED in (simulated.time_unit, observed.time_unit) and offset is None:
         timed = _by_position(simulated, observed)
-        ours, theirs, unit, epoch = timed.time, timed.time, timed.time_unit or "s", timed.epoch
+        ours, theirs, clock = timed.time, timed.time, Clock(timed.time_unit or "s", timed.epoch, timed.dated)
         warnings: list[str] = []
     else:
         ours = simulated.time
-        theirs, unit, epoch, warnings = _on_one_clock(simulated, observed, offset)
+        theirs, clock, warnings = on_one_clock(simulated, observed, offset)
+    unit = clock.unit
     step = min((sampling_step(time) for time in (ours, theirs) if len(time) > 1), default=0.0)
     tolerance = TOLERANCE_OF_STEP * step if tolerance is None else tolerance
     rounding = 1e-6 * step + 4 * np.spacing(np.abs(ours).max())
-    here, there = _nearest_pairs(ours, theirs, tolerance, rounding, unit, offset or 0.0)
+    here, there = _nearest_pairs(ours, theirs, tolerance, rounding, clock, offset or 0.0)
 
     inside = (ours >= window[0] - rounding) & (ours <= window[1] + rounding)
     unmatched = np.delete(theirs, there)
@@ -63,11 +65,11 @@ def match_times(
     if not here.size:
         raise InputError(
             f"window: no compared time lies from {window[0]:.10g} to {window[1]:.10g} "
-            f"({_grids(ours, theirs, unit)})"
+            f"({clock.grids(ours, theirs)}{f'; a window is in {unit} from {clock.epoch}' * clock.dated})"
         )
     time, apart = ours[here], theirs[there] - ours[here]
     apart[np.abs(apart) <= rounding] = 0
-    span = f"{time[0]:.10g} to {time[-1]:.10g} {unit}"
+    span = clock.span(time)
     if not inside.all():
         warnings.append(f"The window leaves out {counted(int((~inside).sum()), 'time')}: only {span} counts.")
     if apart.any():
@@ -95,14 +97,13 @@ def match_times(
         recorded,
         lags if lags.any() or run_lags.any() else None,
         run_lags if run_lags.any() else None,
-        unit,
-        epoch,
+        clock,
         tuple(warnings),
     )
 
 
 def _nearest_pairs(
-    ours: Floats, theirs: Floats, tolerance: float, rounding: float, unit: str, offset: float
+    ours: Floats, theirs: Floats, tolerance: float, rounding: float, clock: Clock, offset: float
 ) -> tuple[Integers, Integers]:
     """The indices on each side of the times that are each other's nearest, and near enough."""
     reach = tolerance + rounding
@@ -111,19 +112,29 @@ def _nearest_pairs(
     matched = np.flatnonzero(mutual & (np.abs(ours[partner] - theirs) <= reach))
 
     start, end = max(ours[0], theirs[0]) - reach, min(ours[-1], theirs[-1]) + reach
-    shared = min(int(((time >= start) & (time <= end)).sum()) for time in (ours, theirs))
+    shared = min(_could_match(ours, theirs, reach), _could_match(theirs, ours, reach))
     if start > end:
         raise InputError(
-            f"the simulated and observed times do not overlap ({_grids(ours, theirs, unit)}); if both start "
+            f"the simulated and observed times do not overlap ({clock.grids(ours, theirs)}); if both start "
             f"at the same moment of the event, give --time-offset={ours[0] - theirs[0] + offset:.15g}"
         )
     if len(matched) < max(LEAST_SHARE_MATCHED * shared, min(2, len(ours), len(theirs))):
         raise InputError(
-            f"the time grids do not match: only {len(matched):,} times agree within {tolerance:.3g} {unit} "
-            f"({_grids(ours, theirs, unit)}). Values are never interpolated: simulate at the observed times, "
-            "or set --time-tolerance or --time-offset"
+            f"the time grids do not match: only {len(matched):,} times agree within {tolerance:.3g} "
+            f"{clock.unit} ({clock.grids(ours, theirs)}). Values are never interpolated: simulate at the "
+            "observed times, or set --time-tolerance or --time-offset"
         )
     return partner[matched], matched
+
+
+def _could_match(times: Floats, others: Floats, reach: float) -> int:
+    """How many times lie where the other side was recording: within its span, and in none of its holes."""
+    after = np.searchsorted(others, times).clip(max=len(others) - 1)
+    before = (after - 1).clip(min=0)
+    near = np.minimum(np.abs(others[after] - times), np.abs(others[before] - times)) <= reach
+    longest = _HOLE * sampling_step(others) if len(others) > 1 else 0.0
+    between = (others[before] < times) & (times < others[after]) & (others[after] - others[before] <= longest)
+    return int((near | between).sum())
 
 
 def _shifts(series: Series, times: Integers, unit: str) -> Floats:
@@ -160,44 +171,7 @@ def _by_position(simulated: Series, observed: Series) -> Series:
     return observed if simulated.time_unit == UNTIMED else simulated
 
 
-def _on_one_clock(
-    simulated: Series, observed: Series, offset: float | None
-) -> tuple[Floats, str, str | None, list[str]]:
-    """The observed times on the simulation's clock, its unit and epoch, and what had to be assumed."""
-    time, warnings = observed.time, []
-    unit, their_unit = simulated.time_unit or "s", observed.time_unit or "s"
-    if unit != their_unit:
-        if "" in (simulated.time_unit, observed.time_unit) and np.array_equal(time, simulated.time):
-            unit = simulated.time_unit or observed.time_unit
-        elif unit in SECONDS_IN and their_unit in SECONDS_IN:
-            time = time * (SECONDS_IN[their_unit] / SECONDS_IN[unit])
-        else:
-            raise InputError(f"simulated times are in {unit!r} but observed times are in {their_unit!r}")
-    if simulated.epoch and observed.epoch:
-        time = time + seconds_between(simulated.epoch, observed.epoch) / SECONDS_IN.get(unit, 1.0)
-    elif (simulated.dated or observed.dated) and offset is None:
-        dated, other = ("simulation", "observation") if simulated.dated else ("observation", "simulation")
-        # Only when the two grids are alike from end to end is there one way to lay them side by side.
-        if len(time) != len(simulated.time):
-            raise InputError(
-                f"the {dated} has dates but the {other} has plain numbers, so they cannot be lined up. "
-                f"Dates count from the first, {simulated.epoch or observed.epoch}: give --time-offset, "
-                "to be added to the observed times (0 if both count from that moment)"
-            )
-        time = time + (simulated.time[0] - time[0])
-        warnings.append(f"The {dated} has dates and the {other} has not; their first samples were lined up.")
-    same_zero = not offset and not warnings
-    return time + (offset or 0.0), unit, simulated.epoch or (observed.epoch if same_zero else None), warnings
-
-
 def _nearest(times: Floats, grid: Floats) -> Integers:
     after = np.searchsorted(grid, times).clip(max=len(grid) - 1)
     before = (after - 1).clip(min=0)
     return np.where(np.abs(grid[before] - times) <= np.abs(grid[after] - times), before, after)
-
-
-def _grids(ours: Floats, theirs: Floats, unit: str) -> str:
-    return "; ".join(
-        f"{side}: {len(time):,} from {time[0]:.10g} to {time[-1]:.10g} {unit}"
-        for side, time in (("simulated", ours), ("observed", theirs))
-    )

@@ -11,19 +11,20 @@ from typing import Any
 from validation.errors import InputError
 from validation.files.limits import check_bytes
 from validation.files.text import opened
+from validation.series.reading import LeftOut
 
 
 def is_workbook(path: Path) -> bool:
     """Whether a file is an .xlsx workbook, whatever its name."""
     with opened(path) as file:
-        start = file.read(4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: is an old .xls workbook, or has a password; save it as plain .xlsx or CSV")
-    return start == b"PK\3\4"
+        return file.read(4) == b"PK\3\4"
 
 
-def workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
-    """Each row of the named sheet, or of the only sheet with a table of numbers, with its number."""
+def workbook_rows(path: Path, sheet: str | None, left_out: list[LeftOut]) -> Iterator[tuple[int, list[str]]]:
+    """Each row of the named sheet, or of the only sheet with a table of numbers, with its number.
+
+    The other sheets are added to `left_out`.
+    """
     try:
         import openpyxl
     except ImportError:
@@ -37,9 +38,10 @@ def workbook_rows(path: Path, sheet: str | None) -> Iterator[tuple[int, list[str
                 book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             for page in book.worksheets:
                 page.reset_dimensions()  # many programs state them wrongly
-            for number, row in enumerate(
-                _choose(book.worksheets, sheet, path).iter_rows(values_only=True), 1
-            ):
+            chosen = _choose(book.worksheets, sheet, path)
+            others = (page.title for page in book.worksheets if page is not chosen)
+            left_out.append(LeftOut.named("sheet", others, "as one sheet is read"))
+            for number, row in enumerate(chosen.iter_rows(values_only=True), 1):
                 yield number, [_text(value) for value in row]
     except (InputError, MemoryError):
         raise

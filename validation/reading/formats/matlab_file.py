@@ -8,20 +8,37 @@ from typing import IO, Any
 
 import numpy as np
 
-from validation.errors import InputError
-from validation.files.limits import MAX_COLUMNS, check_bytes
+from validation.errors import damage_named
+from validation.files.limits import check_bytes, check_count
 from validation.files.text import opened
-from validation.reading.variables.variable import Variable, damage_named, held
+from validation.reading.formats import modelica_file
+from validation.reading.variables.variable import Variable, held
 
 _MAT_COMPRESSED = 15
 
 
-def matlab_variables(path: Path) -> dict[str, Variable]:
+def is_version_4(start: bytes) -> bool:
+    """Whether a file begins as version 4 does: with a type, a shape, a flag and the length of a name."""
+    return len(start) > 20 and any(
+        0 <= kind < 5000
+        and kind % 10 < 3
+        and min(rows, columns) >= 0
+        and imaginary in (0, 1)
+        and 0 < name < 256
+        for kind, rows, columns, imaginary, name in (
+            struct.unpack(f"{order}5i", start[:20]) for order in "<>"
+        )
+    )
+
+
+def matlab_variables(path: Path, *, version_4: bool = False) -> dict[str, Variable]:
     """The arrays of a file, with its structs and cells opened."""
     from scipy.io import loadmat
 
     with damage_named(path, "MATLAB"), opened(path) as file, warnings.catch_warnings(action="ignore"):
-        check_bytes(_unpacked_size(file), f"{path}, unpacked")
+        check_bytes(path.stat().st_size if version_4 else _unpacked_size(file, path), f"{path}, unpacked")
+        if version_4 and modelica_file.is_result(contents := loadmat(file, chars_as_strings=False)):
+            return modelica_file.signals(contents, path)
         contents = loadmat(file)
     found: dict[str, Variable] = {}
     for name, value in contents.items():
@@ -30,11 +47,12 @@ def matlab_variables(path: Path) -> dict[str, Variable]:
     return found
 
 
-def _unpacked_size(file: IO[bytes]) -> int:
+def _unpacked_size(file: IO[bytes], path: Path) -> int:
     """The bytes that a version 5 file's variables declare, read from their tags."""
     file.seek(126)
-    tag, total = struct.Struct("<II" if file.read(2) == b"IM" else ">II"), 0
+    tag, total, count = struct.Struct("<II" if file.read(2) == b"IM" else ">II"), 0, 0
     while len(start := file.read(tag.size)) == tag.size:
+        check_count(count := count + 1, "variables", str(path))
         kind, size = tag.unpack(start)
         following = file.tell() + size
         if kind == _MAT_COMPRESSED:
@@ -46,8 +64,7 @@ def _unpacked_size(file: IO[bytes]) -> int:
 
 
 def _flatten(name: str, value: Any, found: dict[str, Variable], path: Path) -> None:
-    if len(found) > MAX_COLUMNS:
-        raise InputError(f"{path}: has more than the limit of {MAX_COLUMNS:,} variables")
+    check_count(len(found) + 1, "variables", str(path))
     if (
         type(value) is not np.ndarray or value.size == 0
     ):  # tables, datetimes and other objects, and sparse arrays

@@ -1,0 +1,1 @@
+"""Both sides on one clock, and their samples matched along it."""
