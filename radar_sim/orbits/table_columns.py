@@ -9,7 +9,7 @@ from validation import InputError
 from validation.arrays import Floats
 from validation.series.units import SECONDS_IN
 from validation.tables.table import Column, Table, key_of
-from validation.tables.time_column import dated_clock, time_columns
+from validation.tables.time_column import date_parts, time_columns, times_in
 from validation.wording import quoted
 
 LENGTH_UNITS = {"km": 1e3, "m": 1.0, "nmi": 1852.0, "ft": 0.3048}
@@ -65,8 +65,8 @@ def unit_of(column: Column, units: Mapping[str, float]) -> str:
 
 def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
     """The TAI of a whole second near the start, and each row's seconds after it; None without dates."""
-    column = _time_column(table)
-    words = set(key_of(column.header).split("_"))
+    parts = _time_parts(table)
+    column, words = parts[0], {word for part in parts for word in key_of(part.header).split("_")}
     if other := words & _OTHER_CLOCKS:
         raise InputError(
             f"{table.origin.source}: unsupported time system {other.pop().upper()} in the column "
@@ -74,7 +74,7 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
         )
     if "mjd" in words:
         readings = _from_mjd(column)
-    elif column.is_numeric and not column.is_dates:
+    elif len(parts) == 1 and column.is_numeric and not column.is_dates:
         if column.unit == "UTC":
             raise InputError(
                 f"{column.place(0)}: is a number, not a date; save dates like 2024-05-09T08:48:19.5, or call "
@@ -84,7 +84,9 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
             column, {"s": 1.0} | SECONDS_IN | ({"": 1.0} if "seconds" in words else {}), required=True
         )
     else:
-        times = joined[0] if (joined := dated_clock(table, [column])) else column.times()
+        times = times_in(table, parts)[0]
+        if times.warnings:
+            raise InputError(f"{table.origin.source}: its times name no one zone; give them in UTC")
         if times.epoch is None:
             return None, times.values
         readings = after(np.datetime64(times.epoch.removesuffix("Z"), "ns"), times.values)
@@ -98,24 +100,23 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
 
 def unused_columns(table: Table, used: Iterable[Column | None]) -> list[str]:
     """A warning that names the columns which are neither in `used` nor the time."""
-    time = _time_column(table)
-    joined = dated_clock(table, [time])
-    taken = {column.header for column in (*used, *(joined[1] if joined else [time])) if column}
+    taken = {column.header for column in (*used, *times_in(table, _time_parts(table))[1]) if column}
     rest = [column.header for column in table.columns if column.header not in taken]
     return [f"These columns are not used: {quoted(rest)}."] if rest else []
 
 
-def _time_column(table: Table) -> Column:
+def _time_parts(table: Table) -> list[Column]:
     """Orbits need to know the day, so dates with a time of day come first, and dates without one last."""
     clocks = {*map(str.lower, SYSTEMS), *_OTHER_CLOCKS}
     names = {*_TIME_NAMES, *(f"{name}_{clock}" for name in _TIME_NAMES for clock in clocks)}
     possible = [column for column in table.columns if column.key in names or column.is_dates]
     stamped = [column for column in possible if column.is_dates and ":" in column.texts()[0]]
-    if not (found := time_columns(stamped or possible, names)):
+    found = sorted(time_columns(stamped or possible, names), key=lambda column: column.key == "date")[:1]
+    if not (parts := date_parts(table, found) or found):
         raise InputError(
             f"{table.origin.source}: has no time column, such as time_utc or time_s; it has {table.headers}"
         )
-    return min(found, key=lambda column: column.key == "date")
+    return parts
 
 
 def _from_mjd(column: Column) -> Readings:

@@ -23,7 +23,7 @@ _RUN_LABEL = re.compile(rf"(sim(ulation)?|({_RUN}))(_?(id|no|nr|num|number|index
 _RUN_STEM = re.compile(rf"(?:^|_)({_RUN}|sim(ulation)?|column|arr)$")
 _TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|gmt|epoch|tsec|secs?|seconds?")
 _NEARLY_TIME = re.compile(
-    r"(n_|lead_)?(day|hour|step)s?|year|month|lead|sample|m?jd|elapsed|ts|tstamp|"
+    r"(n_|lead_)?(day|hour|step)s?|year|yy|yyyy|month|lead|sample|m?jd|elapsed|ts|tstamp|"
     r"(?!.*time_zone)(.*_)?(date_?time|time|date|timestamp)(_.*)?"
 )
 _OBSERVATION = re.compile(r"obs|observed|observations?|measured|actual")

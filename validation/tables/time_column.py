@@ -156,8 +156,3 @@ def _stamps(parts: Sequence[Column]) -> list[str]:
     else:
         clocks = rest[0].texts()
     return [f"{day} {clock}" for day, clock in zip(days, clocks, strict=True)]
-
-
-def dated_clock(table: Table, found: Sequence[Column]) -> tuple[Times, list[Column]] | None:
-    """If one of `found` holds clock times and the table has a date column: the joined times, and the two."""
-    return times_in(table, parts) if (parts := date_parts(table, found, asked_for=True)) else None

@@ -109,6 +109,18 @@ def test_an_incomplete_row_is_a_missed_detection(read):
     assert "line 3" in recorded.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("header", "start"),
+    [
+        ("date_tai,time", "2021-03-14,10:00:37"),  # TAI was 37 s ahead
+        ("time,tz", "2021-03-14 03:00:00,MST"),
+        ("year,month,day,hour,minute,seconds", "2021,3,14,10,0,0"),
+    ],
+)
+def test_a_date_keeps_its_parts_its_time_system_and_its_zone(read, header, start):
+    assert read(f"{header},range_km\n{start},1500\n{start.replace('14', '15')},1400\n").epoch == EPOCH
+
+
 def test_a_leap_second_is_counted(read):
     table = read("time_utc,range_km\n2016-12-31T23:59:59,1000\n2017-01-01T00:00:00,1000\n")
     tags = ["2016-366T23:59:59", "2016-12-31T23:59:60.5", "2017-001T00:00:00Z"]

@@ -1,5 +1,7 @@
 """A table as people save it gives the clean table's result; one that is ambiguous asks."""
 
+import gzip
+
 import numpy as np
 import openpyxl
 import pytest
@@ -51,19 +53,15 @@ SAVED = {
     "numbered rows": "#," + HEADER + "".join(f"{n + 1},{row}" for n, row in enumerate(ROWS)),
     "units in the cells": HEADER + "0 s,1.5 m,-2.25 m,1200.5m\n0.5 s,2.5 m,,4m\n1 s,3.5 m,0.125 m,6m\n",
     "unknown units in a row": HEADER + "sec,cfs,cfs,cfs\n" + BODY,
+    "gzipped": gzip.compress(CLEAN.encode("utf-16")),
+    "units in braces": "sys.time {s},run_1 {m},run_2 {m},run_3 {m}\n" + BODY,
+    "one name for every run, over a code": "time,SITE1,SITE1,SITE1\n,QINE,QINE,QINE\n" + BODY,
+    "descriptions, then units": HEADER + "Since start,First,Second,Third\nUnit,m,m,m\n" + BODY,
+    "field widths": "# gauge\n" + (HEADER + "8n,14n,14n,14n\n" + BODY).replace(",", "\t"),
+    "a column of units": "unit," + HEADER + "".join(f"m,{row}" for row in ROWS),
     "runs in brackets": "time,Run (1),Run (2),Run (3)\n" + BODY,
     "long": "Run,Time,value\n3,0,1200.5\n1,0,1.5\n1,.5,2.5\n1,1,3.5\n2,1,0.125\n2,0,-2.25\n3,.5,4\n3,1,6\n",
 }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, role="simulated", **options):
-        path = tmp_path / "table.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_series(path, ReadOptions(**options), role=role)
-
-    return read
 
 
 def assert_clean(series):

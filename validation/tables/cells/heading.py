@@ -89,7 +89,7 @@ def _likely_header(
         row, found = rows[index], _kinds_in(rows[index], valued)
         neighbours = rows[max(index - 1, 0) : index + 2]
         numbers_runs = not row[0] and 0 in valued and any("text" in _kinds(near)[1:] for near in neighbours)
-        if (numbers_runs and all(cell.isdigit() for cell in row[1:])) or _is_field_formats(row, rows[-1]):
+        if (numbers_runs and all(cell.isdigit() for cell in row if cell)) or _is_field_formats(row, rows[-1]):
             return False
         return "value" in found and "text" not in found and _filled(row) >= min(2, len(used))
 
@@ -136,7 +136,8 @@ def _names(rows: Sequence[list[str]], header: int) -> Names:
     width = max(len(unmarked(row)) for row in rows[header:])
     levels = {n: (unmarked(rows[n]) + [""] * width)[:width] for n in range(top, len(rows))}
     below = [n for n in levels if n > header]
-    units = {n: levels.pop(n) for n in [n for n in below if _is_units(rows[n], own)][:1]}
+    likely = sorted((n for n in below if _is_units(rows[n], own)), key=lambda n: -sum(map(is_known, rows[n])))
+    units = {n: levels.pop(n) for n in likely[:1]}
     formats = {n: levels.pop(n) for n in below if _is_field_formats(rows[n], own)}
     # Under columns of several levels, pandas names its index on a row of its own.
     lead = _filled(rows[-1])
@@ -203,4 +204,4 @@ def _is_units(row: list[str], header: list[str]) -> bool:
         return True
     if not any(known) or any(map(marks_that_fit, stated)):
         return False
-    return names_time(bare(header[0])) or (2 * sum(known) >= len(known) and "value" not in _kinds(header))
+    return names_time(bare(header[0]), loosely=True) or (2 * sum(known) >= len(known) and "value" not in _kinds(header))

@@ -1,0 +1,125 @@
+"""Which columns are the time, and what instants they name."""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+
+import validation
+from validation import InputError
+
+
+def instants(series):
+    start = datetime.fromisoformat(series.epoch).astimezone(UTC)
+    seconds = series.time * {"s": 1, "d": 86400}[series.time_unit]
+    return [f"{start + timedelta(seconds=round(one)):%Y-%m-%d %H:%M}" for one in seconds]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,month,day,hour,q\n2021,6,30,23,1\n2021,7,1,5,2\n",
+        "#YY MM DD hh mm q\n#yr mo dy hr mn m\n21 06 30 23 00 1\n21 07 01 05 00 2\n",
+        "Day,Month,Year,Time,q\n30,Jun,2021,23:00,1\n1,Jul,2021,05:00,2\n",
+        "year,month,day,hour,min,sec,q\n2021,6,30,23,0,0,1\n2021,7,1,5,0,0.0,2\n",
+        "year,doy,hhmm,q\n2021,181,2300,1\n2021,182,500,2\n",
+        "date,hour,q\n2021-06-30,23,1\n2021-07-01,5,2\n",
+        "date_utc,time,q\n2021-06-30,23:00,1\n2021-07-01,05:00,2\n",
+        "datetime,q\n2021-06-30 23,1\n2021-07-01T05Z,2\n",
+        "date,q\n2021063023,1\n2021070105,2\n",
+        "date,q\n44377.958333,1\n44378.208333,2\n",
+        "datetime,tz_cd,q\n2021-06-30 16:00,MST,1\n2021-06-30 23:00,MDT,2\n",
+        "date,time,utc_offset,q\n2021-07-01,04:30,5.5,1\n2021-07-01,10:30,5.5,2\n",
+        "time (CEST),q\n2021-07-01 01:00,1\n2021-07-01 07:00,2\n",
+        '"Date Time, GMT-05:00",q\n2021-06-30 18:00,1\n2021-07-01 00:00,2\n',
+        "time [Europe/Paris],q\n2021-07-01 01:00,1\n2021-07-01 07:00,2\n",
+        "time,q\n2021-06-30 19:00 EDT,1\n2021-07-01 01:00 EDT,2\n",
+    ],
+    ids=lambda text: text.partition("\n")[0],
+)
+def test_dates_split_over_columns_counted_or_in_zones(read, text):
+    series = read(text, "observed")
+    assert instants(series) == ["2021-06-30 23:00", "2021-07-01 05:00"]
+    assert list(series.metrics) == ["q"]
+
+
+def test_the_parts_of_a_date_can_be_named(read):
+    series = read("Tag,Monat,Jahr,q\n30,6,2021,1\n1,7,2021,2\n", "observed", time_column="Jahr,Monat,Tag")
+    assert instants(series) == ["2021-06-30 00:00", "2021-07-01 00:00"]
+
+
+def test_a_given_zone_serves_dates_that_name_none_through_a_change_of_the_clocks(read):
+    text = "time,q\n" + "".join(f"2021-11-07 0{hour}:00,{n}\n" for n, hour in enumerate([0, 1, 1, 2]))
+    series = read(text, "observed", time_zone="America/Denver")
+    assert instants(series) == [f"2021-11-07 0{hour}:00" for hour in (6, 7, 8, 9)]
+    assert instants(read("time,q\n2021-11-07 00:00Z,1\n", "observed", time_zone="+3")) == ["2021-11-07 00:00"]
+    with pytest.raises(InputError, match=r"line 2.*does not exist in America/Denver"):
+        read("time,q\n2021-03-14 02:30,1\n", "observed", time_zone="America/Denver")
+    with pytest.raises(InputError, match="'Mars/Gale' is not clear"):
+        read(text, time_zone="Mars/Gale")
+
+
+def test_a_zone_with_several_meanings_is_not_guessed(read):
+    text = "time,tz,q\n2021-01-01 00:00,CST,1\n"
+    assert "CST, which names no one zone" in read(text, "observed").warnings[0]
+    assert instants(read(text, "observed", time_zone="UTC-6")) == ["2021-01-01 06:00"]
+
+
+@pytest.mark.parametrize("header", ["ts,T", "ts,t", "clock,T", "elapsed,T"])
+def test_a_letter_that_may_be_a_temperature_is_not_taken_for_the_time(read, header):
+    rows = "".join(f"\n{n / 2},{20 + n**2}" for n in range(5))
+    with pytest.raises(InputError, match="could be the time"):
+        read(header + rows, "observed")
+    assert read("ts,T (degC)" + rows, "observed").time.tolist() == [0, 0.5, 1, 1.5, 2]
+    assert read("step,t,y\n1,0,1\n2,0.1,1\n3,0.7,1\n", "observed").time.tolist() == [0, 0.1, 0.7]
+
+
+def test_a_day_without_its_year_asks(read):
+    with pytest.raises(InputError, match="'month', 'day' could be the time"):
+        read("month,day,q\n6,30,1\n7,1,2\n", "observed")
+
+
+def dated(hours, columns=1, start=datetime(2021, 6, 13)):
+    rng = np.random.default_rng(columns)
+    rows = ([str(start + timedelta(hours=hour)), *map(str, rng.normal(size=columns))] for hour in hours)
+    return "\n".join(map(",".join, [["time", *(f"run_{n}" for n in range(columns))], *rows]))
+
+
+def test_the_absent_rows_of_a_finer_gauge_are_gaps(read):
+    runs = read(dated(range(0, 48, 3), 19))
+    card = validation.score(runs, read(dated([*range(20), *range(29, 48)]), "observed"))
+    assert card.time.size == 13
+    assert any(
+        "13 of the 16 simulated times (2021-06-13 00:00 to 2021-06-14 21:00 UTC)" in w for w in card.warnings
+    )
+    with pytest.raises(InputError, match="grids do not match"):
+        validation.score(runs, read(dated(np.arange(0.5, 48).tolist()), "observed"))
+
+
+def test_dates_in_messages_are_dates(read):
+    runs = read(dated(range(4), 3))
+    with pytest.raises(InputError, match="observed: 2 from 2021-06-14 00:00 to 2021-06-14 01:00 UTC"):
+        validation.score(runs, read(dated([24, 25]), "observed"))
+    with pytest.raises(InputError, match="time 2021-06-13 01:00 is given twice"):
+        read(dated([0, 1, 1]))
+
+
+@pytest.mark.parametrize(
+    ("first", "step", "name"),
+    [(44360.0, 1 / 24, "serial"), (59378.0, 1 / 24, "Julian"), (1623542400, 3600, "Unix")],
+)
+def test_numbers_that_count_the_other_sides_dates_are_dates(read, first, step, name):
+    text = "time,y\n" + "".join(f"{first + n * step},{n / 7}\n" for n in (2, 3, 4))
+    card = validation.score(read(dated(range(6), 19)), read(text, "observed"))
+    assert card.time.tolist() == [7200, 10800, 14400]
+    assert name in card.warnings[0]
+
+
+def test_dates_without_a_zone_beside_local_ones_are_warned_of(read):
+    local = read(dated(range(12)).replace("time", "time (MST)"), "observed")
+    assert "simulated dates name no zone" in validation.score(read(dated(range(12), 19)), local).warnings[0]
+
+
+def test_runs_on_one_running_clock_are_refused(read):
+    with pytest.raises(InputError, match="share almost no times"):
+        read("run,time,a\n" + "".join(f"{run},{10 * run + t},1\n" for run in range(5) for t in range(10)))
