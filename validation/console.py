@@ -1,25 +1,32 @@
 """What both command lines share: messages, progress bars and exit statuses."""
 
+import errno
 import inspect
+import io
+import os
 import shlex
 import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+import tempfile
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from types import FrameType
-from typing import Annotated, is_typeddict
+from typing import Annotated, TextIO, is_typeddict
 
 import typer
 
-from validation import __version__
+from validation import __version__, interruption
 from validation.errors import InputError
 from validation.progress import Progress, unreported
-from validation.wording import printable
+from validation.wording import listing, one_line, printable
 
 BAD_INPUT = 2
+OUR_BUG = 70
 INTERRUPTED = 130
+CLOSED_PIPE = 141
 CHECK_STATUS = {"consistent": 0, "inconsistent": 1, "inconclusive": 3}
 
 
@@ -27,14 +34,40 @@ class Interrupted(BaseException):
     """Ctrl-C, under a name that typer does not swallow without a word."""
 
 
+_failures: list[BaseException] = []
+"""Ctrl-C and failures to print, kept for the exit status whatever is raised or swallowed after them."""
+
+
 def say(text: str) -> None:
     """Print a result on standard output, with any control codes spelt out."""
-    typer.echo(printable(text))
+    _print(text, err=False)
 
 
 def note(text: str) -> None:
     """Print a remark or warning on standard error."""
-    typer.echo(printable(text), err=True)
+    _print(text, err=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on standard error."""
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
+def _print(text: str, *, err: bool) -> None:
+    """The command goes on if nobody is listening, since its files are still wanted."""
+    try:
+        typer.echo(printable(text), err=err)
+    except OSError as error:
+        closed = error.errno in (errno.EPIPE, errno.EINVAL)  # the second is how Windows says it
+        _failures.append(BrokenPipeError() if closed else InputError(f"cannot print: {error.strerror}"))
+        _discard(sys.stderr if err else sys.stdout)
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would otherwise fail again on what is left in the buffer, and exit with 120."""
+    with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def command_line() -> str:
@@ -66,31 +99,93 @@ def progress_bar(label: str) -> Iterator[Progress]:
 def run(summary: str, package: str, commands: Sequence[str]) -> None:
     """Run the command line whose subcommands are modules of `package`.
 
-    Bad input and interruptions become a message and an exit status.
+    Whatever goes wrong becomes a message and an exit status, which is never that of a verdict.
     """
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        _failures.insert(0, Interrupted())
+        raise Interrupted
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            _on_signals(interrupt)
+            _application(summary, package, commands)()
+        finally:
+            _on_signals(signal.SIG_IGN)  # too late to change anything
+    except BaseException as ending:
+        status = _status(ending)
+        if status not in CHECK_STATUS.values():
+            _on_signals(signal.SIG_DFL)  # a worker may hang on the way out
+        sys.exit(status)
+
+
+def _on_signals(handler: Callable[[int, FrameType | None], None] | signal.Handlers) -> None:
+    for number in interruption.SIGNALS:
+        signal.signal(number, handler)
+
+
+def _application(summary: str, package: str, commands: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
         add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback(help=summary)(_program)
     for name in commands:
         app.command(name)(_with_groups(import_module(f"{package}.{name.replace('-', '_')}").command))
+    return app
 
-    def interrupt(number: int, frame: FrameType | None) -> None:
-        raise Interrupted
 
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, interrupt)
+def _status(ending: BaseException) -> int:
+    """The exit status for the exception that ended a command, once the user has been told of it."""
+    if _failures and isinstance(_failures[0], Interrupted):
+        ending = _failures[0]
+    elif isinstance(ending, SystemExit):
+        # Typer and rich exit with 1 on a closed pipe or an EOFError; only a command's own Exit is a verdict.
+        if ending.code in (0, BAD_INPUT) or isinstance(ending.__context__, typer.Exit):
+            if not _failures or ending.code == BAD_INPUT:
+                return int(ending.code or 0)
+            ending = _failures[0]
+        else:
+            ending = ending.__context__ or ending
+    match ending:
+        case Interrupted():
+            done = listing(dict.fromkeys(interruption.written))
+            outcome = (
+                f"Already written in full: {done}."
+                if interruption.written
+                else "Earlier results are untouched."
+            )
+            note(f"Interrupted. {outcome}")
+            return INTERRUPTED
+        case BrokenPipeError():
+            _discard(sys.stdout)
+            return CLOSED_PIPE
+        case InputError() | OSError():
+            note(f"Error: {ending}")
+            return BAD_INPUT
+        case MemoryError():
+            note("Error: out of memory. Use fewer runs or samples.")
+            return BAD_INPUT
+    _report_bug(ending)
+    return OUR_BUG
+
+
+def _report_bug(error: BaseException) -> None:
+    details = "".join(
+        [f"radar-scorecard {__version__}\n{command_line()}\n\n", *traceback.format_exception(error)]
+    )
+    note(f"Internal error: {type(error).__name__}: {one_line(str(error), 200)}")
     try:
-        app()
-    except Interrupted:
-        note("Interrupted. Earlier results are untouched.")
-        sys.exit(INTERRUPTED)
-    except (InputError, OSError) as error:
-        note(f"Error: {error}")
-        sys.exit(BAD_INPUT)
-    except MemoryError:
-        note("Error: out of memory. Use fewer runs or samples.")
-        sys.exit(BAD_INPUT)
+        descriptor, path = tempfile.mkstemp(".txt", "radar-scorecard-bug-")
+        with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+            file.write(printable(details))
+        note(
+            f"This is a bug in radar-scorecard, not a verdict. Please report it with the traceback in {path}"
+        )
+    except OSError:
+        note(details)
 
 
 def _with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -6,12 +6,22 @@ from difflib import get_close_matches
 from itertools import accumulate
 
 # Control codes, bidirectional overrides and broken Unicode act on, or break, whatever shows them.
-UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+def encodable(text: str) -> str:
+    r"""`text` with the bytes of a file name that is not UTF-8 spelt out, so that any format can hold it.
+
+    >>> encodable("m\udce4rz.csv")
+    'm\\xe4rz.csv'
+    """
+    text = re.sub("[\udc80-\udcff]", lambda found: f"\\x{ord(found[0]) & 0xFF:02x}", text)
+    return text.encode(errors="backslashreplace").decode()
 
 
 def printable(text: str) -> str:
     """`text` with line breaks kept, tabs as spaces, and other control codes spelt out."""
-    text = text.replace("\r\n", "\n").replace("\t", " ")
+    text = encodable(text).replace("\r\n", "\n").replace("\t", " ")
     return UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 

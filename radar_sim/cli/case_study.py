@@ -21,15 +21,16 @@ def command(
 ) -> None:
     """Regenerate the case study of TR-1134, with 10 runs as there and with 999."""
     from radar_sim.jobs.pieces import map_pieces
-    from radar_sim.studies.case_study import case_study
+    from radar_sim.studies.case_study import SIZES, case_study
     from radar_sim.trackers.engines import warm_up
     from validation import write_case_study
+    from validation.documents.pdf.legibility import font_warnings
     from validation.documents.terminal import wrapped
-    from validation.files.saving import refuse_file
+    from validation.report.results import check_case_study
     from validation.wording import sentence
 
     report_options = ReportOptions(**report)
-    refuse_file(out)
+    check_case_study(out, SIZES)
     warm_up("numba", console.note)
     with console.progress_bar("Simulating and scoring") as progress:
         cards = case_study(seed, progress=progress)
@@ -41,4 +42,5 @@ def command(
             console.say(wrapped(" ".join([card.statement, *findings]), first=f"{size:5} runs  "))
     with console.progress_bar("Drawing the reports") as progress:
         index = write_case_study(cards, out, report_options, mapper=partial(map_pieces, progress=progress))
+    console.warn(font_warnings(index))
     console.say(f"\nReport: {index}")

@@ -56,10 +56,12 @@ def command(
     from radar_sim.scenario import tables
     from radar_sim.scenario.loading import load_scenario
     from radar_sim.studies.comparison.bench import set_up
+    from radar_sim.studies.comparison.comparison import COMPARISON
     from radar_sim.trackers.engines import warm_up
     from radar_sim.trackers.plugins.registry import refuse_unused
     from validation import InputError
-    from validation.files.saving import refuse_file
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.files.results import check_folder
     from validation.wording import counted
 
     report_options = ReportOptions(**report)
@@ -68,12 +70,11 @@ def command(
             "--title, --author, --notes and --marking are for the report; add --out DIR to write it"
         )
     if out is not None:
-        refuse_file(out)
+        check_folder(out, COMPARISON)
     loaded = load_scenario(scenario, settings or ())
     bench = set_up(loaded, trackers, runs, seed=seed, observed=observed, settle_s=settle_s, engine=engine)
     refuse_unused(tables.settings(settings or ()), list(bench.trackers.values()))
-    for warning in loaded.without_effect(settings or (), observed=observed):
-        console.note(f"Warning: {warning}")
+    console.warn(loaded.without_effect(settings or (), observed=observed))
     warm_up(bench.simulation.engine, console.note)
     with nullcontext() if out is None else Checkpoint(out, bench) as checkpoint:
         with console.progress_bar("Comparing") as progress:
@@ -84,4 +85,5 @@ def command(
         if out is not None:
             recorded = {"command": console.command_line(), **result.provenance}
             replace(result, provenance=recorded).save(out, report_options)
+            console.warn(font_warnings(out / "report.html"))
             console.say(f"\nReport: {out / 'report.html'}")

@@ -43,9 +43,10 @@ def command(
     from validation.tables.table import TableOptions
 
     place, facing = parse_site(site), recorded.parse_boresight(boresight)
-    refuse_existing(out, force=force)
+    files = pass_files(passes)
+    refuse_existing(out, force=force, inputs=files)
     table = TableOptions(**spelling)
-    records = [read_pass(file, tdm_range=tdm_range, table=table) for file in pass_files(passes)]
+    records = [read_pass(file, tdm_range=tdm_range, table=table) for file in files]
     with console.progress_bar("Fitting") as progress:
         fitted = fit_noise(records, place, model=model, boresight=facing, progress=progress)
     fitted.save(out, force=force)

@@ -11,6 +11,7 @@ from radar_sim.cli.options.simulation import Force
 from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
 from validation import InputError, console
 from validation.series.channels import Sensor
+from validation.wording import encodable
 
 
 def command(
@@ -45,9 +46,7 @@ def command(
     from radar_sim.simulation.example_scenario import example_scenario
     from validation.files.saving import refuse_existing, replacing
 
-    refuse_existing(out, force=force)
-    if orbit and out.exists() and orbit.exists() and out.samefile(orbit):
-        raise InputError(f"{out}: is the orbit file; give --out another name")
+    refuse_existing(out, force=force, inputs=[orbit] if orbit else [])
     example = example_scenario(
         out.parent,
         kind=radar,
@@ -57,14 +56,15 @@ def command(
         frame=frame,
         after=None if after is None else _moment(after),
     )
+    if encodable(example.text) != example.text:
+        raise InputError(f"{orbit}: a scenario is UTF-8 text and cannot hold this path; rename it")
     with replacing(out) as partial:
         partial.write_text(example.text, encoding="utf-8")
     if orbit or site or after:
         console.say(f"Passes of {example.target}:")
         for line in example.passes:
             console.say(f"  {line}")
-    for warning in example.warnings:
-        console.note(f"Warning: {warning}")
+    console.warn(example.warnings)
     console.say(f"Wrote {out}. Edit it, then: radar-sim run {shlex.quote(str(out))} --out runs.h5")
 
 

@@ -51,15 +51,16 @@ def command(
     """
     from radar_sim.jobs.checkpoint import Checkpoint
     from radar_sim.scenario.loading import load_scenario
-    from radar_sim.studies.power.report import power_text, write_power
+    from radar_sim.studies.power.report import POWER, power_text, write_power
     from radar_sim.studies.power.sweep import parse
     from radar_sim.studies.power.trials import set_up
     from radar_sim.trackers.engines import warm_up
-    from validation.files.saving import refuse_file
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.files.results import check_folder
     from validation.wording import counted
 
     report_options = ReportOptions(**report)
-    refuse_file(out)
+    check_folder(out, POWER)
     key, values = (None, None) if sweep is None else parse(sweep)
     loaded = load_scenario(scenario, settings or ())
     study = set_up(
@@ -84,4 +85,6 @@ def command(
             console.note(f"Resumed with {counted(checkpoint.resumed, 'finished trial')}.")
         result = replace(result, provenance={"command": console.command_line(), **result.provenance})
         console.say(power_text(result))
-        console.say(f"\nReport: {write_power(result, out, report_options)}")
+        page = write_power(result, out, report_options)
+    console.warn(font_warnings(page))
+    console.say(f"\nReport: {page}")

@@ -74,6 +74,7 @@ def command(
     from radar_sim.scenario.loading import load_scenario
     from radar_sim.trackers.engines import choose_engine, warm_up
     from validation import summary
+    from validation.documents.pdf.legibility import font_warnings
     from validation.tables.table import TableOptions
 
     if settings and scenario is None:
@@ -95,7 +96,13 @@ def command(
         seed=seed,
     )
     options = JobOptions(
-        workers, scheduler, force, ReportOptions(**report), console.command_line(), console.note
+        workers,
+        scheduler,
+        force,
+        ReportOptions(**report),
+        console.command_line(),
+        console.note,
+        passes,
     )
 
     warm_up(choose_engine("auto", setup.tracker, runs * MIN_SAMPLES), console.note)
@@ -103,12 +110,14 @@ def command(
         with console.progress_bar("Replaying") as progress:
             card = replay_into(out, read(files[0]), setup, options, progress)
         console.say(summary(card))
+        console.warn(font_warnings(out / "report.html"))
         console.note(f"Report: {out / 'report.html'}")
         verdict = first_verdict(card.verdict)
     else:
         with console.progress_bar("Replaying") as progress:
             replayed = replay_all(out, files, setup, options, progress, read)
         console.say(_passes_text(replayed))
+        console.warn(font_warnings(out / "campaign.html"))
         console.note(f"Report: {out / 'campaign.html'}; each pass has its own in a folder beside it.")
         if replayed.failures:
             raise InputError(

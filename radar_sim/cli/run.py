@@ -43,19 +43,18 @@ def command(
     from radar_sim.scenario import tables
     from radar_sim.scenario.loading import load_scenario
     from radar_sim.simulation.monte_carlo import default_runs, prepare
-    from radar_sim.simulation.to_file import layout_of, write_runs
+    from radar_sim.simulation.to_file import input_files, layout_of, write_runs
     from radar_sim.trackers.plugins.registry import refuse_unused
     from validation.files.saving import refuse_existing, size_text
     from validation.wording import counted
 
-    refuse_existing(out, force=force)
     loaded, count = load_scenario(scenario, settings or ()), default_runs(observed) if runs is None else runs
     simulation = prepare(
         loaded.world(observed), count, seed=seed, observed=observed, engine=engine, tracker=tracker
     )
+    refuse_existing(out, force=force, inputs=input_files(scenario, loaded, simulation))
     refuse_unused(tables.settings(settings or ()), [simulation.tracker])
-    for warning in (*loaded.without_effect(settings or (), observed=observed), *simulation.pass_.warnings):
-        console.note(f"Warning: {warning}")
+    console.warn([*loaded.without_effect(settings or (), observed=observed), *simulation.pass_.warnings])
     console.say(
         f"{counted(count, 'observed run' if observed else 'simulated run')} of {loaded.name}, "
         f"{simulation.pass_.time.size:,} samples from {simulation.pass_.epoch:%Y-%m-%d %H:%M:%S} UTC, "

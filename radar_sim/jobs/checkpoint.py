@@ -15,6 +15,7 @@ import numpy as np
 from radar_sim.jobs.identity import fingerprint
 from validation import InputError
 from validation.files.saving import replacing
+from validation.files.transaction import UNFINISHED, recover
 
 
 class Checkpoint:
@@ -26,8 +27,8 @@ class Checkpoint:
 
     def __init__(self, out: Path, job: object) -> None:
         out = out.resolve()
-        beside = out.parent / f".{out.name}.resume"
-        self.folder = out / ".resume" if out.is_dir() and not beside.exists() else beside
+        beside = out.parent / f".{out.name}{UNFINISHED}"
+        self.folder = out / UNFINISHED if out.is_dir() and not beside.exists() else beside
         self.resumed = 0  # how many pieces were read back instead of computed
         self._job = fingerprint(job)[:32]
 
@@ -39,7 +40,8 @@ class Checkpoint:
     ) -> None:
         with contextlib.suppress(OSError):
             if error is None:
-                for file in self.folder.glob("*.npz"):
+                recover(self.folder)
+                for file in self.folder.glob(f"*{'[0-9a-f]' * 32}-*.npz"):
                     file.unlink()
             self.folder.rmdir()
 

@@ -16,9 +16,11 @@ from radar_sim.scenario.loading import Scenario, as_scenario
 from radar_sim.simulation.monte_carlo import Simulation, default_runs, prepare, warn_of
 from radar_sim.trackers.engines import Engine, warm_up
 from radar_sim.trackers.losses import lost_tracks
+from radar_sim.trackers.plugins.source import SourceClass
 from radar_sim.trackers.protocol import Tracker
 from validation import Tracks
 from validation.arrays import Flags
+from validation.files.saving import refuse_existing
 from validation.files.text import sha256
 from validation.progress import Progress, unreported
 from validation.tracks.file.reader import TrackFile
@@ -54,10 +56,11 @@ def simulate_to_file(
 
     An existing file is replaced only with `force`.
     """
-    scenario = as_scenario(scenario)
+    source, scenario = scenario, as_scenario(scenario)
     runs = default_runs(observed) if runs is None else runs
     world = scenario.world(observed)
     simulation = prepare(world, runs, seed=seed, observed=observed, engine=engine, tracker=tracker)
+    refuse_existing(Path(path), force=force, inputs=input_files(source, scenario, simulation))
     warn_of(simulation.pass_)
     return write_runs(
         scenario,
@@ -69,6 +72,15 @@ def simulate_to_file(
         force=force,
         progress=progress,
     )
+
+
+def input_files(source: object, scenario: Scenario, simulation: Simulation) -> list[Path]:
+    """What a job reads: the scenario's `source` if that is one, its orbits and the tracker's code."""
+    origin = simulation.tracker.origin
+    code = [path for path, _ in origin.files] if isinstance(origin, SourceClass) else []
+    orbits = [world.target.orbit_file for world in (scenario.simulated, scenario.observed)]
+    paths = (Path(one) for one in (source, *orbits, *code) if isinstance(one, str | os.PathLike))
+    return [path for path in paths if path.is_file()]
 
 
 def layout_of(simulation: Simulation, runs: int) -> Layout:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -10,12 +10,22 @@ from pydantic import TypeAdapter, ValidationError
 
 from validation.campaigns.uniformity import AS_PUBLISHED, TESTS
 from validation.errors import InputError
-from validation.files.saving import replacing
+from validation.files.json_file import json_value
+from validation.files.results import Kind, document_marks, json_mark, put, updating
 from validation.files.text import read_text
 from validation.significance import Verdict, alpha_key
 
 FILE_NAME = "campaign.json"
 FORMAT_VERSION = 1
+CAMPAIGN = Kind(
+    "campaign",
+    {
+        FILE_NAME: json_mark("share_of_seeds_rejecting"),
+        "campaign-events.csv": rb"name,observed,n_runs,runs_below,runs_tied,probability,",
+        **document_marks("campaign", "Method"),
+    },
+    ("campaign",),
+)
 
 Basis = Literal["values", "p-values"]
 
@@ -63,15 +73,14 @@ class Campaign:
 
     def to_dict(self) -> dict[str, Any]:
         """What campaign.json holds."""
-        fields = _ADAPTER.dump_python(self, mode="json")
-        return {"format_version": FORMAT_VERSION, "n_events": len(self.events), **fields}
+        return {"format_version": FORMAT_VERSION, "n_events": len(self.events), **json_value(self)}
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write campaign.json in `folder`, and return its path."""
-        path = Path(folder) / FILE_NAME
-        with replacing(path) as partial:
-            partial.write_text(json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n", encoding="utf-8")
-        return path
+        """Write campaign.json in `folder`, and return its path. Another campaign's report is removed."""
+        folder = Path(folder)
+        with updating(folder) as changes:
+            put(changes, folder, CAMPAIGN, saved_campaign(self), joining=holds_campaign(folder, self))
+        return folder / FILE_NAME
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Campaign":
@@ -103,3 +112,17 @@ class Campaign:
 
 
 _ADAPTER = TypeAdapter(Campaign)
+
+
+def saved_campaign(result: Campaign) -> dict[str, bytes]:
+    """The contents of campaign.json, by name."""
+    return {FILE_NAME: (json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n").encode()}
+
+
+def holds_campaign(folder: Path, result: Campaign) -> bool:
+    """Whether the folder's campaign is this very result, whatever the words on its cover."""
+    try:
+        saved = Campaign.load(folder / FILE_NAME)
+    except InputError:
+        return False
+    return replace(saved, provenance={}).to_dict() == replace(result, provenance={}).to_dict()

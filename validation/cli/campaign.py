@@ -55,16 +55,19 @@ def command(
     from dataclasses import replace
 
     from validation.campaigns.events.columns import EventOptions
-    from validation.campaigns.events.files import read_batch
+    from validation.campaigns.events.files import read_batch, scorecard_files
     from validation.campaigns.pooling import pool
-    from validation.files.saving import refuse_file
+    from validation.campaigns.result import CAMPAIGN
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.files.results import check_folder
     from validation.report.results import write_results
     from validation.report.terminal import summary
     from validation.significance import DEFAULT_ALPHAS, checked_alphas
 
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
     report_options = ReportOptions(**report)
-    refuse_file(out)
+    cards = [file for path in inputs for file in scorecard_files(path)]
+    check_folder(out, CAMPAIGN, cards or inputs)
     options = EventOptions(
         observed_column=observed_column,
         event_columns=flags.split_names(event_column),
@@ -77,6 +80,7 @@ def command(
     result = replace(result, provenance={**result.provenance, "command": console.command_line()})
     page = write_results(result, out, report_options)
     console.say(summary(result))
+    console.warn(font_warnings(page))
     console.note(f"Report: {page}")
     if check:
         raise typer.Exit(console.CHECK_STATUS[first_verdict(result.verdict)])

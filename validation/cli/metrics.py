@@ -23,7 +23,6 @@ def command(
     """Compute the 26 metrics of TR-1134 from a track file."""
     from dataclasses import replace
 
-    from validation.errors import InputError
     from validation.files.saving import refuse_existing
     from validation.reading.paths import read_series
     from validation.reading.series_file import write_series
@@ -32,9 +31,7 @@ def command(
     from validation.tracks.table_1 import EXTRAS, has_truth
 
     n_runs = TrackFile.open(tracks).layout.n_runs
-    if out.exists() and out.samefile(tracks):
-        raise InputError(f"{out}: is the track file itself; choose another name")
-    refuse_existing(out, force=force)
+    refuse_existing(out, force=force, inputs=[tracks])
     with console.progress_bar("Computing the metrics") as progress:
         series = read_series(tracks, progress=progress)
     lacking = series.unavailable
@@ -50,8 +47,7 @@ def command(
         series = replace(series, metrics=kept, unavailable={**lacking, **left_out})
     write_series(out, series, force=force)
 
-    for warning in series.warnings:
-        console.note(f"Warning: {warning}")
+    console.warn(series.warnings)
     for reason in dict.fromkeys(lacking.values()):
         console.note(
             f"Not available ({reason}): {', '.join(name for name in lacking if lacking[name] == reason)}"

@@ -25,11 +25,12 @@ def command(
     Nothing is scored again. The title, author, notes and marking that were saved with the results stay
     unless you give others; "" removes one.
     """
+    from validation.documents.pdf.legibility import font_warnings
     from validation.report.redrawing import redraw
 
     options = ReportOptions(**report)
     with console.progress_bar("Drawing") as progress:
-        page, warnings = redraw(saved, out, options, progress)
-    for warning in warnings:
-        console.note(f"Warning: {warning}")
-    console.say(f"Wrote {page} and {page.with_suffix('.pdf')}")
+        pages, warnings = redraw(saved, out, options, progress)
+    console.warn([*warnings, *font_warnings(*pages)])
+    for page in pages:
+        console.say(f"Wrote {page} and {page.with_suffix('.pdf')}")

@@ -118,12 +118,14 @@ def command(
     """
     from dataclasses import replace
 
-    from validation.files.saving import refuse_file
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.files.results import check_folder
     from validation.pairing.options import PairingOptions
     from validation.procedures.registry import chosen_procedures
     from validation.reading.paths import read_series
     from validation.report.results import write_results
     from validation.report.terminal import summary
+    from validation.scorecard.folder import SCORECARD
     from validation.scoring.steps import score
     from validation.significance import DEFAULT_ALPHAS, checked_alphas
 
@@ -138,8 +140,8 @@ def command(
         angles=_sizes("--angles", angles),
     )
     report_options = ReportOptions(**report)
-    refuse_file(out)
     _refuse_expanded_pattern(simulated, observed)
+    check_folder(out, SCORECARD, [*simulated, observed])
 
     options = read_options(arrangement, spelling)
     observed_options = replace(
@@ -175,9 +177,10 @@ def command(
     del ensemble  # drawing needs the memory
     card = replace(card, provenance={**card.provenance, "command": console.command_line()})
     with console.progress_bar("Writing the report") as progress:
-        write_results(card, out, report_options, progress)
+        page = write_results(card, out, report_options, progress)
     console.say(summary(card))
-    console.note(f"Report: {out / 'report.html'}")
+    console.warn(font_warnings(page))
+    console.note(f"Report: {page}")
     if check:
         raise typer.Exit(console.CHECK_STATUS[first_verdict(card.verdict)])
 

@@ -26,8 +26,10 @@ def command(
     ] = None,
 ) -> None:
     """Regenerate a paper's study and print it beside the published figures."""
-    from validation.studies.comparison import study_text, write_study
+    from validation.files.results import check_folder
+    from validation.studies.comparison import study_kind, study_text, write_study
 
+    check_folder(out, study_kind(paper))
     module = import_module(f"validation.studies.{paper}")
     with console.progress_bar(f"Study: {paper}") as progress:
         study = module.regenerate(seed, replications or module.REPLICATIONS, progress)

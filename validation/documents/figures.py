@@ -1,6 +1,7 @@
 """The style of every figure, and turning a figure into PNG and SVG without pyplot."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 from PIL import Image
 
+from validation.documents.fonts import FALLBACK_FONTS, fallback_fonts, spelt_out
 from validation.wording import one_line
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -31,8 +33,6 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 PAGE_WIDTH_IN = 9.0  # a figure this wide fills the width of a report
 DPI = 170
-
-FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS")
 
 STYLE: dict[str, Any] = {
     "font.size": 9.5,
@@ -67,6 +67,12 @@ STYLE: dict[str, Any] = {
 }
 
 
+# A fallback font often has one weight, and matplotlib would say so for every size of label.
+logging.getLogger("matplotlib.font_manager").addFilter(
+    lambda record: not any(name in record.getMessage() for name in FALLBACK_FONTS)
+)
+
+
 @dataclass(frozen=True)
 class Picture:
     """A figure rendered once, for its own files and for any number of documents."""
@@ -88,9 +94,13 @@ class PlainLogFormatter(ticker.LogFormatter):
         return f"{x:g}" if super().__call__(x, pos) else ""
 
 
-def literal(text: str, longest: int | None = 60) -> str:
-    """A user's name as a label: one line, not too long, and not hidden from a legend by an underscore."""
-    text = one_line(text, longest)
+def literal(text: str, longest: int = 60) -> str:
+    """A user's name as a label: one line, not too long, and not hidden from a legend by an underscore.
+
+    A character that no font has is spelt as its code point.
+    """
+    cuts = (spelt_out(one_line(text, length)) for length in range(longest, 2, -1))
+    text = next((cut for cut in cuts if len(cut) <= longest), spelt_out(one_line(text, 3)))
     return f"\N{ZERO WIDTH SPACE}{text}" if text.startswith("_") else text
 
 
@@ -98,21 +108,14 @@ def literal(text: str, longest: int | None = 60) -> str:
 def text_width_in(text: str, size: float) -> float:
     """The width of a label at `size` points, for placing axes without a layout engine."""
     with warnings.catch_warnings(action="ignore"):
-        font = font_manager.FontProperties(["DejaVu Sans"], size=size)
+        font = font_manager.FontProperties(["DejaVu Sans", *fallback_fonts()], size=size)
         return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
-
-
-@cache
-def font_families() -> list[str]:
-    """DejaVu Sans, which matplotlib ships, then any installed font for the scripts that it lacks."""
-    installed = set(font_manager.get_font_names())
-    return ["sans-serif", *(name for name in FALLBACK_FONTS if name in installed)]
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Our settings in place of the user's own, which are put back afterwards."""
-    style = {**STYLE, "font.family": font_families()}
+    style = {**STYLE, "font.family": ["sans-serif", *fallback_fonts()]}
     with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
         yield

@@ -20,6 +20,7 @@ from validation.documents.options import ReportOptions
 from validation.documents.provenance import provenance_section
 from validation.documents.writing import document_files
 from validation.errors import InputError
+from validation.files.results import Kind, document_marks
 from validation.report.scorecard.entries import Entry, entries
 from validation.report.scorecard.method import method_section
 from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of
@@ -32,6 +33,12 @@ from validation.wording import quoted, sentence
 
 Cards = Mapping[str, Mapping[int, Scorecard]]
 """Scorecards by case and number of runs."""
+
+CASE_STUDY = Kind(
+    "case-study",
+    document_marks("index", "Metric by metric"),
+    ("figures/figure-[0-9][0-9]-*", "figures/scorecards-n[0-9]*"),
+)
 
 MACRO = ("pe", "ve", "tp", "tv", "NEES", "NIS")
 MACRO_CAPTION = (
@@ -87,14 +94,19 @@ def card_folder(case: str, n_runs: int) -> str:
     return f"{case}/n{n_runs}"
 
 
-def saved_cards(folder: Path) -> Cards:
-    """The scorecards of a case study that was saved in `folder`; empty if there is none."""
+def saved_sizes(folder: Path) -> list[int]:
+    """The numbers of runs for which `folder` holds a scorecard of every case."""
 
     def sizes_of(case: str) -> set[int]:
         names = (path.parent.name[1:] for path in folder.glob(f"{case}/n*/scorecard.json"))
         return {int(name) for name in names if name.isdecimal()}
 
-    sizes = sorted(set.intersection(*map(sizes_of, TITLES)))
+    return sorted(set.intersection(*map(sizes_of, TITLES)))
+
+
+def saved_cards(folder: Path) -> Cards:
+    """The scorecards of a case study that was saved in `folder`; empty if there is none."""
+    sizes = saved_sizes(folder)
     cards = {
         case: {n: Scorecard.load(folder / card_folder(case, n)) for n in sizes} for case in TITLES if sizes
     }

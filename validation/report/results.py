@@ -1,29 +1,37 @@
 """Writing results and their reports into a folder. A call puts all of its files in place, or none."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from operator import call
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
-from validation.campaigns.result import Campaign
+from validation.campaigns.result import CAMPAIGN, Campaign, saved_campaign
 from validation.documents.options import ReportOptions
 from validation.errors import InputError
-from validation.files.saving import staged
+from validation.files.results import Files, check_folder, put, updating, write_result
+from validation.files.transaction import Transaction
 from validation.progress import Progress, unreported
 from validation.report.arguments import require_result
 from validation.report.campaign.document import campaign_files
-from validation.report.case_study import TITLES, Cards, card_folder, check_cases, index_files
+from validation.report.case_study import (
+    CASE_STUDY,
+    TITLES,
+    Cards,
+    card_folder,
+    check_cases,
+    index_files,
+    saved_sizes,
+)
 from validation.report.scorecard.document import report_files
-from validation.scorecard.result import Scorecard
+from validation.scorecard.folder import SCORECARD
+from validation.scorecard.result import Scorecard, put_scorecard, saved_scorecard
 
-Files = Mapping[str, bytes]
+Reports = Mapping[str, tuple[Scorecard, Files]]  # scorecards and their files, by subfolder
 _Result = TypeVar("_Result", Scorecard, Campaign)
-_METRIC_FIGURE = re.compile(r"(metric-\d{2,}(-[A-Za-z0-9-]+)?|correlation)\.(png|svg)")
 
 
 def write_report(
@@ -32,9 +40,17 @@ def write_report(
     options: ReportOptions | None = None,
     progress: Progress = unreported,
 ) -> Path:
-    """Write report.html, report.pdf, scorecard.csv and the figures; return the path of the first."""
-    with _staged_report(card, Path(folder), report_files(_with_options(card, options), progress)):
-        return Path(folder, "report.html")
+    """Write report.html, report.pdf, scorecard.csv and the figures; return the path of the first.
+
+    If the folder holds another scorecard, this one is saved in its place, so that the folder agrees with
+    itself.
+    """
+    folder, card = Path(folder), with_options(card, options)
+    check_folder(folder, SCORECARD)
+    files = report_files(card, progress)
+    with updating(folder) as changes:
+        put_scorecard(changes, folder, card, files)
+    return folder / "report.html"
 
 
 def write_results(
@@ -45,20 +61,18 @@ def write_results(
 ) -> Path:
     """Save a scorecard or a campaign together with its report, as the commands do. Return the HTML file.
 
-    Neither is then left beside an older copy of the other, even if the disk fills up.
+    The folder's earlier result is replaced whole or not at all, and no other file is touched.
     """
     folder = Path(folder)
     if isinstance(result, Scorecard):
-        card = _with_options(result, options)
-        with _staged_report(card, folder, report_files(card, progress)):
-            card.save(folder)
+        card = with_options(result, options)
+        check_folder(folder, SCORECARD)
+        files = report_files(card, progress) | saved_scorecard(card)
+        with updating(folder) as changes:
+            put_scorecard(changes, folder, card, files)
         return folder / "report.html"
-    campaign = _with_options(result, options)
-    files = campaign_files(campaign)
-    with staged(folder, files):
-        campaign.save(folder)
-    for name in {"campaign.png", "campaign.svg"} - set(files):  # an earlier campaign's would now mislead
-        (folder / name).unlink(missing_ok=True)
+    campaign = with_options(result, options)
+    write_result(folder, CAMPAIGN, campaign_files(campaign) | saved_campaign(campaign))
     return folder / "campaign.html"
 
 
@@ -88,43 +102,48 @@ def write_case_study(
         }
         for case in TITLES
     }
-    with staged_case_study(cards, Path(folder), options, mapper) as places:
-        for place, card in places.items():
-            card.save(Path(folder, place))
-    return Path(folder, "index.html")
+    folder = Path(folder)
+    check_case_study(folder, cards["matched"])
+    index, reports = drawn_case_study(cards, options, mapper)
+    with updating(folder) as changes:
+        saved = {
+            place: (card, {**files, **saved_scorecard(card)}) for place, (card, files) in reports.items()
+        }
+        put_case_study(changes, folder, index, saved)
+    return folder / "index.html"
 
 
-@contextmanager
-def staged_case_study(
-    cards: Cards, folder: Path, options: ReportOptions | None, mapper: Callable[..., Iterable[Files]]
-) -> Iterator[dict[str, Scorecard]]:
-    """Put the index and every report in place if the block ends well. It is given the cards by subfolder."""
-    cards = {case: {n: _with_options(card, options) for n, card in cards[case].items()} for case in cards}
+def check_case_study(folder: Path, sizes: Iterable[int]) -> None:
+    """Stop before any work if a case study with these numbers of runs could not be written there."""
+    check_folder(folder, CASE_STUDY)
+    for case, runs in product(TITLES, sizes):
+        check_folder(folder / card_folder(case, runs), SCORECARD)
+
+
+def drawn_case_study(
+    cards: Cards, options: ReportOptions | None, mapper: Callable[..., Iterable[Files]]
+) -> tuple[Files, Reports]:
+    """The files of the index, and of each report."""
+    cards = {case: {n: with_options(card, options) for n, card in cards[case].items()} for case in cards}
     places = {card_folder(case, runs): card for case in cards for runs, card in cards[case].items()}
     drawings = [partial(index_files, cards), *(partial(report_files, card) for card in places.values())]
     index, *reports = mapper(call, drawings)
-    with ExitStack() as stack:
-        stack.enter_context(staged(folder, index))
-        for (place, card), files in zip(places.items(), reports, strict=True):
-            stack.enter_context(_staged_report(card, folder / place, files))
-        yield places
+    return index, dict(zip(places, zip(places.values(), reports, strict=True), strict=True))
 
 
-def _with_options(result: _Result, options: ReportOptions | None) -> _Result:
+def put_case_study(changes: Transaction, folder: Path, index: Files, reports: Reports) -> None:
+    """Have these replace the folder's case study, which may have had other numbers of runs."""
+    for case, runs in product(TITLES, saved_sizes(folder)):
+        if card_folder(case, runs) not in reports:
+            put(changes, folder / card_folder(case, runs), SCORECARD, {})
+    for place, (card, files) in reports.items():
+        put_scorecard(changes, folder / place, card, files)
+    put(changes, folder, CASE_STUDY, index)
+
+
+def with_options(result: _Result, options: ReportOptions | None) -> _Result:
     """The result with these options recorded over any that it had."""
     require_result(result)
     if not isinstance(options, ReportOptions | None):
         raise InputError(f"the options must be ReportOptions, not a {type(options).__name__}")
     return replace(result, provenance=options.recorded_in(result.provenance)) if options else result
-
-
-@contextmanager
-def _staged_report(card: Scorecard, folder: Path, files: Files) -> Iterator[None]:
-    """Put a report in place if the block ends well, and clear away the figures of metrics that it lacks."""
-    with staged(folder, files):
-        yield
-    if card.sketches:  # without curves the old figures cannot be drawn again, so they stay
-        written = {name.lower() for name in files}
-        for path in folder.glob("figures/*"):
-            if _METRIC_FIGURE.fullmatch(path.name) and f"figures/{path.name}".lower() not in written:
-                path.unlink(missing_ok=True)

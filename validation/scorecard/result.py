@@ -1,8 +1,9 @@
 """The result of scoring, and its form in scorecard.json. Every table, picture and report is a view of it."""
 
+import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from itertools import product
 from os import PathLike
@@ -14,16 +15,18 @@ import numpy as np
 from validation.arrays import Floats
 from validation.errors import InputError
 from validation.files.json_file import json_value
-from validation.files.saving import staged
+from validation.files.results import Files, Holding, put, updating
 from validation.files.text import read_text
+from validation.files.transaction import Transaction
 from validation.scorecard import curves_file
+from validation.scorecard.folder import SCORECARD
 from validation.scorecard.parts import RESULTS, CurveSummary, Finding, MeanRank, MetricScore
 from validation.series.channels import Sensor
 from validation.significance import Verdict, alpha_key, checked_alphas
 from validation.verdict.approximate import Approximate
 
 FORMAT_VERSION = 2  # for several observed runs; a card of one is still written as version 1
-RESULTS_FILE = "scorecard.json"
+RESULTS_FILE = SCORECARD.record
 _ADDED_KEYS: dict[str, Any] = {  # which the first release did not write
     "runs_by_imputation": 0,
     "n_observed": 1,
@@ -105,11 +108,13 @@ class Scorecard:
         return dict(json_value(content))
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write scorecard.json and curves.h5 into `folder`, and return the path of the former."""
-        text = json.dumps(self.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
-        curves = {curves_file.NAME: curves_file.content(self._curves())} if self.sketches else {}
-        with staged(Path(folder), {RESULTS_FILE: text.encode(), **curves}):
-            return Path(folder, RESULTS_FILE)
+        """Write scorecard.json and curves.h5 into `folder`, and return the path of the former.
+
+        The report of any other scorecard that was there is removed.
+        """
+        with updating(Path(folder)) as changes:
+            put_scorecard(changes, Path(folder), self, saved_scorecard(self))
+        return Path(folder, RESULTS_FILE)
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Scorecard":
@@ -135,6 +140,36 @@ class Scorecard:
 
     def _curves(self) -> dict[str, Floats]:
         return curves_file.datasets(self.time, [self.sketches[name] for name in self.metrics])
+
+
+def saved_scorecard(card: Scorecard) -> dict[str, bytes]:
+    """The contents of scorecard.json and curves.h5, by name."""
+    text = json.dumps(card.to_dict(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    curves = {curves_file.NAME: curves_file.content(card._curves())} if card.sketches else {}
+    return {RESULTS_FILE: text.encode(), **curves}
+
+
+def put_scorecard(changes: Transaction, folder: Path, card: Scorecard, files: Files) -> None:
+    """Add files of `card` to a folder. Those of another scorecard go, and a saved one is replaced by it."""
+    same = holds_scorecard(folder, card)
+    if not same and RESULTS_FILE not in files and (folder / RESULTS_FILE).exists():
+        files = {**files, **saved_scorecard(card)}
+    whole = bool(card.sketches) and {RESULTS_FILE, "report.html"} <= files.keys()
+    put(changes, folder, SCORECARD, files, joining=same and not whole, subject=_subject(card))
+
+
+def holds_scorecard(folder: Path, card: Scorecard) -> bool:
+    """Whether the folder's scorecard, or else its report, is of this very result."""
+    try:
+        return _subject(Scorecard.load(folder / RESULTS_FILE)) == _subject(card)
+    except InputError:
+        return Holding.of(folder, SCORECARD).subject == _subject(card)
+
+
+def _subject(card: Scorecard) -> str:
+    """A hash of the findings. The words on the cover may differ, and the curves may have been lost."""
+    findings = replace(card, provenance={}, sketches={}).to_dict()
+    return hashlib.sha256(json.dumps(findings, sort_keys=True).encode()).hexdigest()
 
 
 def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Scorecard:

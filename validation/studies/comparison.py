@@ -10,11 +10,11 @@ import numpy as np
 from scipy import stats
 
 from validation.arrays import Flags, Floats
+from validation.documents.csv_file import as_csv
 from validation.documents.document import Table
 from validation.documents.figures import Picture
 from validation.documents.terminal import table_text, wrapped
-from validation.documents.writing import as_csv
-from validation.files.saving import staged
+from validation.files.results import Kind, write_result
 
 TAILS = np.array([0.025, 0.975])
 
@@ -112,6 +112,12 @@ def _row(comparison: Comparison) -> list[str]:
     ]
 
 
+def study_kind(name: str) -> Kind:
+    """The files of one paper's study. Several papers share a folder."""
+    marks = {f"{name}.csv": b"source,quantity,published,ours,", f"{name}.txt": b"figures differ from ours"}
+    return Kind(f"{name}-study", marks, (f"{name}-*",))
+
+
 def write_study(study: Study, folder: Path, name: str) -> None:
     """Write `name`.csv, the text as `name`.txt, and each figure as PNG and SVG."""
     header = ("source", "quantity", "published", "ours", "low", "high", "differs")
@@ -121,5 +127,4 @@ def write_study(study: Study, folder: Path, name: str) -> None:
     }
     for stem, picture in study.figures.items():
         files |= picture.files(f"{name}-{stem}")
-    with staged(folder, files):
-        pass
+    write_result(folder, study_kind(name), files)

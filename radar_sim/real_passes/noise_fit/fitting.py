@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, Literal
@@ -51,10 +51,11 @@ class NoiseFit:
     text: str
     warnings: tuple[str, ...]
     set_aside: tuple[str, ...]  # the names of the passes that were too wild to be noise
+    _sources: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the scenario file. An existing one is replaced only with `force`."""
-        refuse_existing(Path(path), force=force)
+        refuse_existing(Path(path), force=force, inputs=self._sources)
         with replacing(Path(path)) as partial:
             partial.write_text(self.text, encoding="utf-8")
 
@@ -78,7 +79,8 @@ def fit_noise(
         raise InputError(f"there is no noise model {model!r}; choose {', '.join(_ORDERS)}")
     place = checked_site(site)
     facing = None if boresight is None else checked_boresight(boresight)
-    orbits, warnings = _with_orbits(_records(passes), place, facing)
+    records = _records(passes)
+    orbits, warnings = _with_orbits(records, place, facing)
     digests = [record.digest for record, _ in orbits]
     names = [Path(record.source).name for record, _ in orbits]
     orbits, wild = _without_wild(orbits)
@@ -115,7 +117,11 @@ def fit_noise(
     except BadKeyError as error:
         raise InputError(f"the passes give noise that no radar has ({error})") from None
     return NoiseFit(
-        scenario, scenario_text(table, names, warnings), tuple(warnings), tuple(name for name, _ in wild)
+        scenario,
+        scenario_text(table, names, warnings),
+        tuple(warnings),
+        tuple(name for name, _ in wild),
+        tuple(record.source for record in records),
     )
 
 

@@ -11,13 +11,21 @@ from radar_sim.jobs.pieces import Scheduler, map_pieces
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.real_passes.recorded.reading import pass_files, read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.replay.one_pass import CARD, refuse_finished, score_folder
+from radar_sim.real_passes.replay.folder import (
+    begin,
+    check_replay,
+    earlier_passes,
+    finish,
+    strangers_warnings,
+)
+from radar_sim.real_passes.replay.one_pass import score_pass
 from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
-from radar_sim.real_passes.replay.track_files import JOB_KEY, JobOptions, PassJob, write_track_files
+from radar_sim.real_passes.replay.track_files import JobOptions, PassJob, workplace, write_track_files
 from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
 from radar_sim.trackers.protocol import Tracker
 from validation import Campaign, InputError, ReportOptions, Scorecard, campaign
+from validation.campaigns.result import CAMPAIGN
 from validation.progress import Progress, unreported
 from validation.wording import listing
 
@@ -51,7 +59,7 @@ def replay_passes(
 
     A pass that cannot be used is named in `failures` and in the campaign's warnings; the others go ahead.
     The same call after an interruption goes on from the finished runs. Finished results are replaced only
-    with `force`.
+    with `force`, all at once at the end; those of passes that are no longer given are then removed.
     """
     setup = set_up(
         site=site,
@@ -62,8 +70,9 @@ def replay_passes(
         runs=runs,
         seed=seed,
     )
-    files = pass_files(map(Path, [passes] if isinstance(passes, str | os.PathLike) else passes))
-    return replay_all(Path(out), files, setup, JobOptions(workers, scheduler, force), progress)
+    given = list(map(Path, [passes] if isinstance(passes, str | os.PathLike) else passes))
+    options = JobOptions(workers, scheduler, force, inputs=given)
+    return replay_all(Path(out), pass_files(given), setup, options, progress)
 
 
 def replay_all(
@@ -81,18 +90,22 @@ def replay_all(
             number * len(files) + done * len(files) // max(total, 1), 3 * len(files)
         )
 
-    refuse_finished(out, "campaign.json", force=options.force)
+    names = _folder_names(files)
+    check_replay(
+        out, CAMPAIGN, [out / name for name in names], [*files, *options.inputs], force=options.force
+    )
     jobs, failures = {}, {}
-    for done, (name, file) in enumerate(zip(_folder_names(files), files, strict=True), start=1):
+    for done, (name, file) in enumerate(zip(names, files, strict=True), start=1):
         try:
-            job = PassJob(prepare_rerun(read(file), setup), out / name)
+            job = PassJob(prepare_rerun(read(file), setup), out, name)
             _ = job.observed  # a tracker that cannot take this pass says so here
             jobs[name] = job
         except InputError as error:
             failures[name] = str(error)
         stage(0)(done, len(files))
-    unfinished = write_track_files(list(jobs.values()), options, stage(1))
-    failures |= {folder.name: cause for folder, cause in unfinished.items()}
+    if jobs:
+        begin(out, list(jobs.values()), force=options.force)
+    failures |= write_track_files(list(jobs.values()), options, stage(1))
     jobs = {name: job for name, job in jobs.items() if name not in failures}
     if not jobs:
         raise InputError(
@@ -100,22 +113,33 @@ def replay_all(
         )
 
     # The reports are drawn on this machine, where the files are.
-    to_score = [job.folder for job in jobs.values() if not _is_scored(job, options.report)]
-    scorer = partial(score_folder, options=options.report, command=options.command)
+    to_score = [(job.folder, job.work) for job in jobs.values() if not _is_scored(job, options.report)]
+    scorer = partial(score_pass, options=options.report, command=options.command)
     for _card in map_pieces(scorer, to_score, workers=options.workers, progress=stage(2)):
         continue
-    cards = {name: Scorecard.load(job.folder / CARD) for name, job in jobs.items()}
+    cards = {name: Scorecard.load(job.work) for name, job in jobs.items()}
     result = campaign(cards, seed=setup.seed)
+    passes = [job.destination for job in jobs.values()]
+    existing = list(filter(Path.exists, passes))  # some file systems ignore case
+    stale = [folder for folder in earlier_passes(out) if not any(map(folder.samefile, existing))]
     left_out = [
         f"The verdict leaves out {name}, which could not be replayed: {why}."
         for name, why in failures.items()
     ]
     result = replace(
         result,
-        warnings=(*left_out, *_gathered_warnings(cards, jobs.values()), *result.warnings),
+        warnings=(
+            *left_out,
+            *strangers_warnings(out, [*passes, *stale]),
+            *_gathered_warnings(cards, jobs.values()),
+            *result.warnings,
+        ),
         provenance={**result.provenance, **({"command": options.command} if options.command else {})},
     )
-    validation.write_results(result, out, options.report)
+    validation.write_results(result, workplace(out), options.report)
+    finish(out, list(jobs.values()), stale, pooled=True)
+    if stale:
+        options.notice(f"Removed the earlier job's results for {listing(folder.name for folder in stale)}.")
     return ReplayedPasses(result, cards, failures)
 
 
@@ -124,7 +148,7 @@ def _folder_names(files: Sequence[Path]) -> list[str]:
     names: dict[str, str] = {}
     for file in files:
         name, copy = file.stem, 1
-        while name.casefold() in names or name.startswith("campaign."):
+        while name.casefold() in names or name.startswith(("campaign.", ".")):
             copy += 1
             name = f"{file.stem.replace('.', '-')}-{copy}"
         names[name.casefold()] = name
@@ -134,11 +158,10 @@ def _folder_names(files: Sequence[Path]) -> list[str]:
 def _is_scored(job: PassJob, options: ReportOptions | None) -> bool:
     """Whether an earlier attempt at this very job left its scorecard and report."""
     try:
-        provenance = Scorecard.load(job.folder / CARD).provenance
+        provenance = Scorecard.load(job.work).provenance
     except InputError:
         return False
-    same_report = options is None or options.recorded_in(provenance) == provenance
-    return same_report and provenance.get("observed", {}).get(JOB_KEY) == job.fingerprint
+    return options is None or options.recorded_in(provenance) == provenance
 
 
 def _gathered_warnings(cards: Mapping[str, Scorecard], jobs: Iterable[PassJob]) -> list[str]:

@@ -13,6 +13,7 @@ from radar_sim.jobs.pieces import map_pieces
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.real_passes.recorded.reading import read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.replay.folder import begin, check_replay, finish, strangers_warnings
 from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
 from radar_sim.real_passes.replay.track_files import (
     OBSERVED,
@@ -25,10 +26,8 @@ from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
 from radar_sim.trackers.protocol import Tracker
 from validation import InputError, ReportOptions, Scorecard, Series, Tracks, read_series, score, series_of
-from validation.files.saving import refuse_existing, refuse_file
 from validation.progress import Progress, unreported
-
-CARD = "scorecard.json"
+from validation.scorecard.folder import SCORECARD
 
 
 def replay(
@@ -86,24 +85,28 @@ def replay_into(
     folder: Path, record: RecordedPass, setup: Setup, options: JobOptions, progress: Progress = unreported
 ) -> Scorecard:
     """Write a pass's two track files, and the scorecard and report that they give."""
-    refuse_finished(folder, CARD, force=options.force)
-    if failures := write_track_files([PassJob(prepare_rerun(record, setup), folder)], options, progress):
-        raise InputError(failures[folder])
-    return score_folder(folder, options.report, options.command, progress)
+    check_replay(folder, SCORECARD, [folder], options.inputs, force=options.force)
+    job = PassJob(prepare_rerun(record, setup), folder)
+    begin(folder, [job], force=options.force)
+    if failures := write_track_files([job], options, progress):
+        raise InputError(failures[job.name])
+    card = score_pass((job.folder, job.work), options.report, options.command, progress)
+    finish(folder, [job])
+    for warning in strangers_warnings(folder, [folder]):
+        options.notice(f"Warning: {warning}")
+    return card
 
 
-def refuse_finished(folder: Path, last_file: str, *, force: bool) -> None:
-    """Stop unless `folder` can take new results. An unfinished job's files are looked at later."""
-    refuse_file(folder)
-    refuse_existing(folder / last_file, force=force)
-
-
-def score_folder(
-    folder: Path, options: ReportOptions | None, command: str | None, progress: Progress = unreported
+def score_pass(
+    folders: tuple[Path, Path],
+    options: ReportOptions | None,
+    command: str | None,
+    progress: Progress = unreported,
 ) -> Scorecard:
-    """Score the two files as `radar-validate score` would, and write the results beside them."""
-    card = score(read_series(folder / SIMULATED), read_series(folder / OBSERVED, role="observed"))
+    """Score the first folder's track files as `radar-validate score` would, and write into the second."""
+    tracks, results = folders
+    card = score(read_series(tracks / SIMULATED), read_series(tracks / OBSERVED, role="observed"))
     if command:
         card = replace(card, provenance={**card.provenance, "command": command})
-    validation.write_results(card, folder, options, progress)  # looked up late, as it loads matplotlib
+    validation.write_results(card, results, options, progress)  # looked up late, as it loads matplotlib
     return card

@@ -11,12 +11,13 @@ from radar_sim.jobs.identity import fingerprint
 from radar_sim.jobs.pieces import Scheduler, map_pieces
 from radar_sim.real_passes.replay.rerun import Rerun
 from validation import InputError, ReportOptions, Tracks, write_tracks
-from validation.files.saving import refuse_existing, require_space, size_text
+from validation.files.saving import require_space, size_text
+from validation.files.transaction import UNFINISHED
 from validation.progress import Progress
 from validation.tracks.file.reader import TrackFile
 from validation.tracks.file.writer import Layout, TrackWriter, writing_tracks
 
-SIMULATED, OBSERVED = "simulated.h5", "observed.h5"
+TRACK_FILES = SIMULATED, OBSERVED = "simulated.h5", "observed.h5"
 JOB_KEY = "replay_sha256"
 
 _Piece = tuple[int, range]  # which pass, and which of its runs
@@ -32,14 +33,49 @@ class JobOptions:
     report: ReportOptions | None = None
     command: str | None = None
     notice: Callable[[str], None] = lambda text: None
+    inputs: Sequence[Path] = ()  # the files, folders and patterns of passes, as they were given
+
+
+def workplace(out: Path) -> Path:
+    """The hidden folder in which a job keeps what it has finished until all is."""
+    return out / f".replay{UNFINISHED}"
+
+
+def job_of(path: Path) -> str | None:
+    """The fingerprint of the replay that wrote a track file; None for any other file, or none."""
+    try:
+        return TrackFile.open(path).description.provenance.get(JOB_KEY)
+    except InputError:
+        return None
 
 
 @dataclass(frozen=True)
 class PassJob:
-    """One pass and the folder for its results."""
+    """One pass and the folder for its results, which is `out` or lies in it."""
 
     rerun: Rerun
-    folder: Path
+    out: Path
+    name: str = ""
+
+    @property
+    def destination(self) -> Path:
+        """Where its results end up."""
+        return self.out / self.name
+
+    @property
+    def work(self) -> Path:
+        """Where they are made."""
+        return workplace(self.out) / f"pass-{fingerprint((self.fingerprint, self.name))[:16]}"
+
+    @cached_property
+    def in_place(self) -> bool:
+        """Whether the destination has this very job's track files already."""
+        return all(job_of(self.destination / name) == self.fingerprint for name in TRACK_FILES)
+
+    @property
+    def folder(self) -> Path:
+        """Where its track files are until the job ends."""
+        return self.destination if self.in_place else self.work
 
     @cached_property
     def fingerprint(self) -> str:
@@ -58,18 +94,11 @@ class PassJob:
 
     def has_written(self, name: str) -> bool:
         """Whether this very job left the file of that name."""
-        try:
-            return TrackFile.open(self.folder / name).description.provenance.get(JOB_KEY) == self.fingerprint
-        except InputError:
-            return False
+        return job_of(self.folder / name) == self.fingerprint
 
 
-def write_track_files(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[Path, str]:
-    """Write the files that are not there yet. Return, by folder, why the tracker failed on any pass."""
-    for job in jobs:
-        for name in (SIMULATED, OBSERVED):
-            if not job.has_written(name):
-                refuse_existing(job.folder / name, force=options.force)
+def write_track_files(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[str, str]:
+    """Write the files that are not there yet. Return, by name, why the tracker failed on any pass."""
     pending = [job for job in jobs if not job.has_written(SIMULATED)]
     if len(pending) < len(jobs):
         options.notice(
@@ -83,19 +112,21 @@ def write_track_files(jobs: Sequence[PassJob], options: JobOptions, progress: Pr
         options.notice(f"The simulated runs will take {size_text(size)}.")
         failures = _simulate(pending, options, progress)
     for job in jobs:
-        if job.folder not in failures and not job.has_written(OBSERVED):
+        if job.name not in failures and not job.has_written(OBSERVED):
             _write_observed(job)
     return failures
 
 
-def _simulate(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[Path, str]:
+def _simulate(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) -> dict[str, str]:
     """One stream of pieces serves all the passes, so that the workers start once and stay busy."""
     failures = {}
     with ExitStack() as open_file:
         # Passes are written in order, so only the first can have been cut short.
         writer = _opened(jobs[0], open_file)
         if writer.runs_done:
-            options.notice(f"Resuming: {writer.runs_done:,} runs of {jobs[0].folder} were finished earlier.")
+            options.notice(
+                f"Resuming: {writer.runs_done:,} runs of {jobs[0].destination} were finished earlier."
+            )
         runs = [job.rerun.pieces(0 if index else writer.runs_done) for index, job in enumerate(jobs)]
         results = map_pieces(
             partial(_run, [job.rerun for job in jobs]),
@@ -112,7 +143,7 @@ def _simulate(jobs: Sequence[PassJob], options: JobOptions, progress: Progress) 
                     with open_file:
                         _fill(_opened(job, open_file) if index else writer, pieces, own)
                 except _TrackerFailedError as error:
-                    failures[job.folder] = str(error)
+                    failures[job.name] = str(error)
                     for _ in own:
                         continue  # the rest of this pass's pieces
     return failures

@@ -10,9 +10,14 @@ from radar_sim.studies.comparison.result import ComparisonData
 from radar_sim.studies.comparison.views.text import terminal_text
 from validation import ReportOptions
 from validation.files.json_file import json_value
-from validation.files.saving import staged
+from validation.files.results import Kind, document_marks, json_mark, write_result
 
 FORMAT_VERSION = 1
+COMPARISON = Kind(
+    "comparison",
+    {"comparison.json": json_mark("baseline"), **document_marks("report", "Consistency")},
+    ("accuracy", "consistency", "differences"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,8 +33,10 @@ class Comparison(ComparisonData):
         from radar_sim.studies.comparison.views.report import report_files  # loads matplotlib
 
         text = json.dumps(self.to_dict(), allow_nan=False) + "\n"
-        with staged(Path(folder), {"comparison.json": text.encode(), **report_files(self, options)}):
-            return Path(folder, "comparison.json")
+        write_result(
+            Path(folder), COMPARISON, {COMPARISON.record: text.encode(), **report_files(self, options)}
+        )
+        return Path(folder, COMPARISON.record)
 
     def __str__(self) -> str:
         return terminal_text(self)

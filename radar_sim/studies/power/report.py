@@ -8,11 +8,22 @@ import numpy as np
 from radar_sim.studies.power.result import CAUGHT, PowerStudy, Rate, Value
 from validation import ReportOptions
 from validation.documents import figures
+from validation.documents.csv_file import as_csv
 from validation.documents.document import Bullets, Document, Headline, Illustration, Section, Table
 from validation.documents.provenance import provenance_section
 from validation.documents.terminal import table_text, wrapped
-from validation.documents.writing import as_csv, document_files
-from validation.files.saving import staged
+from validation.documents.writing import document_files
+from validation.files.results import Kind, document_marks, json_mark, write_result
+
+POWER = Kind(
+    "power-study",
+    {
+        "power.json": json_mark("smallest_caught"),
+        "power.csv": b"method,value,rate,low,high",
+        **document_marks("report", "Rates"),
+    },
+    ("power",),
+)
 
 NAMES = {
     "exact": "Verdict",
@@ -129,8 +140,8 @@ def write_power(study: PowerStudy, folder: Path, options: ReportOptions) -> Path
         **drawn.files("power"),
         **document_files(document, "report"),
     }
-    with staged(folder, files):
-        return folder / "report.html"
+    write_result(folder, POWER, files)
+    return folder / "report.html"
 
 
 def _with_errors(rates: list[Rate]) -> tuple[list[float], list[list[float]]]:

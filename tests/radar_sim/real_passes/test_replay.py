@@ -1,4 +1,5 @@
 import json
+import shutil
 import struct
 from dataclasses import replace
 from datetime import timedelta
@@ -296,6 +297,63 @@ def test_an_interrupted_job_goes_on_to_the_same_result(folder, tmp_path, monkeyp
     np.testing.assert_array_equal(files[0].innovation, files[1].innovation)
 
 
+QUICK = {"scenario": DISH, "runs": 3, "workers": 1}
+
+
+def visible(out):
+    return {path: path.read_bytes() for path in [*out.glob("[!.]*.*"), *out.glob("p?/*.*")]}
+
+
+def test_an_interrupted_job_leaves_every_earlier_pass_whole(folder, tmp_path, monkeypatch):
+    out, scored = tmp_path / "out", []
+    replay_passes(folder, out, **QUICK)
+    before = visible(out)
+
+    def interrupted_once(folders, **options):
+        scored.append(folders)
+        if len(scored) == 2:
+            raise KeyboardInterrupt
+        return one_pass.score_pass(folders, **options)
+
+    monkeypatch.setattr(many_passes, "score_pass", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        replay_passes(folder, out, force=True, **QUICK | {"runs": 4})
+    assert visible(out) == before
+    replay_passes(folder, out, force=True, **QUICK | {"runs": 4})
+    assert len(scored) == 3 + 1 and not (out / ".replay.resume").exists()
+    assert [json.loads(path.read_bytes())["n_runs"] for path in out.rglob("scorecard.json")] == [4, 4, 4]
+
+
+def test_a_pass_that_lost_files_gets_them_again(folder, tmp_path):
+    out = tmp_path / "out"
+    replay_passes(folder, out, **QUICK)
+    for name in ("campaign.json", "p0/curves.h5"):
+        (out / name).unlink()
+    replay_passes(folder, out, **QUICK)
+    assert (out / "p0/curves.h5").exists()
+
+
+def test_the_earlier_jobs_passes_are_removed_and_any_others_named(folder, tmp_path):
+    out = tmp_path / "out"
+    replay_passes(folder, out, **QUICK)
+    shutil.copytree(out / "p2", out / "kept")
+    (out / "p1/notes.txt").write_text("mine")
+    for name in ("p1.csv", "p2.csv"):
+        (folder / name).unlink()
+    replayed = replay_passes(folder, out, force=True, **QUICK)
+    assert [path.name for path in (out / "p1").iterdir()] == ["notes.txt"] and not (out / "p2").exists()
+    assert str(out / "kept") in replayed.campaign.warnings[0] and (out / "kept/simulated.h5").exists()
+
+
+def test_force_replaces_neither_the_passes_nor_anothers_track_file(folder, tmp_path):
+    with pytest.raises(InputError, match="among the inputs"):
+        replay_passes(folder, folder, force=True, **QUICK)
+    (tmp_path / "p1").mkdir()
+    (tmp_path / "p1/simulated.h5").write_text("mine")
+    with pytest.raises(InputError, match="not part of a replay"):
+        replay_passes(folder, tmp_path, force=True, **QUICK)
+
+
 def test_a_cluster_gives_the_local_result(folder, tmp_path):
     distributed = pytest.importorskip("distributed")
     choices = {"scenario": DISH, "runs": 30, "workers": 1}
@@ -314,4 +372,4 @@ def test_passes_with_one_name_get_a_folder_each(tmp_path):
 def test_a_file_is_not_taken_for_the_output_folder(tmp_path):
     (tmp_path / "out").write_text("")
     with pytest.raises(InputError, match="--out takes a folder"):
-        one_pass.refuse_finished(tmp_path / "out", one_pass.CARD, force=True)
+        replay_passes(tmp_path / "out", tmp_path / "out", SITE, force=True)

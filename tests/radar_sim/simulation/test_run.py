@@ -71,3 +71,10 @@ def test_a_disk_that_is_too_small_is_refused_before_any_run(tmp_path, monkeypatc
     with pytest.raises(InputError, match=r"needs 211\.0 MB"):
         simulate_to_file("matched", tmp_path / "runs.h5")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_force_does_not_replace_the_scenario(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(load_scenario("matched").to_toml(), encoding="utf-8")
+    with pytest.raises(InputError, match="is an input"):
+        simulate_to_file(path, path, 1, force=True)

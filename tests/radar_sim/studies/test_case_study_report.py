@@ -59,7 +59,7 @@ def test_a_study_is_redrawn_from_its_scorecards_alone(study, tmp_path):
     for path in study.glob("*/n10/scorecard.json"):
         (tmp_path / path.parent.relative_to(study)).mkdir(parents=True)
         shutil.copy(path, tmp_path / path.relative_to(study))
-    page, warnings = redraw(tmp_path, None, ReportOptions())
+    (page,), warnings = redraw(tmp_path, None, ReportOptions())
     text = page.read_text(encoding="utf-8")
     assert (page.name, len(warnings), text.count("is not drawn"), text.count("DRAFT")) == (
         "index.html",

@@ -13,14 +13,14 @@ from PIL import Image
 from pypdf import PdfReader
 
 from validation.documents import figures
+from validation.documents.csv_file import as_csv
 from validation.documents.document import Cell, Document, Illustration, Section, Table
-from validation.documents.html import as_html
+from validation.documents.html.page import as_html
 from validation.documents.options import ReportOptions
+from validation.documents.pdf.legibility import font_warnings
 from validation.documents.pdf.pages import as_pdf
 from validation.documents.terminal import table_text
-from validation.documents.writing import as_csv
 from validation.errors import InputError
-from validation.files.saving import staged
 
 AWKWARD = ["<b>x</b>", "$x^$", "=1+1", "_hidden", "a &amp; b", "{{ 7*7 }}", "Ünïcode σ"]
 
@@ -53,7 +53,7 @@ def test_labels_are_literal_whatever_the_users_settings():
             axes.legend()
         drawn = figures.render_figure(figure)
         assert matplotlib.rcParams.copy() == before
-    assert {*AWKWARD, "温度", "bell\\x07", "10", "1000"} <= set(svg_texts(drawn.svg))
+    assert {*AWKWARD, figures.literal("温度"), "bell\\x07", "10", "1000"} <= set(svg_texts(drawn.svg))
     assert Image.open(io.BytesIO(drawn.png)).size == (4 * figures.DPI, 3 * figures.DPI)
 
 
@@ -134,11 +134,23 @@ def test_csv_keeps_formulas_as_text_and_numbers_as_numbers(tmp_path):
     assert b'"x;=1"' in path.read_bytes()
 
 
-def test_interrupted_writing_leaves_the_earlier_files_and_no_others(tmp_path):
-    (tmp_path / "a.html").write_bytes(b"old")
-    with pytest.raises(KeyboardInterrupt), staged(tmp_path, {"a.html": b"new", "a.pdf": b"new"}):
-        raise KeyboardInterrupt
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.html": b"old"}
+def test_text_that_no_font_has_is_spelt_out_and_warned_of(tmp_path):
+    lacking = "\N{LINEAR B SYLLABLE B008 A}"
+    assert figures.literal(f"x{lacking}") == "x[U+10000]"
+    assert figures.literal(lacking * 9, 24) == "[U+10000]…[U+10000]"
+    document = Document("T", [], options=ReportOptions(marking=f"{lacking} שלום"))
+    assert pdf_pages(document)[0].count("[U+10000]") == 2
+    (tmp_path / "page.html").write_bytes(as_html(document))
+    spelt, backwards = font_warnings(tmp_path / "page.html")
+    assert lacking in spelt and "right-to-left" in backwards
+    (tmp_path / "page.html").write_bytes(as_html(Document("σ ≤ α", [])))
+    assert font_warnings(tmp_path / "page.html") == []
+
+
+def test_an_east_asian_marking_never_depends_on_the_viewers_fonts():
+    (page,) = PdfReader(io.BytesIO(as_pdf(Document("T", [], options=ReportOptions(marking="機密"))))).pages
+    assert re.search(r"機密|\[U\+6A5F\]\[U\+5BC6\]", page.extract_text())
+    assert all(font.get_object()["/Subtype"] != "/Type0" for font in page["/Resources"]["/Font"].values())
 
 
 def test_a_marking_too_long_for_the_margin_is_refused_not_cut():

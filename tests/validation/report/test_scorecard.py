@@ -19,7 +19,6 @@ from validation.report.scorecard.pictures.correlation import ordered_correlation
 from validation.report.scorecard.pictures.overview import draw_panel, panels_of, scorecard_picture
 from validation.report.scorecard.pictures.time_series import TimeAxis, draw_series
 from validation.report.terminal import summary
-from validation.scorecard.result import Scorecard
 from validation.tracks.table_1 import TABLE_1
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -187,16 +186,6 @@ def test_command_without_curves_draws_the_rest_and_says_so(saved, tmp_path, comm
     assert (tmp_path / "figures/metric-01-high.png").exists()
 
 
-def test_new_results_clear_our_old_figures_only(tmp_path):
-    (tmp_path / "figures").mkdir()
-    for name in ("metric-01-old.png", "correlation.svg", "mine.png"):
-        (tmp_path / "figures" / name).touch()
-    write_results(noise_card(["new"]), tmp_path)
-    left = {path.name for path in (tmp_path / "figures").iterdir()}
-    assert left == {"metric-01-new.png", "metric-01-new.svg", "mine.png"}
-    assert list(Scorecard.load(tmp_path).metrics) == ["new"]
-
-
 def test_a_folder_without_results_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"holds no scorecard\.json"):
         redraw(tmp_path, None, ReportOptions())
@@ -207,6 +196,6 @@ def test_a_folder_without_results_is_refused(tmp_path):
 def test_a_campaign_is_redrawn_too(tmp_path):
     values = np.random.default_rng(0).normal(size=(12, 40))
     validation.campaign(values[:, 1:], values[:, 0]).save(tmp_path)
-    page, warnings = redraw(tmp_path, None, ReportOptions(title="Twelve flights"))
+    (page,), warnings = redraw(tmp_path, None, ReportOptions(title="Twelve flights"))
     assert "<h1>Twelve flights</h1>" in page.read_text(encoding="utf-8")
     assert (page.name, warnings) == ("campaign.html", [])

@@ -127,7 +127,8 @@ def draw_margins(document: Document, canvas: Canvas, _: platypus.BaseDocTemplate
 
     if document.options.marking:
         marking = one_line(document.options.marking)
-        look = style(8.5 if len(marking) <= 80 else 6.5, BOLD, align="c")
+        looks = [style(size, BOLD, align="c") for size in (8.5, 6.5, 5, 4, 3, 2.5)]
+        look = next((one for one in looks if paragraph(marking, one).wrap(WIDTH, TOP)[1] <= 22), looks[-1])
         put(paragraph(marking, look), PAGE[1] - 30)
         put(paragraph(marking, look), 26)
     put(paragraph(one_line(document.shown_title, 60), style(7, REGULAR, SOFT)), 47)

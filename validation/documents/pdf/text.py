@@ -2,19 +2,17 @@
 
 import re
 from functools import cache
-from pathlib import Path
 from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_CENTER, TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.platypus import Paragraph
 
 from validation.documents.document import Tone
+from validation.documents.fonts import code_point, fallback_fonts, shipped_font
 from validation.wording import printable
 
 REGULAR, BOLD, FIXED = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
@@ -28,27 +26,25 @@ TONES: dict[Tone, tuple[str, str]] = {  # text, background
     "caution": ("#755400", "#fdf4d9"),
 }
 
-# PDF viewers supply these East Asian fonts themselves; each holds the characters of its encoding.
-VIEWER_FONTS = {"STSong-Light": "gbk", "HeiseiKakuGo-W5": "shift_jis", "HYGothic-Medium": "euc_kr"}
-
 
 @cache
 def characters_of(font: str) -> frozenset[int]:
-    """Register one of the fonts that matplotlib ships, and say which characters it has."""
-    loaded = TTFont(font, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))
+    """Register one of the fonts that matplotlib ships, or a fallback, and say which characters it has."""
+    try:
+        loaded = TTFont(font, fallback_fonts().get(font) or shipped_font(font))
+    except TTFError:
+        return frozenset()  # PostScript outlines, or a licence that forbids embedding
     pdfmetrics.registerFont(loaded)
-    return frozenset(code for code in loaded.face.charToGlyph if code <= 0xFFFF)
+    return frozenset(code for code, glyph in loaded.face.charToGlyph.items() if glyph and code <= 0xFFFF)
 
 
 @cache
 def substitute(character: str) -> str:
-    """Markup for a character that DejaVu lacks: in a viewer's font if one has it, else its code point."""
-    for font, encoding in VIEWER_FONTS.items():
-        if character.encode(encoding, "ignore"):
-            if font not in pdfmetrics.getRegisteredFontNames():
-                pdfmetrics.registerFont(UnicodeCIDFont(font))
+    """Markup for a character that DejaVu lacks. A font that is not embedded may leave it blank."""
+    for font in fallback_fonts():
+        if ord(character) in characters_of(font):
             return f'<font name="{font}">{character}</font>'
-    return f"[U+{ord(character):04X}]"
+    return code_point(character)
 
 
 def markup(text: str, font: str) -> str:

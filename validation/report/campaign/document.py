@@ -3,6 +3,7 @@
 from dataclasses import astuple, fields
 
 from validation.campaigns.result import Campaign, Event
+from validation.documents.csv_file import as_csv
 from validation.documents.document import (
     VERDICT_TONES,
     Bullets,
@@ -14,7 +15,7 @@ from validation.documents.document import (
 )
 from validation.documents.options import ReportOptions
 from validation.documents.provenance import provenance_section
-from validation.documents.writing import as_csv, document_files
+from validation.documents.writing import document_files
 from validation.report.campaign.picture import campaign_picture
 from validation.report.campaign.sentences import margin_sentences, reading_sentences
 from validation.report.campaign.tables import subject, tests_table

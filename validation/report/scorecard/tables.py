@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, is_dataclass
 from itertools import groupby
 
+from validation.documents.csv_file import as_csv
 from validation.documents.document import VERDICT_TONES, Cell, Table
-from validation.documents.writing import as_csv
 from validation.procedures.result import Result
 from validation.report.scorecard.entries import Entry, entries
 from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of

@@ -10,7 +10,8 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.errors import InputError
-from validation.files.saving import require_space, writing_errors
+from validation.files.saving import require_space
+from validation.files.transaction import writing_errors
 from validation.series.series import LazyMetrics
 
 

@@ -1,6 +1,5 @@
 """Writing a track file piece by piece, and taking it up again after an interruption."""
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from math import prod
@@ -12,7 +11,8 @@ import numpy as np
 from validation.errors import InputError
 from validation.files import hdf5
 from validation.files.limits import check_values
-from validation.files.saving import refuse_existing, replacing, require_space, writing_errors
+from validation.files.saving import refuse_existing, replacing, require_space
+from validation.files.transaction import claim, transaction, writing_errors
 from validation.tracks.file.description import Description
 from validation.tracks.file.layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
 from validation.tracks.tracks import Tracks
@@ -81,7 +81,8 @@ def writing_tracks(
         partial.open("ab"),
         partial.open("r+b") as file,
     ):
-        _claim(file, path)
+        if claim(file) is False:
+            raise _BusyError(f"{path}: another job is writing it; wait, or choose another name")
         if job and _job_of(partial) == job:
             require_space(path, layout.size_bytes - 512 * getattr(partial.stat(), "st_blocks", 0))
         else:
@@ -99,6 +100,7 @@ def writing_tracks(
         yield writer
         if writer.runs_done < layout.n_runs:
             raise ValueError(f"run {writer.runs_done} of {path} was never written")
+        refuse_existing(path, force=force)  # one may have appeared during a long job
 
 
 def write_tracks(
@@ -138,24 +140,12 @@ def _resumable(path: Path) -> Iterator[Path]:
             if _job_of(partial) is None:
                 partial.unlink(missing_ok=True)
             raise
-        partial.replace(path)
+        with transaction(path.parent, path) as changes:
+            changes.move(partial, path)
 
 
 class _BusyError(InputError):
     """The unfinished file belongs to another process."""
-
-
-def _claim(file: BinaryIO, path: Path) -> None:
-    """Keep a second job from writing into the same unfinished file."""
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise _BusyError(f"{path}: another job is writing it; wait, or choose another name") from None
-        except OSError:
-            return  # some network file systems have no locks
 
 
 def _job_of(partial: Path) -> str | None:

@@ -13,7 +13,7 @@ from validation.wording import printable
 def page_template() -> Template:
     """The page, with everything put into it escaped."""
     environment = Environment(
-        loader=PackageLoader("validation.documents"),
+        loader=PackageLoader("validation.documents.html"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
