@@ -27,7 +27,7 @@ _NEEDS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(TableOptions):
-    """Also where the times, runs and metrics are. docs/your-data.md explains each."""
+    """Also where the times, runs and metrics are. docs/reading.md explains each."""
 
     time_column: str | None = None  # or variable; "none" numbers the samples instead
     run_column: str | None = None

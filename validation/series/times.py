@@ -114,7 +114,7 @@ def times_in_texts(
     unclear = {name for name in set(names) if not zones.zone_named(name)}
     if len(named := sorted(unclear - {""})) and not given and len(set(names)) > 1:
         raise InputError(
-            f"{place(names.index(named[0]))}: the time zone {named[0].upper()!r} is not clear; "
+            f"{place(names.index(named[0]))}: its time zone, {named[0].upper()!r}, is not clear; "
             f"add --time-zone with {zones.HOW_TO_NAME}"
         )
     names = [given or "" if name in unclear else name for name in names]

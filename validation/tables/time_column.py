@@ -127,10 +127,14 @@ def times_in(table: Table, parts: Sequence[Column], zone: str | None = None) -> 
 
 
 def _holds_zones(column: Column) -> bool:
-    """A bare `zone` is as often a part of a building or a map."""
+    """A bare `zone` is as often a part of a building, and numbers called `Tz` a wave period or a torque."""
     if column.key == "zone":
         return not column.is_numeric and all(map(zones.zone_named, set(column.texts())))
-    return bool(_ZONE_NAME.fullmatch(column.key)) and not (column.is_dates and column.texts()[0][0].isdigit())
+    if not _ZONE_NAME.fullmatch(column.key):
+        return False
+    if column.is_numeric:
+        return column.label != "Tz" and len(set(column.texts())) <= 2
+    return not (column.is_dates and column.texts()[0][:1].isdigit())
 
 
 def _stamps(parts: Sequence[Column]) -> list[str]:

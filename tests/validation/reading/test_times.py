@@ -74,6 +74,11 @@ def test_a_letter_that_may_be_a_temperature_is_not_taken_for_the_time(read, head
     assert read("step,t,y\n1,0,1\n2,0.1,1\n3,0.7,1\n", "observed").time.tolist() == [0, 0.1, 0.7]
 
 
+def test_numbers_called_tz_are_a_metric_if_they_vary(read):
+    series = read("time,tz\n2021-01-01,5\n2021-01-02,6\n2021-01-03,7\n", "observed")
+    assert (list(series.metrics), instants(series)[0]) == (["tz"], "2021-01-01 00:00")
+
+
 def test_a_day_without_its_year_asks(read):
     with pytest.raises(InputError, match="'month', 'day' could be the time"):
         read("month,day,q\n6,30,1\n7,1,2\n", "observed")

@@ -32,7 +32,7 @@ def tidy_series(
     name, value = pair
     rows_of: dict[str, list[int]] = {}
     for row, label in enumerate(name.texts()):
-        rows_of.setdefault(label, []).append(row)
+        rows_of.setdefault(" ".join(label.split()), []).append(row)
     names = list(rows_of)
     chosen = naming.select(options.variables, names, table.origin.source) or dict.fromkeys(range(len(names)))
     rows = {new or names[index] or UNNAMED: np.array(rows_of[names[index]]) for index, new in chosen.items()}
