@@ -9,6 +9,7 @@ import signal
 import sys
 import tempfile
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
@@ -48,9 +49,9 @@ def note(text: str) -> None:
     _print(text, err=True)
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(texts: Iterable[str]) -> None:
     """Print each warning on standard error."""
-    for warning in warnings:
+    for warning in texts:
         note(f"Warning: {warning}")
 
 
@@ -106,6 +107,7 @@ def run(summary: str, package: str, commands: Sequence[str]) -> None:
         _failures.insert(0, Interrupted())
         raise Interrupted
 
+    warnings.showwarning = lambda message, *place, **more: warn([str(message)])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -90,7 +90,7 @@ class Target(Section):
     rcs_model: Annotated[RcsModel, AnyCase] = "log-normal"
     rcs_dbsm: float = Field(0.0, ge=-100, le=100)
     rcs_spread_db: float = Field(3.0, ge=0, le=30)
-    orbit_file: str | None = Field(None, min_length=1)
+    orbit_file: str | None = None  # with any constraint, pydantic refuses a name that is not UTF-8
     object: str | int | None = None
     frame: str | None = None
     elements: Elements | None = None

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from validation import console, flags
-from validation.cli.reading import Arrangement, read_options
+from validation.cli.reading import Arrangement, read_options, refuse_unused
 from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.significance import first_verdict
@@ -91,6 +91,12 @@ def command(
     observed_sheet: Annotated[
         str | None, flags.option("--observed-sheet", "NAME", "Replaces --sheet for the observation.")
     ] = None,
+    observed_header_row: Annotated[
+        int | None, flags.option("--observed-header-row", "N", "Replaces --header-row for the observation.")
+    ] = None,
+    observed_time_zone: Annotated[
+        str | None, flags.option("--observed-time-zone", "ZONE", "Replaces --time-zone for the observation.")
+    ] = None,
     time_tolerance: Annotated[
         float | None,
         typer.Option(
@@ -114,19 +120,16 @@ def command(
 ) -> None:
     """Score simulated runs against one observed run, or several of one scenario.
 
-    Reads track and series files, CSV, TSV, xlsx, npy, npz, MATLAB and HDF5 files.
+    Reads track and series files, CSV, TSV, xlsx, Parquet, npy, npz, MATLAB, netCDF and HDF5 files.
+    `inspect` shows how a file is read.
     """
     from dataclasses import replace
 
-    from validation.documents.pdf.legibility import font_warnings
     from validation.files.results import check_folder
     from validation.pairing.options import PairingOptions
     from validation.procedures.registry import chosen_procedures
-    from validation.reading.paths import read_series
-    from validation.report.results import write_results
-    from validation.report.terminal import summary
+    from validation.reading.paths import read_side
     from validation.scorecard.folder import SCORECARD
-    from validation.scoring.steps import score
     from validation.significance import DEFAULT_ALPHAS, checked_alphas
 
     # A slip in these should not wait for a large file to be read.
@@ -150,10 +153,20 @@ def command(
         time_column=observed_time_column or options.time_column,
         variables=flags.split_names(observed_variables) or options.variables,
         sheet=observed_sheet or options.sheet,
+        header_row=options.header_row if observed_header_row is None else observed_header_row,
+        time_zone=observed_time_zone or options.time_zone,
     )
-    observation = read_series(observed, observed_options, role="observed")
+    observation = read_side(observed, observed_options, "observed")
     with console.progress_bar("Reading the runs") as progress:
-        ensemble = read_series(simulated, options, other=observation, progress=progress)
+        ensemble = read_side(simulated, options, "simulated", observation, progress)
+    refuse_unused((options, ensemble), (observed_options, observation))
+
+    # These take longer to load than it takes to refuse a file.
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.report.results import write_results
+    from validation.report.terminal import summary
+    from validation.scoring.steps import score
+
     with console.progress_bar("Scoring") as progress:
         card = score(
             ensemble,

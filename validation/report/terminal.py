@@ -5,6 +5,7 @@ from validation.documents.terminal import table_text, wrapped
 from validation.report.arguments import require_result
 from validation.report.campaign.sentences import margin_sentences, reading_sentences
 from validation.report.campaign.tables import tests_table
+from validation.report.scorecard.reading import reading_lines
 from validation.report.scorecard.tables import metric_table, not_compared_lines, verdict_table
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict
@@ -18,14 +19,15 @@ def summary(result: Scorecard | Campaign) -> str:
 
 
 def _scorecard_text(card: Scorecard) -> str:
-    """The table of metrics, then what limits the result, and last the verdict, where the eye lands."""
+    """What was read, the metrics, what limits the result, and last the verdict, where the eye lands."""
     limits = [wrapped(line, "Not compared: ") for line in not_compared_lines(card)]
     limits += [wrapped(warning, "Warning: ") for warning in card.warnings]
     answer = [wrapped(card.statement, "Verdict: ")]
     answer += [wrapped(card.approximate.assumes, "Approximate p: ")] if card.approximate else []
     answer += [wrapped(sentence(finding.text), "Diagnosis: ") for finding in card.diagnosis]
+    read = [wrapped(line, f"{side}: ") for side, line in reading_lines(card).items()]
     tables = [table_text(metric_table(card, for_report=False)), table_text(verdict_table(card))]
-    return "\n\n".join(filter(None, [*tables, "\n".join(limits), "\n".join(answer)]))
+    return "\n\n".join(filter(None, ["\n".join(read), *tables, "\n".join(limits), "\n".join(answer)]))
 
 
 def _campaign_text(result: Campaign) -> str:

@@ -30,6 +30,11 @@ class RecordedPass:
         return bool(np.isnan(self.measurement[:, 1:]).all())
 
     @property
+    def why_no_angles(self) -> str:
+        """The reader's warnings as the end of an error, since they may say why angles were not used."""
+        return "".join(f". Warning: {text.rstrip('.')}" for text in self.warnings)
+
+    @property
     def digest(self) -> str:
         """A hash of the ranges to the centimetre. It outlasts a change of file name, layout or units."""
         centimetres = np.round(self.measurement[:, 0] * 100 + 0.123).astype("<i8")  # keeps clear of halves

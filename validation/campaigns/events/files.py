@@ -93,6 +93,7 @@ def scorecard_files(path: Path) -> list[Path]:
         for match in matches
         for file in (match.rglob(RESULTS_FILE) if match.is_dir() else [match])
         if file.suffix.lower() == ".json" and file.name != FILE_NAME
+        if not any(part.startswith(".") for part in file.relative_to(match).parts[:-1])  # work in progress
     ]
     return sorted(files, key=lambda file: naming.natural_order(str(file)))
 

@@ -1,6 +1,7 @@
 """HDF5 files of any layout, which netCDF-4 and MATLAB 7.3 files are too."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,7 @@ def hdf5_variables(path: Path, *, matlab: bool) -> dict[str, Variable]:
         is_netcdf = "_NCProperties" in file.attrs or any(
             mark in dataset.attrs for dataset in datasets.values() for mark in _NETCDF_MARKS
         )
+        scales = {dataset.id: leaf(name) for name, dataset in datasets.items()}  # asking each is quadratic
         for name, dataset in datasets.items():
             if is_netcdf:
                 hdf5.in_small_chunks(dataset)
@@ -49,7 +51,8 @@ def hdf5_variables(path: Path, *, matlab: bool) -> dict[str, Variable]:
                     f"{name}/{one}": _variable(dataset, path, name, one) for one in dataset.dtype.names
                 }
             elif not str(hdf5.attribute(dataset, "NAME")).startswith(_BARE_DIMENSION):
-                found[name] = _variable(dataset, path, name, None, matlab=matlab, is_netcdf=is_netcdf)
+                variable = _variable(dataset, path, name, None, matlab=matlab, is_netcdf=is_netcdf)
+                found[name] = replace(variable, dims=_dimensions(dataset, scales))
                 named = (hdf5.attribute(dataset, key) for key in netcdf_file.DESCRIBERS)
                 describing |= {word for text in named if text for word in str(text).split()}
     if is_netcdf and netcdf_file.is_installed():
@@ -71,17 +74,16 @@ def _variable(
         partial(_array, path, name, field, reverse=matlab, is_netcdf=is_netcdf),
         plain and "MATLAB_empty" not in dataset.attrs and dtype.kind in "fiub",
         str(unit) if unit and not field else None,
-        _dimensions(dataset),
-        hdf5.attribute(dataset, "calendar"),
+        calendar=hdf5.attribute(dataset, "calendar"),
     )
 
 
-def _dimensions(dataset: Any) -> tuple[str, ...]:
+def _dimensions(dataset: Any, scales: dict[Any, str]) -> tuple[str, ...]:
     if dataset.is_scale:
-        return (leaf(dataset.name),) if dataset.ndim == 1 else ()
+        return (scales[dataset.id],) if dataset.ndim == 1 else ()
     if "DIMENSION_LIST" not in dataset.attrs and "DIMENSION_LABELS" not in dataset.attrs:
         return ()
-    names = tuple(leaf(axis[0].name) if len(axis) else axis.label for axis in dataset.dims)
+    names = tuple(scales.get(axis[0].id, "") if len(axis) else axis.label for axis in dataset.dims)
     return names if all(names) else ()
 
 

@@ -26,6 +26,7 @@ from validation.report.scorecard.outcomes import approximate_line, decided, exac
 from validation.report.scorecard.pictures.correlation import correlation_picture
 from validation.report.scorecard.pictures.overview import scorecard_caption, scorecard_picture
 from validation.report.scorecard.pictures.time_series import series_pictures
+from validation.report.scorecard.reading import left_out_lines, reading_lines
 from validation.report.scorecard.tables import (
     metric_table,
     not_compared_lines,
@@ -35,6 +36,7 @@ from validation.report.scorecard.tables import (
 )
 from validation.scorecard.result import Scorecard
 from validation.scoring.statement import explanation, heading, statement
+from validation.series.accounts import READING_KEY
 from validation.significance import first_verdict, format_p
 from validation.wording import counted, listing, one_line, sentence
 
@@ -166,12 +168,18 @@ def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
         Section("Verdict at each α", [verdict_table(card)]),
         Section("Metrics and procedures", [metric_table(card, for_report=True)]),
     ]
+    if lines := reading_lines(card):
+        blocks: list[Block] = [f"{side}: {line}" for side, line in lines.items()]
+        if left_out := left_out_lines(card):
+            blocks += ["These parts of the files were left out:", Bullets(left_out)]
+        sections.insert(0, Section("What was read", blocks))
     if card.not_compared:
         sections.append(Section("Metrics not compared", [Bullets(not_compared_lines(card))]))
     if lincoln_of(card):
         sections.append(Section("TR-1134 thresholds", [threshold_table(card)]))
     sections += [series_section(card, pictures), *correlation_section(pictures)]
-    sections += [method_section(methods_of(card), card.n_observed), provenance_section(card.provenance)]
+    provenance = {key: value for key, value in card.provenance.items() if key != READING_KEY}
+    sections += [method_section(methods_of(card), card.n_observed), provenance_section(provenance)]
     return Document(
         title="Validation scorecard",
         subtitle=subtitle(card),

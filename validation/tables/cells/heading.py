@@ -204,4 +204,6 @@ def _is_units(row: list[str], header: list[str]) -> bool:
         return True
     if not any(known) or any(map(marks_that_fit, stated)):
         return False
-    return names_time(bare(header[0]), loosely=True) or (2 * sum(known) >= len(known) and "value" not in _kinds(header))
+    return names_time(bare(header[0]), loosely=True) or (
+        2 * sum(known) >= len(known) and "value" not in _kinds(header)
+    )
