@@ -9,7 +9,8 @@ from validation import InputError
 from validation.arrays import Floats
 from validation.series.units import SECONDS_IN
 from validation.tables.table import Column, Table, key_of
-from validation.tables.time_column import date_parts, time_columns, times_in
+from validation.tables.times.date_parts import date_parts
+from validation.tables.times.time_column import time_columns, times_in
 from validation.wording import quoted
 
 LENGTH_UNITS = {"km": 1e3, "m": 1.0, "nmi": 1852.0, "ft": 0.3048}

@@ -13,6 +13,7 @@ from validation.campaigns.result import Campaign, Event, Uniformity
 from validation.campaigns.statement import reading, seed_warnings, statement
 from validation.campaigns.uniformity import AS_PUBLISHED, TESTS, UniformityTest, outside
 from validation.errors import InputError
+from validation.series.units import same_unit
 from validation.significance import DEFAULT_ALPHAS, Verdict, alpha_key, checked_alphas
 from validation.versions import versions
 
@@ -47,6 +48,9 @@ def campaign(
         return pool(batches.of_scorecards(simulated, metric, names), alphas, seed)
     if metric is not None:
         raise InputError("metric chooses among the metrics of scorecards; leave it out when giving values")
+    units = [getattr(side, "attrs", {}).get("units") for side in (simulated, observed)]
+    if all(units) and not same_unit(*map(str, units)):
+        raise InputError(f"the runs are in {units[0]} but the observations in {units[1]}; convert one")
     return pool(batches.of_values(simulated, observed, names), alphas, seed)
 
 

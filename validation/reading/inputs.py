@@ -1,14 +1,15 @@
 """Whatever a caller hands to `score`, as a `Series`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from validation.errors import InputError
 from validation.reading.in_memory import as_runs, assemble
+from validation.reading.joining import join_runs
 from validation.reading.labelled import is_labelled, labelled_series
 from validation.reading.options import Role
 from validation.series.reading import LeftOut
@@ -36,6 +37,10 @@ def as_series(
         from validation.reading.paths import read_series  # loads h5py, which arrays do without
 
         return _checked(read_series(data, role=role), time, role)
+    if _is_labelled_runs(data):
+        parts = {str(n): as_series(run, time, role="observed") for n, run in enumerate(data)}
+        if all(part.time_unit != UNTIMED for part in parts.values()):
+            return join_runs({n: _unnamed(part) for n, part in parts.items()}, role, "the list")
     turn_columns = role == "observed" and samples != 1
     if not isinstance(data, Mapping):
         if is_labelled(data) and (hasattr(data, "dims") or hasattr(data, "iloc")):
@@ -46,7 +51,7 @@ def as_series(
     items = {str(name): values for name, values in data.items()}
     if "time" in items and len(items) > 1:
         time = items.pop("time")
-    if not (is_labelled(data) or any(map(is_labelled, data.values()))):
+    if not (is_labelled(data) or any(is_labelled(one) or _is_labelled_runs(one) for one in data.values())):
         return _of_arrays(items, time, role, turn_columns)
     others = []
     if hasattr(data, "data_vars"):
@@ -58,6 +63,22 @@ def as_series(
         items = {name: values for name, values in items.items() if name not in others}
     series = _merged({name: _single(values, time, role, name) for name, values in items.items()}, role)
     return noted(series, LeftOut.named("variable", others, "being single values or bounds"))
+
+
+def _is_labelled_runs(data: object) -> TypeGuard[Sequence[Any]]:
+    return (
+        isinstance(data, list | tuple)
+        and bool(data)
+        and all(is_labelled(run) and np.ndim(run) for run in data)
+    )
+
+
+def _unnamed(run: Series) -> Series:
+    """The name of a lone curve is as likely to be its run's as its metric's."""
+    if len(run.metrics) > 1:
+        return run
+    units = dict(zip([UNNAMED], run.units.values(), strict=False))
+    return replace(run, metrics={UNNAMED: next(iter(run.metrics.values()))}, units=units)
 
 
 def _of_arrays(arrays: Mapping[str, object], time: object, role: Role, turn_columns: bool) -> Series:

@@ -137,6 +137,7 @@ def _readings_joined(parts: Mapping[str, Series], runs_from: str) -> Reading:
         runs_from,
         " or ".join(dict.fromkeys(reading.time_from for reading in readings)),
         " or ".join(dict.fromkeys(reading.zone for reading in readings if reading.zone)),
+        next((reading.vague_zone for reading in readings if reading.vague_zone), ""),
         tuple(
             one._replace(
                 reason=f"{one.reason}, in {'every run' if len(labels) == len(parts) else listing(labels)}"

@@ -9,8 +9,8 @@ from validation.errors import InputError
 from validation.reading.in_memory import as_floats, assemble
 from validation.reading.options import ReadOptions, Role
 from validation.reading.table.arrangement import table_series
-from validation.reading.variables.dimensions import names_runs, runs_by_times, time_dimension
-from validation.reading.variables.timing import times_in
+from validation.reading.variables.dimensions import doubts, names_runs, runs_by_times, time_dimension
+from validation.reading.variables.timing import dated, times_in
 from validation.reading.variables.variable import held
 from validation.series.series import UNNAMED, Series
 from validation.series.times import times_of
@@ -48,25 +48,23 @@ def _from_array(array: Any, time: object, role: Role) -> Series:
         raise InputError(f"{place}: has the dimensions {tuple(dims)}; it needs one called time")
     along = found[0]
     variable = held(as_floats(array.to_numpy(), place), dims=tuple(dims))
-    values = runs_by_times(
-        variable, along, [], place, advice="pick one with .sel(), or call an axis of runs 'run'"
-    )[0].read()
-    clocks = [name for name, one in array.coords.items() if one.dims == (along,)]
-    dates = [name for name in clocks if array[name].dtype.kind == "M"]
-    clock = next(
-        (name for name in (*dates[:1] * (along not in dates), along, "time") if name in clocks), None
-    )
+    advice = "pick one with .sel(), or call an axis of runs 'run'"
+    laid, runs = runs_by_times(variable, along, [], place, advice)
+    coordinates = {
+        str(key): replace(held(one.to_numpy(), one.attrs.get("units")), calendar=one.attrs.get("calendar"))
+        for key, one in array.coords.items()
+    }
+    clocks = [key for key in coordinates if array[key].dims == (along,)]
+    dates = [key for key in clocks if array[key].dtype.kind == "M"]
+    liked = ("valid_time", *(dates[:1] if along not in dates else ()), along, "time")
     times = None if time is None else times_of(time, "time")
-    if clock is not None:
-        stated = {key: str(value) for key, value in array[clock].attrs.items()}
-        times = times_in(
-            clock,
-            replace(held(array[clock].to_numpy(), stated.get("units")), calendar=stated.get("calendar")),
-            place,
-            ReadOptions(),
-        )
-    unit = array.attrs.get("units")
-    return replace(assemble({name: values}, times, place), units={name: str(unit)} if unit else {})
+    if clock := next((key for key in liked if key in clocks), None):
+        times = dated(times_in(clock, coordinates[clock], place, ReadOptions()), coordinates, place)
+    series, unit = assemble({name: laid.read()}, times, place), array.attrs.get("units")
+    unnamed = [dim for dim in runs if not dim.startswith("dim_")]
+    return replace(
+        series, units={name: str(unit)} if unit else {}, warnings=(*doubts(unnamed, []), *series.warnings)
+    )
 
 
 def _from_frame(frame: Any, time: object, role: Role) -> Series:

@@ -21,7 +21,7 @@ _NEEDS = {
     "variables": "named columns or arrays, other than a track file",
     "run_axis": "a matrix, or a table without a run column whose runs lie that way",
     "where": "a table with that column, or arrays with that dimension",
-    "time_zone": "dates that name no zone of their own",
+    "time_zone": "dates that name no zone, unlike those of netCDF, which are UTC",
 }
 
 

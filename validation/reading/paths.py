@@ -19,6 +19,7 @@ from validation.reading.joining import join_runs
 from validation.reading.options import ALL_RUNS, ReadOptions, Role, unused
 from validation.reading.series_file import is_series_file, read_series_file
 from validation.reading.table.arrangement import table_series
+from validation.reading.table.of_arrays import as_table
 from validation.reading.variables.arrangement import variable_series
 from validation.series.reading import LeftOut
 from validation.series.series import Series, mapped, noted
@@ -72,10 +73,21 @@ def read_side(
     n_times = len(other.time) if other else None
     if len(paths) > 1 or path.is_dir() or (not path.exists() and glob.escape(str(path)) != str(path)):
         files = [file for one in paths for file in ([one] if one.is_file() else files_of(one))]
-        passed_over = {entry for one in paths if one.is_dir() for entry in one.iterdir()} - set(files)
+        not_runs = _not_runs(files) if role == "simulated" and not path.is_file() else []
+        files = [file for file in files if file not in not_runs]
+        passed_over = {entry for one in paths if one.is_dir() for entry in one.iterdir()} - {
+            *files,
+            *not_runs,
+        }
         names = sorted((entry.name for entry in passed_over), key=naming.natural_order)
         series = _read_many(files, options, role, other, progress)
-        series = noted(series, LeftOut.named("file", names, "not being named as data files are"))
+        series = noted(
+            series,
+            LeftOut.named("file", names, "not being named as data files are"),
+            LeftOut.named(
+                "file", (f.name for f in not_runs), "not being named like the runs", surprising=True
+            ),
+        )
         return _one_run(series, options.run, str(path))
     over = threading.Event()
     with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
@@ -85,6 +97,13 @@ def read_side(
             return replace(series, source={**series.source, "file": path.name, "sha256": digest.result()})
         finally:
             over.set()
+
+
+def _not_runs(files: list[Path]) -> list[Path]:
+    """Files called mean, observed and the like, which lie among the runs."""
+    keys = {file: naming.key_of(file.name.partition(".")[0]) for file in files}
+    found = [file for file, key in keys.items() if naming.names_summary(key) or naming.names_observation(key)]
+    return found if len(found) < len(files) else []
 
 
 def _read_file(
@@ -106,6 +125,9 @@ def _read_file(
         if tracks:
             return _read_tracks(path, options, progress or unreported)
     variables = read_variables(path) or {}
+    if table := as_table(variables, str(path), options):
+        series = table_series(table, options, role, n_times, one_run=progress is None)
+        return _one_run(series, options.run, str(path))
     series = variable_series(variables, str(path), options, role if progress else "observed", n_times)
     return _one_run(series, options.run, str(path))
 
@@ -193,6 +215,7 @@ def files_of(path: Path) -> list[Path]:
     """The data files in a folder or under a pattern, in natural order."""
     if path.is_dir():
         found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+        found = found or [file for file in path.iterdir() if not file.suffix]
         found = [file for file in found if not file.name.casefold().startswith(("readme", "licen", "notes"))]
     else:
         found = list(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207 - Path.glob takes no absolute pattern

@@ -38,7 +38,8 @@ class LeftOut(NamedTuple):
     def what(self, *, whole: bool = False) -> str:
         """'lines 3 to 7, 9', cut short unless `whole`."""
         several = len(self.items) > 1 or (" to " in self.items[0] and self.items[0][0].isdigit())
-        return f"{self.kind}{'s' * several} {', '.join(self.items) if whole else listing(self.items)}"
+        kind = ("indices" if self.kind == "index" else f"{self.kind}s") if several else self.kind
+        return f"{kind} {', '.join(self.items) if whole else listing(self.items)}"
 
 
 def warnings_of(left_out: Iterable[LeftOut]) -> tuple[str, ...]:
@@ -53,5 +54,6 @@ class Reading:
     runs_from: str = ""  # "column 'member'", "the columns", "the files"
     time_from: str = ""  # "column 'ts'"
     zone: str = ""  # of dates that came with one, or were given one
+    vague_zone: str = ""  # what marks the dates as local without saying where
     left_out: tuple[LeftOut, ...] = ()
     obeyed: frozenset[str] = frozenset()  # the fields of `ReadOptions` that had something to act on

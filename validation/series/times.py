@@ -39,6 +39,7 @@ class Times:
     source: str = ""  # "column 'ts'"
     zone: str = ""  # what the dates were in; empty if they were taken as UTC for want of a zone
     zone_was_given: bool = False
+    vague_zone: str = ""  # what marks the dates as local without saying where
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -56,7 +57,7 @@ class Times:
 
     def shown(self, index: int) -> str:
         """One of the times, for messages."""
-        return moment(self.values[index], self.unit, self.epoch)
+        return moment(self.values[index], self.unit, self.epoch) + " UTC" * bool(self.epoch)
 
     def series(self, time: Floats, metrics: Mapping[str, Floats]) -> Series:
         """A series on this clock."""
@@ -68,7 +69,7 @@ class Times:
             epoch=self.epoch,
             warnings=self.warnings,
             dated=self.epoch is not None,
-            reading=Reading(time_from=self.source, zone=self.zone, obeyed=obeyed),
+            reading=Reading(time_from=self.source, zone=self.zone, vague_zone=self.vague_zone, obeyed=obeyed),
         )
 
 
@@ -129,6 +130,7 @@ def times_in_texts(
     return replace(
         times_of(readings, place(0)),
         zone=" and ".join(dict.fromkeys(zones.label_of(name) for name in dict.fromkeys(names) if name)),
+        vague_zone="" if given else "".join(named).upper(),
         zone_was_given=bool(given and unclear),
         warnings=(warning,) if named and not given else (),
     )
@@ -203,6 +205,15 @@ def repeated(indices: Sequence[int], sample: Callable[[int], str], keep: str | N
     numbers = (int(sample(index).rpartition(" ")[2]) for index in indices)
     reason = f"as the {keep} of two values at one time is kept" if keep else "repeating times and values"
     return LeftOut.numbered(sample(0).rpartition(" ")[0], numbers, reason, surprising=True)
+
+
+def like_a_clock(values: Floats) -> bool:
+    """Whether doubtful numbers may be times: they keep one direction, recur, or are evenly spaced."""
+    steps, spacing = np.diff(values), np.diff(np.unique(values))
+    if not spacing.size or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9:
+        return True
+    in_every_run = np.unique(values, return_counts=True)[1].min() > 1
+    return bool(in_every_run or np.allclose(spacing, spacing[0], rtol=1e-3))
 
 
 def sampling_step(time: Floats) -> float:

@@ -106,8 +106,8 @@ def _powers(unit: str) -> dict[str, int]:
             if alias := _ALIAS_OF.get(base.lower()):
                 parts = _powers(alias)
             else:
-                # Letter case is forgiven except on a leading m or p, where it can be a factor of a billion.
-                parts = {base if base[:1] in "mMpP" and len(base) > 1 else base.lower(): 1}
+                # Letter case is forgiven except on a leading m, n or p, where it can make another unit.
+                parts = {base if base[:1] in "mMnNpP" and len(base) > 1 else base.lower(): 1}
             powers.update({name: own * power * (-1 if index else 1) for name, own in parts.items()})
     return {name: power for name, power in powers.items() if power and name not in ("1", "sin")}
 
@@ -115,6 +115,7 @@ def _powers(unit: str) -> dict[str, int]:
 def split_brackets(header: str) -> tuple[str, str | None]:
     """`pe (m)`, `pe [m]`, `pe {m}`, `pe, m` and `pe / m` as ("pe", "m"); any other as (header, None)."""
     header = " ".join(header.translate(TO_ASCII).split())
+    header = re.sub(r" \(LGR S/N:.*\)$", "", header)  # the serial numbers that HOBO loggers add
     if found := _BRACKETED.fullmatch(header):
         unit = (found[2] or found[3] or found[4] or "").strip()
         # "NEES (1)" is dimensionless, but "x(1)" and "Run (1)" are numbered.

@@ -12,13 +12,14 @@ from validation.arrays import Floats, Integers
 from validation.errors import InputError
 from validation.series.calendar import dates
 from validation.series.missing_codes import without_codes
-from validation.series.times import DATE_COUNTS, Times, times_in_texts
+from validation.series.times import DATE_COUNTS, Times, moment, times_in_texts
 from validation.series.units import canonical, split_brackets, split_suffix
 from validation.tables.naming import key_of
 from validation.tables.numbers import is_missing, marks_shown, marks_that_fit, parse_number
 
 _CELLS_SAMPLED = 200
-_IN_DAYS = re.compile(r"(n_|lead_)?days?|m?jd")
+_UNIT_IN_NAME = re.compile(r"(?:.*_)?(days?|d|hours?|hrs?|h|minutes?|mins?|ms|us|ns)|(m?jd)")
+_MINUTES = re.compile(r"^\d+(?=:[^:]*$)")
 _SERIAL_DAYS = (10_000, 51_000)  # 1927 to 2039; beyond it are the modified Julian dates of this century
 
 
@@ -79,7 +80,7 @@ class Column:
         """Whether the column is meant to hold dates or clock times."""
         filled = self._sample
         if self.is_numeric and not (
-            re.search(r"date|ymd|yyyy", self.header.lower())
+            re.search(r"date|datum|ymd|yyyy|time", self.header.lower())
             and all(len(cell) in (8, 10, 12, 14) and dates.looks_like_time(cell) for cell in filled)
         ):
             return False
@@ -115,17 +116,24 @@ class Column:
         """
         if not self.holds_instants:
             unit = None if self.unit == "UTC" else self.unit
-            return Times(self.numbers(required=True), unit or ("d" if _IN_DAYS.fullmatch(self.key) else ""))
+            named = _UNIT_IN_NAME.fullmatch(self.key)
+            return Times(self.numbers(required=True), unit or (canonical(named[1] or "d") if named else ""))
         if self.is_dates or not self.is_numeric:
-            return times_in_texts(self.texts(), self.place, self.origin.date_order, stated, zone)
+            texts = self.texts()
+            if re.search(r"(?<![h:])(?<![a-z])mm?:ss", self.header.lower()):
+                texts = [
+                    _MINUTES.sub(lambda found: "{}:{:02}".format(*divmod(int(found[0]), 60)), text)
+                    for text in texts
+                ]
+            return times_in_texts(texts, self.place, self.origin.date_order, stated, zone)
         days, (unit, zero) = self.numbers(required=True), DATE_COUNTS["spreadsheet serial dates"]
         times = Times(days, unit, zero)
         if any(stated) or zone:
-            texts = [times.shown(row) for row in range(len(days))]
+            texts = [moment(day, unit, zero) for day in days]
             times = times_in_texts(texts, self.place, None, stated, zone)
         warning = (
             f"The column {self.header!r} holds numbers, which were read as a spreadsheet's serial dates: "
-            f"{days[0]:.10g} is {Times(days, unit, zero).shown(0)}."
+            f"{days[0]:.10g} is {moment(days[0], unit, zero)}."
         )
         return replace(times, warnings=(warning, *times.warnings))
 

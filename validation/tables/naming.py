@@ -21,13 +21,16 @@ _RUN = (
 )
 _RUN_LABEL = re.compile(rf"(sim(ulation)?|({_RUN}))(_?(id|no|nr|num|number|index|idx))?")
 _RUN_STEM = re.compile(rf"(?:^|_)({_RUN}|sim(ulation)?|column|arr)$")
+_RUN_FIRST = re.compile(rf"(?:{_RUN}|sim(?:ulation)?)_?(?P<number>\d+)_(?P<rest>.+)")
 _TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|gmt|epoch|tsec|secs?|seconds?")
 _NEARLY_TIME = re.compile(
-    r"(n_|lead_)?(day|hour|step)s?|year|yy|yyyy|month|lead|sample|m?jd|elapsed|ts|tstamp|"
+    r"(n_|lead_)?(day|hour|step)s?|year|yy|yyyy|month|lead(_.*)?|sample|m?jd|elapsed|ts|tstamp|"
     r"(?!.*time_zone)(.*_)?(date_?time|time|date|timestamp)(_.*)?"
 )
 _OBSERVATION = re.compile(r"obs|observed|observations?|measured|actual")
-_SUMMARY = re.compile(r"(ensemble_)?(mean|average|avg|median|min|max|std|sd|stdev|truth|index|unnamed_\d+)")
+_SUMMARY = re.compile(
+    r"(ens(emble)?_?)?(mean|average|avg|median|min|max|std|sd|stdev|spread)|truth|summary|index|unnamed_\d+"
+)
 
 
 def key_of(name: str) -> str:
@@ -60,12 +63,22 @@ def names_summary(key: str) -> bool:
     return bool(_SUMMARY.fullmatch(key))
 
 
+def numbered(key: str) -> tuple[str, str] | None:
+    """A name as a stem and what may be its run's number: `pe_run2` and `run2_pe` are ("pe_run", "2")."""
+    if key in RADAR_NAMES:
+        return None
+    if found := _RUN_FIRST.fullmatch(key):
+        return f"{found['rest']}_run", found["number"]
+    found = re.fullmatch(r"(.*?)_?(\d+)((?:_\D+)?)", key)
+    return (found[1] + found[3], found[2]) if found else None
+
+
 def families(keys: Sequence[str]) -> dict[str, list[int]]:
     """The positions of names that differ only by a number, by stem: run_1 and run_2 under "run"."""
     found = defaultdict(list)
-    for position, key in enumerate(keys):
-        if (numbered := re.fullmatch(r"(.*?)_?\d+", key)) and key not in RADAR_NAMES:
-            found[numbered[1]].append(position)
+    for position, parts in enumerate(map(numbered, keys)):
+        if parts:
+            found[parts[0]].append(position)
     return dict(found)
 
 
@@ -103,6 +116,10 @@ def equal_to(wanted: str, texts: Sequence[str], lacking: str) -> Flags:
         for text in distinct
         if text.casefold() == wanted.casefold() or (number is not None and parse_number(text, ".") == number)
     }
+    # Stations 1.1 and 1.10 are two, but 1 and 1.0 are one.
+    equal = {
+        text for text in equal if text.casefold().removesuffix(".0") == wanted.casefold().removesuffix(".0")
+    } or equal
     if not equal:
         raise InputError(f"{lacking} = {wanted}; it has {quoted(distinct)}")
     return np.array([text in equal for text in texts])

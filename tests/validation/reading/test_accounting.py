@@ -117,6 +117,30 @@ def test_the_runs_of_two_places_are_not_pooled(read):
     assert list(read("GMT,A,A,A,A\n,Q,Q,Z,Z\n0,1,2,3,4\n1,1,2,3,4\n").metrics) == ["A Q", "A Z"]
 
 
+def test_a_runs_number_may_stand_before_the_metrics_name(read):
+    assert metrics(read("t,run1_pe,run1_x2,run2_pe,run2_x2\n0,1,2,3,4\n")) == {
+        "pe": [[1], [3]],
+        "x2": [[2], [4]],
+    }
+
+
+def test_summaries_among_the_runs_are_not_runs(read, tmp_path):
+    assert read("t,r1i1p1,r2i1p1,ensmean,ens_std\n0,1,2,3,4\n").runs == ("r1i1p1", "r2i1p1")
+    (folder := tmp_path / "runs").mkdir()
+    for name in ("run_1", "run_2", "mean"):
+        (folder / f"{name}.csv").write_text("t,a\n0,1\n")
+    assert read_series(folder).runs == ("run_1.csv", "run_2.csv")
+
+
+def test_where_tells_apart_labels_that_are_one_number(read):
+    assert metrics(read("t,site,a\n0,1.1,5\n1,1.10,6\n", "observed", where=("site=1.10",))) == {"a": [[6]]}
+
+
+def test_a_first_line_that_may_be_pandas_header_is_warned_of(read):
+    assert "--header-row 1" in read("0\n1.5\n2.5\n", "observed").warnings[0]
+    assert metrics(read("0\n1.5\n2.5\n", "observed", header_row=1)) == {"value": [[1.5, 2.5]]}
+
+
 def test_brackets_that_tell_columns_apart_are_part_of_their_names(read):
     runs = read("run,t,pos (x),pos (y),e (m),e (deg)\n" + "".join(f"{r},0,{r},2,3,4\n" for r in range(3)))
     assert list(runs.metrics) == ["pos (x)", "pos (y)", "e (m)", "e (deg)"]

@@ -218,3 +218,17 @@ def test_labelled_observations_units_and_ambiguity():
         as_series(pd.DataFrame(RUNS))
     with pytest.raises(InputError, match="one called time"):
         as_series(xr.DataArray(RUNS))
+
+
+def test_a_list_of_labelled_runs_keeps_its_times_and_units():
+    assert_runs(as_series([WIDE[name] for name in WIDE]), "value")
+    assert as_series({"pe": list(ARRAY)}).units == {"pe": "m"}
+
+
+def test_arrays_that_are_the_columns_of_a_table(tmp_path):
+    np.save(tmp_path / "a.npy", np.column_stack([TIME, RUNS.T]))
+    assert_runs(read_series(tmp_path / "a.npy", ReadOptions(time_column="1")), "value")
+    save_npz(tmp_path / "b.npz", LONG.to_dict("list"))
+    save_npz(tmp_path / "c.npz", {"t": np.tile(TIME, (3, 1)), "pe": RUNS})
+    for name in ("b.npz", "c.npz"):
+        assert_runs(read_series(tmp_path / name))

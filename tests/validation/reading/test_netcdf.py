@@ -9,6 +9,8 @@ import pytest
 import xarray as xr
 
 from validation import InputError, ReadOptions, read_series
+from validation.campaigns.events.columns import EventOptions
+from validation.campaigns.events.files import read_batch
 from validation.reading.inputs import as_series
 
 RUNS = np.arange(12.0).reshape(3, 4) + 0.5
@@ -172,3 +174,55 @@ def test_stations_are_not_taken_for_runs_and_may_have_names(saved):
     with pytest.raises(InputError, match="--where station="):
         read_series(path)
     assert_runs(read_series(path, ReadOptions(where=("site=cd",))), runs=RUNS[1:2])
+
+
+def test_a_forecast_at_one_lead_or_from_one_date_is_read_at_its_valid_times(saved, either_way):
+    variables = {
+        "y": ("number step time", np.ones((3, 2, 4)), {"coordinates": "valid_time"}),
+        "step": ("step", [1, 2], {"units": "days"}),
+        "time": ("time", [0, 10, 20, 30], DAYS),
+    }
+    path = saved(**variables, valid_time=("step time", [[1, 11, 21, 31], [2, 12, 22, 32]], DAYS))
+    assert days(read_series(path, ReadOptions(where=("step=2",))))[:2] == ["2020-01-03", "2020-01-13"]
+    for one in (path, saved(name="b.nc", **variables)):
+        assert days(read_series(one, ReadOptions(where=("time=2020-01-11",)))) == ["2020-01-12", "2020-01-13"]
+
+
+def test_the_values_of_axes_name_the_runs_and_give_the_times(saved):
+    path = saved(
+        y=("member distance", RUNS, {}),
+        member=("member", [1, 2, 3], {}),
+        distance=("distance", [5, 6, 7, 8], {}),
+    )
+    series = read_series(path, ReadOptions(run="1"), role="observed")
+    assert_runs(series, runs=RUNS[:1])
+    assert series.time.tolist() == [5, 6, 7, 8]
+    assert (
+        "axis 'boat' was taken as a run"
+        in read_series(saved(name="b.nc", y=("boat time", RUNS, {}))).warnings[0]
+    )
+
+
+def test_a_file_of_one_station_must_be_of_the_one_asked_for(saved):
+    path = saved(y=("time", RUNS[0], {}), station=("", 2, {}))
+    with pytest.raises(InputError, match="nothing has station = 1"):
+        read_series(path, ReadOptions(where=("station=1",)), role="observed")
+
+
+@pytest.mark.filterwarnings("ignore:.*missing_value")
+def test_a_missing_value_of_another_type_is_still_missing(saved, either_way):
+    path = saved(y=("time", np.float32([1, -99.9]), {"missing_value": -99.9}))
+    assert_runs(read_series(path), runs=np.array([[1, np.nan]]))
+
+
+def test_a_campaign_matches_events_by_the_values_of_their_axis(saved):
+    runs = saved(y=("member station", RUNS[:, :3], {}), station=("station", [7, 8, 9], {}))
+    seen = saved(name="b.nc", y=("station", [99.0, 5, -1], {}), station=("station", [9, 8, 7], {}))
+    batch = read_batch([runs, seen], EventOptions())
+    assert (batch.names, batch.below.tolist()) == (("7", "8", "9"), [0, 1, 3])
+
+
+def test_decoded_dates_of_an_unreal_calendar_are_not_real_ones():
+    time = xr.date_range("2020-03-01", periods=4, calendar="360_day", use_cftime=True)
+    series = as_series(xr.DataArray(RUNS, {"time": time}, ("member", "time")))
+    assert (series.epoch, series.time[0]) == (None, 2019 * 360 + 60)

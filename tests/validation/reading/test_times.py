@@ -30,6 +30,10 @@ def instants(series):
         "date,q\n44377.958333,1\n44378.208333,2\n",
         "datetime,tz_cd,q\n2021-06-30 16:00,MST,1\n2021-06-30 23:00,MDT,2\n",
         "date,time,utc_offset,q\n2021-07-01,04:30,5.5,1\n2021-07-01,10:30,5.5,2\n",
+        "time (-07:00),q\n2021-06-30 16:00,1\n2021-06-30 22:00,2\n",
+        "time (UTC+5.5),q\n2021-07-01 04:30,1\n2021-07-01 10:30,2\n",
+        "TIMESTAMP,q\n202106302300,1\n202107010500,2\n",
+        "Datum;Uhrzeit;half;q\n30.06.2021;11:00;PM;1\n01.07.2021;05:00;AM;2\n",
         "time (CEST),q\n2021-07-01 01:00,1\n2021-07-01 07:00,2\n",
         '"Date Time, GMT-05:00",q\n2021-06-30 18:00,1\n2021-07-01 00:00,2\n',
         "time [Europe/Paris],q\n2021-07-01 01:00,1\n2021-07-01 07:00,2\n",
@@ -79,6 +83,60 @@ def test_numbers_called_tz_are_a_metric_if_they_vary(read):
     assert (list(series.metrics), instants(series)[0]) == (["tz"], "2021-01-01 00:00")
 
 
+def test_a_vague_zone_beside_a_known_one_asks(read):
+    runs = read(dated(range(12), 19).replace("time", "time (UTC)"))
+    with pytest.raises(InputError, match=r"marked MST/MDT.*--observed-time-zone"):
+        validation.score(runs, read(dated(range(12)).replace("time", "time (MST/MDT)"), "observed"))
+
+
+def test_the_hour_that_comes_twice_in_a_table_sorted_by_time(read):
+    rows = (f"{run},2024-10-27 0{hour}:00,{n}\n" for n, hour in enumerate([1, 2, 2, 3]) for run in (1, 2))
+    series = read("run,time,a\n" + "".join(rows), time_zone="Europe/Berlin")
+    assert series.metrics["a"].tolist() == [[0, 1, 2, 3]] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "time", "unit"),
+    [
+        ("time (mm:ss),a\n00:58,1\n61:00.5,2\n", [58, 3660.5], "s"),
+        ("hour,minute,second,a\n10,0,59,1\n10,1,0,2\n", [36059, 36060], "s"),
+        ("time,a\n0 days 12:00:00,1\n1 days 00:00:00,2\n", [43200, 86400], "s"),
+        ("lead_time_h,a\n6,1\n12,2\n", [6, 12], "h"),
+        ("time,time_unit,a\n6,min,1\n12,min,2\n", [6, 12], "min"),
+        ('"time" "a"\n"1" 0.5 1\n"2" 1.5 2\n', [0.5, 1.5], ""),
+    ],
+)
+def test_times_of_day_and_durations(read, text, time, unit):
+    series = read(text, "observed")
+    assert (series.time.tolist(), series.time_unit, list(series.metrics), series.units) == (
+        time,
+        unit,
+        ["a"],
+        {},
+    )
+
+
+def test_no_column_is_swallowed_by_the_date(read):
+    assert list(read("date,HR,a\n2024-01-01,100,1\n2024-01-02,120,2\n", "observed").metrics) == ["HR", "a"]
+    with pytest.raises(InputError, match="do not make one time"):
+        read("date,time,b,a\n2024-01-01,10:00,5,1\n", "observed", time_column="date,time,b")
+    with pytest.raises(InputError, match="starts again when 'date' changes"):
+        read("date,time,a\n20240110,2300,1\n20240111,0,2\n", "observed")
+
+
+def test_a_lone_temperature_is_no_time(read, tmp_path):
+    with pytest.raises(InputError, match="no time column"):
+        read("T,p\n290.1,1\n295.3,2\n289.4,3\n291.0,4\n", "observed")
+    np.savez(tmp_path / "a.npz", T=[290.1, 295.3, 289.4, 291.0], p=[1, 2, 3, 4])
+    assert list(validation.read_series(tmp_path / "a.npz", role="observed").metrics) == ["T", "p"]
+
+
+def test_hours_meet_the_same_numbers_without_a_unit(read):
+    runs = read("time,run_1,run_2\n" + "".join(f"{hour},{hour},1\n" for hour in range(9)))
+    card = validation.score(runs, read("hour,y\n2,1\n3,2\n4,0\n", "observed"))
+    assert (card.time.tolist(), card.time_unit) == ([2, 3, 4], "h")
+
+
 def test_a_day_without_its_year_asks(read):
     with pytest.raises(InputError, match="'month', 'day' could be the time"):
         read("month,day,q\n6,30,1\n7,1,2\n", "observed")
@@ -105,7 +163,7 @@ def test_dates_in_messages_are_dates(read):
     runs = read(dated(range(4), 3))
     with pytest.raises(InputError, match="observed: 2 from 2021-06-14 00:00 to 2021-06-14 01:00 UTC"):
         validation.score(runs, read(dated([24, 25]), "observed"))
-    with pytest.raises(InputError, match="time 2021-06-13 01:00 is given twice"):
+    with pytest.raises(InputError, match="time 2021-06-13 01:00 UTC is given twice"):
         read(dated([0, 1, 1]))
 
 

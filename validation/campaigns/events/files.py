@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from validation.arrays import Floats
 from validation.campaigns import batch as batches
 from validation.campaigns.batch import Batch
+from validation.campaigns.events import arrays
 from validation.campaigns.events import table as event_table
-from validation.campaigns.events.columns import EVENT_NAME, EventOptions
+from validation.campaigns.events.columns import EventOptions
 from validation.campaigns.events.table import Side
 from validation.campaigns.result import FILE_NAME
 from validation.errors import InputError
@@ -24,11 +24,10 @@ from validation.reading.table.selection import rows_where
 from validation.reading.variables.variable import Variable, held
 from validation.scorecard.result import RESULTS_FILE, Scorecard
 from validation.series.missing_codes import likely_code, without_codes
-from validation.series.units import same_unit, split_suffix
+from validation.series.units import same_unit
 from validation.tables import naming
 from validation.tables.table import Table, is_workbook, read_table
 from validation.tables.unit_columns import with_unit_columns
-from validation.wording import quoted
 
 
 def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None = None) -> Batch:
@@ -119,6 +118,9 @@ def _paired(simulated: Side, observed: Side) -> Batch:
     if observed.values.shape[1] != 1:
         raise InputError(f"there are {observed.values.shape[1]} observed values for each event; give one")
     values = observed.values[:, 0]
+    ours, theirs = (side.names or side.labels for side in (simulated, observed))
+    if ours and theirs and set(ours) & set(theirs):
+        simulated, observed = replace(simulated, names=ours), replace(observed, names=theirs)
     if simulated.names is None or observed.names is None:
         if len(values) != len(simulated.values):
             raise InputError(
@@ -132,7 +134,7 @@ def _paired(simulated: Side, observed: Side) -> Batch:
 def _contents(path: Path, options: EventOptions, role: Role = "simulated") -> Table | Mapping[str, Variable]:
     """A table with no header and only numbers is an array, unless its columns are asked for by position."""
     if (variables := read_variables(path)) is not None:
-        return variables
+        return arrays.picked(variables, path, options, role)
     table = read_table(path, options)
     by_position = options.observed_column or options.event_columns or options.where or options.variables
     if table.has_header or by_position or not all(column.is_numeric for column in table.columns):
@@ -153,8 +155,8 @@ def _one_file(path: Path, options: EventOptions) -> tuple[Side, Side]:
     contents = _contents(path, options)
     if isinstance(contents, Table):
         return event_table.both_sides(contents, options)
-    observed = _array_vector(contents, path, options)
-    return _array_runs(contents, path, options, len(observed.values)), observed
+    observed = arrays.observed_side(contents, path, options)
+    return arrays.simulated_side(contents, path, options, len(observed.values)), observed
 
 
 def _two_sources(runs: Path, observations: Path, options: EventOptions) -> tuple[Side, Side]:
@@ -165,14 +167,14 @@ def _two_sources(runs: Path, observations: Path, options: EventOptions) -> tuple
     contents = _contents(runs, replace(options, observed_column=None))
     if isinstance(contents, Table):
         return event_table.simulated_side(contents, options), observed
-    return _array_runs(contents, runs, options, len(observed.values)), observed
+    return arrays.simulated_side(contents, runs, options, len(observed.values)), observed
 
 
 def _single(path: Path, options: EventOptions) -> Side:
     contents = _contents(path, options, "observed")
     if isinstance(contents, Table):
         return event_table.single_side(contents, options)
-    return _array_vector(contents, path, options)
+    return arrays.observed_side(contents, path, options)
 
 
 def _joined(files: Sequence[Path], options: EventOptions) -> Side:
@@ -193,80 +195,3 @@ def _joined(files: Sequence[Path], options: EventOptions) -> Side:
     names = list(dict.fromkeys(name for run in runs for name in run.names or ()))
     values = [batches.by_name(run.values[:, 0], run.names or (), names) for run in runs]
     return Side(np.column_stack(values), names, runs[0].unit, warnings)
-
-
-def _key(name: str) -> str:
-    return naming.bare(name.rpartition("/")[2])
-
-
-def _chosen(
-    variables: Mapping[str, Variable], wanted: Sequence[str], likely: list[str], path: Path, option: str
-) -> str:
-    names = list(variables)
-    found = [names[index] for index in naming.select(wanted, names, str(path))] if wanted else likely
-    if len(found) != 1:
-        shapes = quoted([f"{name} {variable.shape}" for name, variable in variables.items()])
-        raise InputError(f"{path}: has {shapes or 'no arrays'}; name one array with {option}")
-    return found[0]
-
-
-def _numbers(variables: Mapping[str, Variable], name: str, path: Path, axes: int) -> Floats:
-    variable = variables[name]
-    if not variable.is_numeric or len(variable.long_axes) > axes or 0 in variable.shape:
-        wanted = "one for each event" if axes == 1 else "by event and run"
-        raise InputError(f"{path}: {name} must be real numbers, {wanted}; its shape is {variable.shape}")
-    return np.atleast_1d(np.squeeze(variable.read())).astype(np.float64)
-
-
-def _unit(variables: Mapping[str, Variable], name: str) -> str | None:
-    return variables[name].unit or split_suffix(name)[1]
-
-
-def _array_vector(variables: Mapping[str, Variable], path: Path, options: EventOptions) -> Side:
-    if options.where:
-        raise InputError(f"{path}: holds arrays, and --where picks the rows of a table")
-    vectors = [
-        n
-        for n, v in variables.items()
-        if v.is_numeric and len(v.long_axes) <= 1 and not EVENT_NAME.fullmatch(_key(n))
-    ]
-    likely = [name for name in vectors if naming.names_observation(_key(name))] or vectors
-    wanted = [options.observed_column] if options.observed_column else []
-    name = _chosen(variables, wanted, likely, path, "--observed-column")
-    values = _numbers(variables, name, path, 1)[:, None]
-    return Side(values, _array_names(variables, path, options, len(values)), _unit(variables, name))
-
-
-def _array_runs(variables: Mapping[str, Variable], path: Path, options: EventOptions, n_events: int) -> Side:
-    likely = [
-        name for name, variable in variables.items() if variable.is_numeric and len(variable.long_axes) == 2
-    ]
-    name = _chosen(variables, options.variables, likely, path, "--variables")
-    values = _numbers(variables, name, path, 2)
-    if values.ndim == 1:
-        values = values[None] if n_events == 1 else values[:, None]
-    elif options.run_axis is None and values.shape.count(n_events) != 1:
-        raise InputError(
-            f"{path}: {name} is {values.shape[0]:,} x {values.shape[1]:,} for {n_events:,} observed events; "
-            "add --run-axis rows if each row is a run, or --run-axis columns"
-        )
-    elif options.run_axis == "rows" or (options.run_axis is None and values.shape[1] == n_events):
-        values = values.T
-    return Side(values, _array_names(variables, path, options, len(values)), _unit(variables, name))
-
-
-def _array_names(
-    variables: Mapping[str, Variable], path: Path, options: EventOptions, count: int
-) -> list[str] | None:
-    likely = [name for name in variables if EVENT_NAME.fullmatch(_key(name))][:1]
-    if options.event_columns == ("none",) or not (options.event_columns or likely):
-        return None
-    labels = (
-        variables[_chosen(variables, options.event_columns, likely, path, "--event-column")].read().ravel()
-    )
-    if len(labels) != count:
-        raise InputError(
-            f"{path}: names {len(labels):,} events but has values for {count:,}; check --run-axis"
-        )
-    texts = (label.decode(errors="replace") if isinstance(label, bytes) else str(label) for label in labels)
-    return [text.strip().removesuffix(".0") for text in texts]

@@ -28,6 +28,7 @@ class Side:
     names: list[str] | None  # None where events are known only by their order
     unit: str | None = None
     warnings: tuple[str, ...] = ()
+    labels: list[str] | None = None  # along an array's axis: they name the events if the other side has them
 
 
 def both_sides(table: Table, options: EventOptions) -> tuple[Side, Side]:

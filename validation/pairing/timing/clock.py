@@ -6,6 +6,7 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.errors import InputError
+from validation.series.calendar.zones import HOW_TO_NAME
 from validation.series.series import Series
 from validation.series.times import DATE_COUNTS, seconds_between, span_of
 from validation.series.units import SECONDS_IN
@@ -45,19 +46,33 @@ def on_one_clock(
     time, same_zero = observed.time, not offset
     unit, their_unit = simulated.time_unit or "s", observed.time_unit or "s"
     if unit != their_unit:
-        if "" in (simulated.time_unit, observed.time_unit) and np.array_equal(time, simulated.time):
+        convertible = unit in SECONDS_IN and their_unit in SECONDS_IN
+        converted = time * (SECONDS_IN[their_unit] / SECONDS_IN[unit]) if convertible else time[:0]
+        as_they_are, once_converted = (np.isin(one, simulated.time).sum() for one in (time, converted))
+        equal = np.array_equal(time, simulated.time)
+        # Times without a unit are seconds, unless they are plainly the other side's own numbers.
+        if "" in (simulated.time_unit, observed.time_unit) and (
+            equal or as_they_are > 2 * max(once_converted, 1)
+        ):
             unit = simulated.time_unit or observed.time_unit
-        elif unit in SECONDS_IN and their_unit in SECONDS_IN:
-            time = time * (SECONDS_IN[their_unit] / SECONDS_IN[unit])
+            warnings += (
+                [] if equal else [f"One side's times have no unit, and were taken to be in {unit} too."]
+            )
+        elif convertible:
+            time = converted
         else:
-            raise InputError(f"simulated times are in {unit!r} but observed times are in {their_unit!r}")
+            ours, theirs = (
+                "real dates" if one.dated else f"in {one.time_unit!r}" for one in (simulated, observed)
+            )
+            raise InputError(f"simulated times are {ours} but observed times are {theirs}")
     if simulated.epoch and observed.epoch:
         time = time + seconds_between(simulated.epoch, observed.epoch) / SECONDS_IN.get(unit, 1.0)
         warnings += _zone_doubts(simulated, observed)
     elif (simulated.dated or observed.dated) and offset is None:
         dated, other = ("simulation", "observation") if simulated.dated else ("observation", "simulation")
         # Only when the two grids are alike from end to end is there one way to lay them side by side.
-        if len(time) != len(simulated.time):
+        spans = np.ptp(time), np.ptp(simulated.time)
+        if len(time) != len(simulated.time) or not np.isclose(*spans, rtol=0.1):
             raise InputError(
                 f"the {dated} has dates but the {other} has plain numbers, so they cannot be lined up. "
                 f"Dates count from the first, {simulated.epoch or observed.epoch}: give --time-offset, "
@@ -100,6 +115,12 @@ def _zone_doubts(simulated: Series, observed: Series) -> list[str]:
         ("simulated", simulated, observed, "--time-zone"),
         ("observed", observed, simulated, "--observed-time-zone"),
     )
+    for role, series, other, option in sides:
+        if series.reading.vague_zone and (other.reading.zone or not other.dated):
+            raise InputError(
+                f"the {role} times are marked {series.reading.vague_zone}, which names no one zone; "
+                f"add {option} with {HOW_TO_NAME}"
+            )
     return [
         f"The {role} dates name no zone and were taken as UTC, but those of the other side are local "
         f"({other.reading.zone}). If both are, add {option}."

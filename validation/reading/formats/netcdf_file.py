@@ -19,6 +19,7 @@ from validation.files import limits
 from validation.files.text import opened
 from validation.reading.variables.timing import NETCDF_EXTRA
 from validation.reading.variables.variable import Index, Variable, leaf
+from validation.series.missing_codes import without_codes
 
 CLASSIC = (b"CDF\1", b"CDF\2", b"CDF\5")
 # The attributes in which a variable names those that describe it.
@@ -44,9 +45,12 @@ def classic_variables(path: Path) -> dict[str, Variable]:
         if file.read(4) != CLASSIC[2]:
             from scipy.io import netcdf_file
 
-            with warnings.catch_warnings(action="ignore"):
-                file.seek(0)
-                netcdf_file(file, mmap=True).close()
+            file.seek(0)
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    netcdf_file(file, mmap=True).close()
+            except ValueError:
+                raise EOFError("its values end early") from None
         return netcdf_variables(root, path)
 
 
@@ -74,7 +78,7 @@ def netcdf_variables(root: Any, path: Path) -> dict[str, Variable]:
             partial(_values, root, name, path),
             isinstance(stored.datatype, np.dtype) and stored.dtype.kind in "fiu",
             attributes.get("units") or attributes.get("unit") or None,
-            stored.dimensions[:axes],
+            () if "phony_dim" in str(stored.dimensions) else stored.dimensions[:axes],
             attributes.get("calendar"),
         )
     return with_coordinates(found, describing)
@@ -101,9 +105,11 @@ def _values(root: Any, name: str, path: Path, index: Index) -> NDArray[Any]:
             limits.check_values(stored.shape, f"{path}: {name}")
         stored.set_auto_chartostring(False)
         values = stored[index or ...]
+        codes = np.ravel(getattr(stored, "missing_value", []))
     if stored.dtype == "S1" and stored.ndim:
         letters = np.ascontiguousarray(np.ma.filled(values, b""))
         return letters.view(f"S{letters.shape[-1]}")[..., 0]
-    if np.ma.is_masked(values):
-        return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan))
+    if np.ma.is_masked(values) or (codes.size and np.asarray(values).dtype.kind in "fiu"):
+        # The library passes over a missing_value whose type is not that of its variable.
+        return without_codes(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan), codes)
     return np.asarray(values)

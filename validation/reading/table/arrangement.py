@@ -16,7 +16,8 @@ from validation.tables import naming
 from validation.tables.column import Column
 from validation.tables.numbers import parse_number
 from validation.tables.table import Table
-from validation.tables.time_column import date_parts, time_columns, times_in
+from validation.tables.times.date_parts import date_parts
+from validation.tables.times.time_column import time_columns, times_in
 from validation.wording import quoted
 
 
@@ -106,6 +107,8 @@ def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -
         found = time_columns([column for column in table.columns if column is not run])
         found = [column for column in found if column.key == "time"] or found
     parts = date_parts(table, found, asked_for=bool(name))
+    if not (parts or name or run) and len(found) == 1:
+        _refuse_time_of_day(table, found[0], role)
     if not parts and len(found) != 1:
         option = flag("time-column", role)
         if found:
@@ -117,3 +120,16 @@ def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -
             f"or {option} none to number the rows"
         )
     return times_in(table, parts or found, options.time_zone)
+
+
+def _refuse_time_of_day(table: Table, time: Column, role: Role) -> None:
+    """Numbers that fall back as the date moves on are 2300 and 0000, or seconds of the day."""
+    date = next((c for c in table.columns if c.key == "date" and c is not time and c.is_dates), None)
+    if date is None or time.holds_instants:
+        return
+    if ((np.diff(time.numbers(required=True)) < 0) & (date.cells[1:] > date.cells[:-1])).any():
+        raise InputError(
+            f"{table.origin.source}: {time.header!r} starts again when {date.header!r} changes. If it is "
+            f"hours or hhmm, add {flag('time-column', role)} '{date.label},{time.label}'; if the dates do "
+            "not matter, name it alone"
+        )

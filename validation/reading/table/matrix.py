@@ -17,7 +17,7 @@ from validation.tables import naming
 from validation.tables.column import Column
 from validation.tables.numbers import marks_that_fit
 from validation.tables.table import Table
-from validation.tables.time_column import time_columns
+from validation.tables.times.time_column import time_columns
 
 
 def matrix_series(
@@ -25,7 +25,7 @@ def matrix_series(
 ) -> Series | None:
     """The runs of such a table; None for any other. `several` runs are expected in it, or one."""
     first, *rest = table.columns
-    numbered = table.has_header and bool(rest) and all(_is_time(column.header) for column in rest)
+    numbered = table.has_header and all(_is_time(column.header) for column in rest)
     if numbered and naming.names_run(first.key) and len(rest) > 1:
         return _row_for_each_run(table, options, first)
     if table.has_header and not (numbered and first.header in ("", "0")):
@@ -33,12 +33,14 @@ def matrix_series(
         fits = several or options.run or len(table) == 1
         if RUN_AXES.get(str(options.run_axis)) != 0 or has_time or not fits:
             return None
-        is_label = not first.is_numeric or is_row_number(first) or (numbered and not _is_time(first.header))
+        is_label = (
+            not first.is_numeric or is_row_number(first) or (numbered and rest and not _is_time(first.header))
+        )
         return _row_for_each_run(table, options, first if is_label else None)
     said = options.untimed or (options.run_axis and not options.time_column)
     if not said and rest and len(table) > 1:
         return None
-    counters = [first.header] if table.has_header and is_row_number(first) else []
+    counters = [first.header] if table.has_header and rest and is_row_number(first) else []
     array = held(np.array([column.numbers() for column in table.columns[len(counters) :]]).T)
     series = variable_series(
         {UNNAMED: array}, table.origin.source, replace(options, variables=()), role, n_times

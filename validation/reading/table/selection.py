@@ -23,7 +23,9 @@ def rows_where(table: Table, conditions: tuple[str, ...], role: Role) -> Table:
             table = replace(table, remarks=(*table.remarks, note))
             continue
         keep = naming.equal_to(
-            wanted, table.column(name).texts(), f"{table.origin.source}: no row has {name}"
+            wanted,
+            table.column(name).texts(),
+            f"{table.origin.source}: no row{' that is left' * ('where' in table.obeyed)} has {name}",
         )
         left_out = LeftOut.numbered(
             table.origin.line_word, table.origin.lines[~keep].tolist(), f"not having {name} = {wanted}"
@@ -70,7 +72,7 @@ def _why_not(column: Column) -> tuple[str, bool] | None:
         steps = np.diff(column.numbers(required=True))
         return "being whole numbers named like a counter", bool((steps < 0).sum() > steps.size / 3)
     if column.is_dates:
-        return "holding dates that are not the time", True
+        return "holding dates that are not the time (--time-column A,B joins two columns)", True
     return None if column.is_numeric else ("not being numbers", True)
 
 

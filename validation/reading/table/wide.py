@@ -100,7 +100,7 @@ def shared_unit(columns: list[Column]) -> str | None:
 
 def _families_as_runs(families: _Groups, n_columns: int, *, certain: bool) -> _Groups:
     """Numbered columns as runs: run_1, run_2 of one metric, or pe_1, pe_2, ve_1, ve_2 of two."""
-    numbers = {tuple(column.key[len(stem) :] for column in group) for stem, group in families.items()}
+    numbers = {tuple((naming.numbered(c.key) or "??")[1] for c in group) for group in families.values()}
     alike = len(numbers) == 1 and not any(stem.isdigit() for stem in families)
     if not certain and (not alike or 2 * sum(map(len, families.values())) <= n_columns):
         return {}

@@ -11,9 +11,9 @@ from validation.arrays import Floats
 from validation.errors import InputError
 from validation.reading.joining import fetched, join_runs
 from validation.reading.options import ReadOptions, Role, flag
-from validation.reading.variables import dimensions
+from validation.reading.variables import dimensions, picking
 from validation.reading.variables.axes import laid_out
-from validation.reading.variables.timing import time_name, times_in
+from validation.reading.variables.timing import dated, time_name, times_in
 from validation.reading.variables.variable import Variable, leaf
 from validation.series.missing_codes import without_codes
 from validation.series.reading import NOT_CHOSEN, LeftOut
@@ -36,7 +36,7 @@ def variable_series(
     """The metrics among a file's arrays. `n_times`, the other side's length, can show which axis is time."""
     picked = []
     for condition in options.where:
-        if found := dimensions.where(variables, condition, place):
+        if found := picking.where(variables, condition, place):
             variables = found[0]
             picked.append(found[1])
     if grouped and (runs := _one_group_a_run(variables, options, role)):
@@ -63,7 +63,7 @@ def _series(
     names = list(variables)
     chosen = {names[index]: new for index, new in naming.select(options.variables, names, place).items()}
     clock = time_name(variables, list(chosen), place, options, role)
-    times = times_in(clock, variables[clock], place, options) if clock else None
+    times = dated(times_in(clock, variables[clock], place, options), variables, place) if clock else None
     n_times = len(times.values) if times else n_times
     axis = _time_axis(variables, clock)
     chosen.pop(clock or "", None)
@@ -95,7 +95,14 @@ def _series(
     times = times or Times(np.arange(samples, dtype=np.float64), UNTIMED)
     series = in_time_order(times, fetched(titles, read, (runs, samples)), place, keep=options.keep)
     units = {title: variables[name].unit or split_suffix(name)[1] for title, name in titles.items()}
-    series = replace(series, units={title: unit for title, unit in units.items() if unit})
+    series = replace(
+        series,
+        units={title: unit for title, unit in units.items() if unit},
+        runs=tuple(picking.axis_labels(variables, first.run_dims[0], place))
+        if len(first.run_dims) == 1
+        else (),
+        warnings=(*first.warnings, *series.warnings),
+    )
     obeyed = {"variables", *first.obeyed, *(["time_column"] if clock or options.untimed else [])}
     return noted(series, *left_out, obeyed=obeyed, runs_from=first.runs_from)
 

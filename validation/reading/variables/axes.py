@@ -21,6 +21,8 @@ class LaidOut(NamedTuple):
     variable: Variable
     runs_from: str
     obeyed: list[str]
+    run_dims: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def laid_out(
@@ -34,7 +36,7 @@ def laid_out(
 ) -> LaidOut:
     """By the names of the axes if they have any, else as the options say, else by their lengths."""
     axes, run_axis = variable.long_axes, RUN_AXES.get(str(options.run_axis))
-    asked = [dim for dim in (options.run_column or "").split(",") if dim in variable.dims]
+    asked = [dim for dim in (options.run_column or "").split(",") if dim in variable.dims and dim != time_dim]
     if time_dim not in variable.dims:
         left = [dim for dim in variable.long_dims if dim not in asked and not dimensions.names_runs(dim)]
         time_dim = left[0] if len(left) == 1 < len(axes) and not timed else None
@@ -44,7 +46,8 @@ def laid_out(
         laid, runs = dimensions.runs_by_times(variable, time_dim, asked, place)
         agrees = run_axis is not None and len(axes) == 2 and variable.long_dims[run_axis] != time_dim
         obeyed = ["run_column"] * bool(asked) + ["run_axis"] * agrees
-        return LaidOut(laid, f"dimension{'s' * (len(runs) > 1)} {quoted(runs)}" if runs else "", obeyed)
+        runs_from = f"dimension{'s' * (len(runs) > 1)} {quoted(runs)}" if runs else ""
+        return LaidOut(laid, runs_from, obeyed, tuple(runs), dimensions.doubts(runs, asked))
 
     limits.check_values(axes, place)
     if len(axes) < 2:

@@ -1,7 +1,7 @@
-"""Arrays whose axes have names: picking along them, and telling the runs from the time."""
+"""Arrays whose axes have names: telling the runs from the time."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from math import prod
 from typing import Any
@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from validation.errors import InputError
 from validation.files import limits
-from validation.reading.variables.variable import Index, Variable, leaf
-from validation.series.reading import LeftOut
+from validation.reading.variables.variable import Index, Variable
 from validation.tables import naming
 
 _MORE_RUNS = ("chain", "draw", "number", "sample", "samples", "members")
 _PLACES = re.compile(
     r"(stations?|sites?|locations?|gauges?|features?|reach|cells?|nodes?|points?|sensors?|channels?|components?|"
+    r"basins?|catchments?|rivid|regions?|nstations?|wavelengths?|frequency|thresholds?|step|lead(_?time)?|"
     r"lat|latitude|lon|longitude|lev|levels?|plev|depth|height|quantiles?|percentiles?)(_(id|index|name))?"
 )
 
@@ -31,6 +31,20 @@ def time_dimension(dims: Iterable[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def names_place(dim: str) -> bool:
+    """Whether this is a usual name for an axis along which the thing measured changes."""
+    return bool(_PLACES.fullmatch(naming.bare(dim)))
+
+
+def doubts(runs: list[str], asked: list[str]) -> tuple[str, ...]:
+    """A warning if an axis was taken as the runs only for want of another."""
+    unknown = [dim for dim in runs if dim not in asked and not names_runs(dim)]
+    return tuple(
+        f"Each entry of the axis {dim!r} was taken as a run. If they are places or cases, pick one."
+        for dim in unknown
+    )
+
+
 def names_runs(dim: str) -> bool:
     """Whether this is a usual name for an axis of runs."""
     return naming.names_run(naming.bare(dim)) or naming.bare(dim) in _MORE_RUNS
@@ -42,7 +56,7 @@ def runs_by_times(
     """The variable as (runs, times), and the axes that together are its runs, as `asked` are known to be."""
     others = [dim for dim in variable.long_dims if dim != time_dim]
     doubtful = [dim for dim in others if dim not in asked and not names_runs(dim)]
-    if doubtful and (len(others) > 1 or asked or _PLACES.fullmatch(naming.bare(doubtful[0]))):
+    if doubtful and (len(others) > 1 or asked or names_place(doubtful[0])):
         axes = ", ".join(
             f"{dim}: {length:,}" for dim, length in zip(variable.dims, variable.shape, strict=True)
         )
@@ -59,50 +73,3 @@ def runs_by_times(
         return np.moveaxis(variable.read(), along, -1).reshape(shape)[index]
 
     return replace(variable, shape=shape, take=take, dims=("", time_dim)), others
-
-
-def where(
-    variables: Mapping[str, Variable], condition: str, place: str
-) -> tuple[dict[str, Variable], LeftOut] | None:
-    """The variables at one value of a named axis or of a variable along it; None if there is no such axis.
-
-    An axis without values is counted from 0.
-    """
-    name, wanted = naming.split_condition(condition)
-    key = naming.key_of(name)
-    labels = next(
-        (v for n, v in variables.items() if naming.key_of(leaf(n)) == key and len(v.dims) == 1), None
-    )
-    lengths = {dim: n for v in variables.values() for dim, n in zip(v.dims, v.shape, strict=False)}
-    dim = labels.dims[0] if labels else next((dim for dim in lengths if naming.key_of(dim) == key), None)
-    if dim is None:
-        return None
-    limits.check_values((lengths[dim],), f"{place}: {dim}")
-    texts = _texts(labels.read() if labels else np.arange(lengths[dim]))
-    chosen = np.flatnonzero(naming.equal_to(wanted, texts, f"{place}: nothing has {name}"))
-    if len(chosen) > 1:
-        raise InputError(
-            f"{place}: {len(chosen):,} entries of {dim} have {name} = {wanted}; pick one by another name"
-        )
-    left_out = LeftOut(
-        f"{name} value", tuple(np.delete(texts, chosen).tolist()), f"not having {name} = {wanted}"
-    )
-    return {n: _at(v, dim, int(chosen[0])) if dim in v.dims else v for n, v in variables.items()}, left_out
-
-
-def _texts(labels: NDArray[Any]) -> list[str]:
-    if labels.dtype.kind == "f":  # with the digits that were meant, if they were stored in single precision
-        singles = labels.astype(np.float32)
-        labels = singles if np.array_equal(singles, labels) else labels
-    return [(x.decode(errors="replace") if isinstance(x, bytes) else str(x)).strip() for x in labels]
-
-
-def _at(variable: Variable, dim: str, position: int) -> Variable:
-    """The variable with one of its axes cut down to length 1."""
-    axis, whole = variable.dims.index(dim), (slice(None),) * len(variable.shape)
-
-    def take(index: Index) -> NDArray[Any]:
-        given = index or whole
-        return variable.take((*given[:axis], slice(position, position + 1), *given[axis + 1 :]))
-
-    return replace(variable, shape=(*variable.shape[:axis], 1, *variable.shape[axis + 1 :]), take=take)

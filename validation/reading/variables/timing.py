@@ -12,17 +12,17 @@ import numpy as np
 
 from validation.errors import InputError
 from validation.reading.options import ReadOptions, Role, flag
-from validation.reading.variables.dimensions import time_dimension
+from validation.reading.variables.dimensions import names_place, names_runs, time_dimension
 from validation.reading.variables.variable import Variable, leaf
 from validation.series.series import UNNAMED
-from validation.series.times import Times, times_of
+from validation.series.times import Times, like_a_clock, times_of
 from validation.series.units import SECONDS_IN, canonical, split_suffix
 from validation.tables import naming
 from validation.wording import quoted
 
 NETCDF_EXTRA = "pip install 'radar-scorecard[netcdf]'"
 
-_SINCE = re.compile(r"\s*(\w+) since (.+)", re.IGNORECASE)
+SINCE = re.compile(r"\s*(\w+) since (.+)", re.IGNORECASE)
 _USUAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian", "utc", "none", "")
 # Each date of these is a real day. The others have days, like 30 February, that no real year has.
 _REAL_DAYS = (*_USUAL_CALENDARS, "noleap", "365_day", "tai", "julian")
@@ -54,12 +54,44 @@ def _likely(variables: Mapping[str, Variable]) -> list[str]:
     vectors = [name for name, variable in variables.items() if len(variable.long_axes) == 1]
     if axis and naming.names_time(naming.bare(axis)):
         vectors = [name for name in vectors if variables[name].long_dims in ((axis,), ())]
+    vectors = [
+        n for n in vectors if leaf(n) != "T" or not variables[n].is_numeric or _may_be_time(variables[n])
+    ]
+    axes = [
+        n
+        for n in vectors
+        if variables[n].dims == (leaf(n),) and variables[n].is_numeric and not names_runs(leaf(n))
+    ]
     return (
-        [name for name in variables if keys[name] == "time" and variables[name].long_axes]
+        [name for name in vectors if keys[name] == "valid_time"]
+        or [name for name in variables if keys[name] == "time" and variables[name].long_axes]
         or [name for name in vectors if naming.names_time(keys[name]) and leaf(name) != "T"]
-        or [name for name in vectors if _SINCE.fullmatch(variables[name].unit or "")]
+        or [name for name in vectors if SINCE.fullmatch(variables[name].unit or "")]
         or [name for name in vectors if naming.names_time(keys[name], loosely=True)]
+        or [name for name in variables if leaf(name) == "t" and len(variables[name].long_axes) == 2]
         or [name for name in variables if keys[name] == "time"]
+        or [name for name in axes if len(axes) == 1 and not axis and not names_place(leaf(name))]
+    )
+
+
+def _may_be_time(variable: Variable) -> bool:
+    return like_a_clock(np.ravel(variable.read()).astype(np.float64))
+
+
+def dated(times: Times, variables: Mapping[str, Variable], place: str) -> Times:
+    """A forecast's leads as dates, if one value says when it was made."""
+    starts = [
+        name
+        for name, one in variables.items()
+        if naming.bare(leaf(name)) in ("time", "forecast_reference_time", "reftime") and prod(one.shape) == 1
+    ]
+    if times.epoch or times.unit not in SECONDS_IN or len(starts) != 1:
+        return times
+    start = times_in(starts[0], variables[starts[0]], place, ReadOptions())
+    if not start.epoch:
+        return times
+    return replace(
+        start, values=start.values[0] + times.seconds, source=f"{times.source} after {starts[0]!r}"
     )
 
 
@@ -68,10 +100,16 @@ def times_in(name: str, variable: Variable, place: str, options: ReadOptions) ->
     if not prod(variable.shape):
         raise InputError(f"{place}: {name} is empty or a MATLAB object; save the times as seconds")
     values, place = np.atleast_1d(np.squeeze(variable.read())), f"{place}: {name}"
+    if values.ndim == 2:  # each run has its own copy
+        values = next((one[0] for one in (values, values.T) if (one == one[0]).all()), values)
+    if (calendar := getattr(values.flat[0], "calendar", "")) not in _REAL_DAYS:  # dates that xarray decoded
+        zero = type(values.flat[0])(1, 1, 1, calendar=calendar)
+        values = np.array([(date - zero).total_seconds() / 86400 for date in values])
+        variable = replace(variable, unit="days since 0001-01-01", calendar=calendar)
     times = times_of(values, place, options.date_order, options.time_zone)
     stated = variable.unit or split_suffix(leaf(name))[1] or ""
     if not times.unit and stated != "UTC":
-        since = _SINCE.fullmatch(stated)
+        since = SINCE.fullmatch(stated)
         times = (
             _counted(times, since, variable.calendar, place)
             if since

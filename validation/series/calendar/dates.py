@@ -101,6 +101,10 @@ def parse_times(
 
 def _stamp(text: str) -> _Stamp | None:
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
+    if (found := re.fullmatch(r"(\d{1,4}) days?,? (\d\d?:.*)", text)) and (
+        rest := _stamp(found[2])
+    ):  # a duration
+        return rest._replace(nanoseconds=rest.nanoseconds + int(found[1]) * 86_400 * _SECOND)
     if clock := _CLOCKS[0].search(text):
         return _with_clock(text, clock)
     if days := _days(text):
@@ -127,6 +131,8 @@ def _days(text: str) -> dict[str, date]:
         new_year = _day(found[1], "1", "1")
         day = new_year + timedelta(int(found[2]) - 1) if new_year else None
         return _plainly(day if day and day.year == int(found[1]) else None)
+    if found := re.fullmatch(r"(\d{4})-(\d\d)", text):
+        return _plainly(_day(found[1], found[2], "1"))
     if found := _NUMERIC_DAY.fullmatch(text):
         a, _, b, c = found.groups()
         if len(a) == 4:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import cache
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -19,12 +20,16 @@ _HOURS = {
 }
 # CST is both Chicago and Beijing, and so on. These say that a time is local, but not where.
 _VAGUE = ("cst", "ist", "bst", "ast", "adt", "local", "lst", "ldt", "lt")
-_OFFSET = r"([+-])(\d\d?)(?::?(\d\d))?"
+_OFFSET = r"([+-])(\d\d?(?:\.\d+)?)(?:(?::|(?<=\d\d))(\d\d))?"
 
 ZONE = rf"(?:(?:z|utc|gmt|ut)?\s*[+-]\d\d?(?::?\d\d)?|z|utc|gmt|ut|{'|'.join([*_HOURS, *_VAGUE])})"
 HOW_TO_NAME = "an offset like UTC-07:00, or a name like America/Denver"
 
-_IN_HEADER = re.compile(rf"(?<![a-z])(?=[a-z]{{2}}){ZONE}(?![a-z])", re.IGNORECASE)
+_IN_HEADER = re.compile(
+    rf"(?<![a-z])(?:(?=[a-z]{{2}}){ZONE}(?:\.\d+)?|[ecmp]t|eastern|central|mountain|pacific|minus|plus)(?![a-z])"
+    r"|(?<=[(\[{ ])[+-]\d\d?(?::?\d\d)?",
+    re.IGNORECASE,
+)
 _SECOND = 10**9
 _UNIX_ZERO = datetime(1970, 1, 1)
 
@@ -35,7 +40,7 @@ def zone_named(name: str) -> tzinfo | None:
     text = name.strip().lower().replace("\u2212", "-")
     hours = _HOURS.get(text, 0.0 if text in ("z", "utc", "gmt", "ut") else None)
     if found := re.fullmatch(rf"(?:z|utc|gmt|ut)?\s*{_OFFSET}", text):
-        hours = (int(found[2]) + int(found[3] or 0) / 60) * (-1 if found[1] == "-" else 1)
+        hours = (float(found[2]) + int(found[3] or 0) / 60) * (-1 if found[1] == "-" else 1)
     elif re.fullmatch(r"[+-]?\d\d?(\.\d+)?", text):
         hours = float(text)
     if hours is not None:
@@ -49,7 +54,9 @@ def zone_named(name: str) -> tzinfo | None:
 def zone_in(header: str) -> str:
     """The zone that a header names, as `time (EST)` and `Date, GMT-05:00` do; empty if it names none."""
     regions = [name for name in re.findall(r"[A-Za-z]+(?:/[\w+-]+)+", header) if zone_named(name)]
-    return next(iter(regions or _IN_HEADER.findall(header)), "")
+    words = dict.fromkeys(_IN_HEADER.findall(header.replace("\u2212", "-")))
+    stated = [word for word in words if word[-1].isdigit()]
+    return "/".join(regions[:1] or stated or words)  # two, as in MST/MDT, make no one zone
 
 
 def label_of(name: str) -> str:
@@ -64,19 +71,26 @@ def offsets(readings: Integers, names: Sequence[str], place: Callable[[int], str
     fixed = {name: zone.utcoffset(None) for name, zone in zones.items()}
     ahead = np.array([int((fixed[name] or timedelta()).total_seconds()) * _SECOND for name in names])
     rows = [row for row, name in enumerate(names) if fixed[name] is None]
-    previous, again = None, False
-    for row in reversed(rows) if readings[0] > readings[-1] else rows:
+    rows = rows[::-1] if readings[0] > readings[-1] else rows
+
+    def both(row: int) -> tuple[int, int]:
         local = _UNIX_ZERO + timedelta(microseconds=int(readings[row]) // 1000)
         first, second = (
-            local.replace(tzinfo=zones[names[row]], fold=fold).utcoffset() or timedelta() for fold in (0, 1)
+            local.replace(tzinfo=zones[names[row]], fold=n).utcoffset() or timedelta() for n in (0, 1)
         )
         if first < second:
             raise InputError(
                 f"{place(row)}: {local} does not exist in {names[row]}, whose clocks go forward then; "
                 "if the logger keeps standard time all year, give its zone as an offset like UTC-07:00"
             )
-        # An hour is lived twice when the clocks go back. The second begins where the readings stop rising.
-        again = first > second and (again or (previous is not None and local <= previous))
-        previous = local if first > second else None
-        ahead[row] = int((second if again else first).total_seconds()) * _SECOND
+        return int(first.total_seconds()) * _SECOND, int(second.total_seconds()) * _SECOND
+
+    for (first, second), together in groupby(rows, both):
+        # An hour comes twice when the clocks go back. The second begins where the readings fall, or else
+        # half-way through readings that are all the same.
+        block = list(together)
+        steps = np.diff(readings[block])
+        again = int((steps < 0).argmax()) + 1 if (steps < 0).any() else len(block)
+        again = again if steps.any() else (len(block) + 1) // 2
+        ahead[block[:again]], ahead[block[again:]] = first, second
     return ahead

@@ -90,7 +90,7 @@ def read_grid(path: Path, options: TableOptions) -> Grid:
         LeftOut.numbered(line_word, further, "as further rows of the header", surprising=True),
         *body.left_out,
     ]
-    remarks = body.warnings + _doubts(heading.names or [], encoding, options)
+    remarks = body.warnings + _doubts(heading.names or [], sample, encoding, options)
     obeyed = frozenset(["header_row"] + ["sheet"] * (encoding is None))
     return Grid(
         heading.names,
@@ -122,11 +122,20 @@ def _text_codes(options: TableOptions) -> set[str]:
     return {str(code).strip() for code in options.codes if not numbers_among([code])}
 
 
-def _doubts(names: list[str], encoding: str | None, options: TableOptions) -> list[str]:
+def _doubts(
+    names: list[str], sample: list[list[str]], encoding: str | None, options: TableOptions
+) -> list[str]:
     doubts = []
     if encoding in (WINDOWS_CODE_PAGE, "latin-1") and not options.encoding and not "".join(names).isascii():
         doubts.append(f"The file was read as {encoding} text; if its names look wrong, add --encoding.")
-    if options.header_row and kind_of(names[0]) == "value":
+    first = names or sample[0]
+    counts = first == [str(number) for number in range(len(first))]
+    if counts and options.header_row is None and not names and not all(map(str.isdigit, sample[-1][-1:])):
+        doubts.append(
+            f"The first line, {','.join(first)}, was read as data. If it is the header that pandas writes, "
+            "add --header-row 1."
+        )
+    if options.header_row and kind_of(names[0]) == "value" and not counts:
         doubts.append(f"Row {options.header_row} was taken as the header, as asked, but it looks like data.")
     return doubts
 

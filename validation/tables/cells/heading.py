@@ -76,7 +76,11 @@ def find_heading(rows: Sequence[list[str]], on_top: bool | None = None) -> Headi
     end = header + 1
     while end < len(rows) - 1 and _continues(rows[end], unmarked(rows[header]), valued, rows[-1]):
         end += 1
-    return Heading(*_names(rows[:end], header), end, valued)
+    names, runs, sources = _names(rows[:end], header)
+    numbers = [row[0] for row in rows[end:] if len(row) == len(names) + 1 and row[-1]]
+    if numbers and numbers == [str(n + 1) for n in range(len(rows) - end)]:  # R leaves its row names unheaded
+        names = ["", *names]
+    return Heading(names, runs, sources, end, valued)
 
 
 def _likely_header(

@@ -1,0 +1,1 @@
+"""Which columns of a table hold its times, and the times that they hold."""
