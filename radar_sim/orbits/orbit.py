@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Protocol, TypeVar, runtime_checkable
 
+from sgp4.alpha5 import from_alpha5
+
 from validation import InputError
 from validation.arrays import Floats
 from validation.wording import listing
@@ -104,8 +106,8 @@ def choose_object(
 
 
 def _answering(identities: list[Identity], wanted: str, source: str) -> list[Identity]:
-    word = _plain(wanted)
-    found = [i for i in identities if word and word in map(_plain, (i.name, i.number, i.designator))]
+    words = {_plain(wanted), _in_full(wanted.strip().upper())} - {""}
+    found = [i for i in identities if words & set(map(_plain, (i.name, i.number, i.designator)))]
     if found := found or [i for i in identities if wanted.strip().casefold() in _words(i.name)]:
         return found
     names = list(dict.fromkeys(map(str, identities)))
@@ -114,6 +116,13 @@ def _answering(identities: list[Identity], wanted: str, source: str) -> list[Ide
         f"{source}: has no object {wanted!r}; {'the nearest is' if close else 'it holds'} "
         f"{close[0] if close else listing(names)}"
     )
+
+
+def _in_full(short: str) -> str:
+    """A designator like 98067A, or an Alpha-5 number like A0123, as identities hold it."""
+    if re.fullmatch(r"\d{5}[A-Z]{1,3}", short):
+        return _plain(("19" if short >= "57" else "20") + short)
+    return str(from_alpha5(short)) if re.fullmatch(r"[A-HJ-NP-Z]\d{4}", short) else ""
 
 
 def _shared_codes(identities: list[Identity]) -> set[str]:

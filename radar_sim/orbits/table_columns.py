@@ -43,6 +43,8 @@ _OTHER_CLOCKS = {
     "cet",
     "cest",
 }
+_SAME_CLOCK = {"gpst": "gps", "tdt": "tt"}
+_SYSTEM_NAMES = ("time_system", "time_scale")
 _MJD_ZERO = np.datetime64("1858-11-17", "D")
 
 
@@ -67,7 +69,15 @@ def unit_of(column: Column, units: Mapping[str, float]) -> str:
 def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
     """The TAI of a whole second near the start, and each row's seconds after it; None without dates."""
     parts = _time_parts(table)
-    column, words = parts[0], {word for part in parts for word in key_of(part.header).split("_")}
+    column, system = parts[0], table.find(*_SYSTEM_NAMES)
+    texts = [*(part.header for part in parts), *set(system.texts() if system else ())]
+    words = {
+        _SAME_CLOCK.get(word, word) for text in texts for word in key_of(text).replace("time", "_").split("_")
+    }
+    if len(systems := [name for name in SYSTEMS if name.lower() in words]) > 1 or (system and not systems):
+        raise InputError(
+            f"{table.origin.source}: {quoted(texts)} must name one time system among {', '.join(SYSTEMS)}"
+        )
     if other := words & _OTHER_CLOCKS:
         raise InputError(
             f"{table.origin.source}: unsupported time system {other.pop().upper()} in the column "
@@ -94,14 +104,15 @@ def time_tags(table: Table) -> tuple[np.datetime64 | None, Floats]:
     years = readings.astype("datetime64[Y]").astype(np.int64) + 1970
     if (wrong := (years < YEARS[0]) | (years > YEARS[-1])).any():
         raise InputError(f"{column.place(int(wrong.argmax()))}: the year is not {YEARS[0]} to {YEARS[-1]}")
-    tai = to_tai(readings, next((name for name in SYSTEMS if name.lower() in words), "UTC"))
+    tai = to_tai(readings, systems[0] if systems else "UTC")
     origin = tai.min().astype("datetime64[s]")
     return origin, (tai - origin) / np.timedelta64(1, "s")
 
 
 def unused_columns(table: Table, used: Iterable[Column | None]) -> list[str]:
     """A warning that names the columns which are neither in `used` nor the time."""
-    taken = {column.header for column in (*used, *times_in(table, _time_parts(table))[1]) if column}
+    times = (*times_in(table, _time_parts(table))[1], table.find(*_SYSTEM_NAMES))
+    taken = {column.header for column in (*used, *times) if column}
     rest = [column.header for column in table.columns if column.header not in taken]
     return [f"These columns are not used: {quoted(rest)}."] if rest else []
 

@@ -203,4 +203,7 @@ def _marked(kind: Kind, contents: Files) -> set[str]:
         for name, content in contents.items()
         if re.search(kind.marks.get(name) or _PICTURE_MARKS[Path(name).suffix.lower()], content)
     }
-    return marked if marked & kind.marks.keys() else set()
+    # No picture of ours is named as another with more after it, but a user's copy of one is.
+    stems = {name: name.rpartition(".")[0] for name in marked - kind.marks.keys()}
+    copies = {name for name, own in stems.items() if own.startswith(tuple({*stems.values()} - {own}))}
+    return marked - copies if marked & kind.marks.keys() else set()

@@ -145,7 +145,7 @@ def _with_orbits(
         if record.range_only:
             raise InputError(
                 f"{record.source}: has ranges but no angles, so no orbit can be fitted; leave it out"
-                + record.why_no_angles
+                + record.remarks
             )
         if record.sensor != records[0].sensor:
             raise InputError(

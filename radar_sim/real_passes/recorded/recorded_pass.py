@@ -30,8 +30,8 @@ class RecordedPass:
         return bool(np.isnan(self.measurement[:, 1:]).all())
 
     @property
-    def why_no_angles(self) -> str:
-        """The reader's warnings as the end of an error, since they may say why angles were not used."""
+    def remarks(self) -> str:
+        """The reader's warnings as the end of an error, since they may say why samples are lacking."""
         return "".join(f". Warning: {text.rstrip('.')}" for text in self.warnings)
 
     @property

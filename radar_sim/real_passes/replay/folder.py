@@ -67,8 +67,9 @@ def earlier_passes(out: Path) -> list[Path]:
 
 
 def strangers_warnings(out: Path, known: Sequence[Path]) -> list[str]:
-    """Name the replayed passes that stay in `out` though they are not among the `known` ones."""
+    """Name the results of other replays that stay in `out`, beside the `known` passes."""
     rest = [folder for folder in (out, *_replayed_in(out)) if folder not in known and _is_replayed(folder)]
+    rest += [out / CAMPAIGN.record] if out in known and earlier_passes(out) else []
     text = f"Left from another replay, and no part of this verdict: {listing(rest)}."
     return [f"{text} Move them before pooling the folder."] if rest else []
 

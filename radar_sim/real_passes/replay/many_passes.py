@@ -97,7 +97,7 @@ def replay_all(
     jobs, failures = {}, {}
     for done, (name, file) in enumerate(zip(names, files, strict=True), start=1):
         try:
-            job = PassJob(prepare_rerun(read(file), setup), out, name)
+            job = PassJob(prepare_rerun(read(file), setup), out, name, afresh=options.force)
             _ = job.observed  # a tracker that cannot take this pass says so here
             jobs[name] = job
         except InputError as error:

@@ -86,7 +86,7 @@ def replay_into(
 ) -> Scorecard:
     """Write a pass's two track files, and the scorecard and report that they give."""
     check_replay(folder, SCORECARD, [folder], options.inputs, force=options.force)
-    job = PassJob(prepare_rerun(record, setup), folder)
+    job = PassJob(prepare_rerun(record, setup), folder, afresh=options.force)
     begin(folder, [job], force=options.force)
     if failures := write_track_files([job], options, progress):
         raise InputError(failures[job.name])

@@ -111,7 +111,7 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     else:
         raise InputError(
             f"{record.source}: has ranges but no angles, so no orbit can be fitted to it; "
-            "give one with --reference FILE (a TLE, OMM, OEM or table of states)" + record.why_no_angles
+            "give one with --reference FILE (a TLE, OMM, OEM or table of states)" + record.remarks
         )
     geometry, boresight, pointing = _pointed(record, own, states_ecef, setup)
     model, fit, assumed = _modelled(record, own, geometry, states_ecef, fit, setup)

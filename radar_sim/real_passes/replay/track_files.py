@@ -56,6 +56,7 @@ class PassJob:
     rerun: Rerun
     out: Path
     name: str = ""
+    afresh: bool = False  # finished runs in the destination are not to be used again
 
     @property
     def destination(self) -> Path:
@@ -69,8 +70,10 @@ class PassJob:
 
     @cached_property
     def in_place(self) -> bool:
-        """Whether the destination has this very job's track files already."""
-        return all(job_of(self.destination / name) == self.fingerprint for name in TRACK_FILES)
+        """Whether the destination has this very job's track files already, and they may stay."""
+        return not self.afresh and all(
+            job_of(self.destination / name) == self.fingerprint for name in TRACK_FILES
+        )
 
     @property
     def folder(self) -> Path:

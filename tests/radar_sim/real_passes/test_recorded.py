@@ -113,6 +113,8 @@ def test_an_incomplete_row_is_a_missed_detection(read):
     ("header", "start"),
     [
         ("date_tai,time", "2021-03-14,10:00:37"),  # TAI was 37 s ahead
+        ("GPST", "2021-03-14 10:00:18"),
+        ("time,time_system", "2021-03-14 10:00:18,GPS"),
         ("time,tz", "2021-03-14 03:00:00,MST"),
         ("year,month,day,hour,minute,seconds", "2021,3,14,10,0,0"),
     ],

@@ -373,3 +373,11 @@ def test_a_file_is_not_taken_for_the_output_folder(tmp_path):
     (tmp_path / "out").write_text("")
     with pytest.raises(InputError, match="--out takes a folder"):
         replay_passes(tmp_path / "out", tmp_path / "out", SITE, force=True)
+
+
+def test_force_computes_a_finished_pass_again(folder, tmp_path, monkeypatch):
+    replay_passes(folder / "p0.csv", tmp_path / "out", **QUICK)
+    run, computed = track_files._run, []
+    monkeypatch.setattr(track_files, "_run", lambda *piece: computed.append(piece) or run(*piece))
+    replay_passes(folder / "p0.csv", tmp_path / "out", force=True, **QUICK)
+    assert computed

@@ -178,3 +178,9 @@ def test_a_file_name_that_is_not_utf8_is_spelt_out(tmp_path):
     assert r"m\xe4rz.csv" in page.read_text("utf-8")
     for saved in (tmp_path / "scorecard.json", replace(POOLED, provenance=provenance).save(tmp_path)):
         assert json.loads(saved.read_bytes())["provenance"]["sha256"] == {r"m\xe4rz.csv": ""}
+
+
+def test_a_users_copy_of_a_figure_stays(any_out):
+    mine = shutil.copy(any_out / "figures/metric-01-good.png", any_out / "figures/metric-01-good-slides.png")
+    BAD.save(any_out)
+    assert list((any_out / "figures").iterdir()) == [mine]
