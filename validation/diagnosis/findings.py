@@ -9,7 +9,7 @@ from validation.diagnosis import front_end, generic, joint, tracker
 from validation.diagnosis.readings import BEYOND_DOUBT, CLEAR, NOTICED
 from validation.diagnosis.rejection import Candidate, Rejection
 from validation.pairing.pairing import Pairing
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 from validation.tracks.table_1 import RADAR_METRICS, is_radar_data
 from validation.verdict.card import Judgement
 from validation.verdict.decision import verdict_at

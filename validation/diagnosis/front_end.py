@@ -13,7 +13,7 @@ from validation.arrays import Floats
 from validation.diagnosis.generic import describe, readable
 from validation.diagnosis.readings import Reading, read
 from validation.diagnosis.rejection import Candidate, Rejection, factor, side
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 from validation.series.channels import CHANNELS
 
 ERROR_SOURCES = {"dz": "measurement error", "rz": "residual from the fitted orbit", "ni": "innovation"}

@@ -5,7 +5,7 @@ import numpy as np
 from validation.arrays import Floats, Integers
 from validation.diagnosis.readings import BEYOND_DOUBT, Reading, read
 from validation.diagnosis.rejection import Candidate, Rejection, factor, side
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 from validation.series.times import sampling_step
 from validation.verdict.evidence import Clue, Evidence
 

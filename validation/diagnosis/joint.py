@@ -9,7 +9,7 @@ from validation.diagnosis.front_end import INPUT_METRICS
 from validation.diagnosis.rejection import Rejection
 from validation.pairing.coverage import Gaps
 from validation.pairing.metric_matching import some_of
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 from validation.verdict.evidence import Evidence
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.pairing.pairing import Pairing
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 from validation.series.channels import THOUSANDTHS
 from validation.series.times import moment
 

@@ -5,7 +5,7 @@ import numpy as np
 from validation.diagnosis.generic import readable
 from validation.diagnosis.readings import CLEAR, in_sigmas
 from validation.diagnosis.rejection import Candidate, Rejection, factor
-from validation.scorecard.parts import Finding
+from validation.scorecard.finding import Finding
 
 COVARIANCES = ("tp", "tv", *(f"sx{index}" for index in range(1, 7)))
 ERRORS = ("pe", "ve", "NEES", "NIS", *(f"dx{index}" for index in range(1, 7)))

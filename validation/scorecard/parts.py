@@ -1,4 +1,4 @@
-"""What a scorecard holds for each metric and each finding."""
+"""What a scorecard holds for each metric."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,17 +12,6 @@ RESULTS: dict[str, type[Result]] = {
     "exact": ExactResult,
     **{name: p.result for name, p in PROCEDURES.items()},
 }
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One thing that differs between the observation and the simulation."""
-
-    cause: str
-    text: str
-    channel: str | None = None
-    metrics: tuple[str, ...] = ()
-    alternatives: tuple[str, ...] = ()  # causes that this observation cannot tell from `cause`
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ from validation.files.results import Files, Holding, put, updating
 from validation.files.text import read_text
 from validation.files.transaction import Transaction
 from validation.scorecard import curves_file
+from validation.scorecard.finding import Finding
 from validation.scorecard.folder import SCORECARD
-from validation.scorecard.parts import RESULTS, CurveSummary, Finding, MeanRank, MetricScore
+from validation.scorecard.parts import RESULTS, CurveSummary, MeanRank, MetricScore
 from validation.series.channels import Sensor
 from validation.significance import Verdict, alpha_key, checked_alphas
 from validation.verdict.approximate import Approximate

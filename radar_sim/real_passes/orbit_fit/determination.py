@@ -30,7 +30,8 @@ def require_samples(record: RecordedPass) -> None:
     """Refuse a record too short to leave any residuals to judge."""
     if record.time.size < MIN_SAMPLES:
         raise InputError(
-            f"{record.source}: has {record.time.size} samples; at least {MIN_SAMPLES} are needed{record.remarks}"
+            f"{record.source}: has {record.time.size} samples; at least {MIN_SAMPLES} are needed"
+            + record.remarks
         )
 
 
