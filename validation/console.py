@@ -28,7 +28,7 @@ BAD_INPUT = 2
 OUR_BUG = 70
 INTERRUPTED = 130
 CLOSED_PIPE = 141
-CHECK_STATUS = {"consistent": 0, "inconsistent": 1, "inconclusive": 3}
+CHECK_STATUS = {"consistent": 0, "inconsistent": 1, "inconclusive": 3, "met": 0, "not met": 1, "undecided": 3}
 
 
 class Interrupted(BaseException):

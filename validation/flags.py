@@ -1,5 +1,6 @@
 """The options that several commands share. A parameter whose type is a TypedDict stands for its options."""
 
+from pathlib import Path
 from typing import Annotated, Any, TypedDict
 
 import typer
@@ -67,5 +68,14 @@ Alphas = Annotated[
 ]
 Check = Annotated[
     bool,
-    typer.Option("--check", help="Exit with 1 if inconsistent and 3 if inconclusive, at the smallest alpha."),
+    typer.Option(
+        "--check",
+        help="Exit with 1 if the criteria are not met and 3 if undecided; without criteria, with 1 if "
+        "inconsistent and 3 if inconclusive.",
+    ),
 ]
+CriteriaFile = Annotated[
+    Path | None,
+    option("--criteria", "FILE.toml", "The tolerances and terms that were agreed before the test."),
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Save the results without drawing the report.")]

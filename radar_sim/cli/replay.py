@@ -38,7 +38,9 @@ def command(
     ] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many runs for each pass.")] = 999,
     seed: Seed = 0,
+    criteria: flags.CriteriaFile = None,
     check: flags.Check = False,
+    no_report: flags.NoReport = False,
     tracker: TrackerOption = None,
     settings: Settings = None,
     boresight: recorded.Boresight = None,
@@ -70,11 +72,11 @@ def command(
     from radar_sim.real_passes.replay.many_passes import replay_all
     from radar_sim.real_passes.replay.one_pass import replay_into
     from radar_sim.real_passes.replay.preparation import set_up
-    from radar_sim.real_passes.replay.track_files import JobOptions
+    from radar_sim.real_passes.replay.track_files import JobOptions, Scoring
     from radar_sim.scenario.loading import load_scenario
     from radar_sim.trackers.engines import choose_engine, warm_up
     from validation import summary
-    from validation.documents.pdf.legibility import font_warnings
+    from validation.acceptance.criteria import as_criteria
     from validation.tables.table import TableOptions
 
     if settings and scenario is None:
@@ -90,43 +92,53 @@ def command(
         boresight=recorded.parse_boresight(boresight),
         scenario=None if scenario is None else load_scenario(scenario, settings or ()),
         reference=reference
-        and read_orbit(reference, target=target, frame=frame, table=replace(table, sheet=None)),
+        and read_orbit(
+            reference, target=target, frame=frame, table=replace(table, sheet=None, header_row=None)
+        ),
         tracker=tracker,
         runs=runs,
         seed=seed,
     )
-    options = JobOptions(
-        workers,
-        scheduler,
-        force,
+    scoring = Scoring(
         ReportOptions(**report),
         console.command_line(),
-        console.note,
-        passes,
+        as_criteria(criteria) if criteria else None,
+        not no_report,
     )
+    options = JobOptions(workers, scheduler, force, scoring, console.note, passes)
 
     warm_up(choose_engine("auto", setup.tracker, runs * MIN_SAMPLES), console.note)
     if len(passes) == 1 and passes[0].is_file():
         with console.progress_bar("Replaying") as progress:
             card = replay_into(out, read(files[0]), setup, options, progress)
         console.say(summary(card))
-        console.warn(font_warnings(out / "report.html"))
-        console.note(f"Report: {out / 'report.html'}")
-        verdict = first_verdict(card.verdict)
+        _point_to(out / "report.html", "", drawn=not no_report)
+        verdict = card.acceptance or first_verdict(card.verdict)
     else:
         with console.progress_bar("Replaying") as progress:
             replayed = replay_all(out, files, setup, options, progress, read)
         console.say(_passes_text(replayed))
-        console.warn(font_warnings(out / "campaign.html"))
-        console.note(f"Report: {out / 'campaign.html'}; each pass has its own in a folder beside it.")
+        _point_to(
+            out / "campaign.html", "; each pass has its own in a folder beside it.", drawn=not no_report
+        )
         if replayed.failures:
             raise InputError(
                 f"{len(replayed.failures)} of the {len(files)} passes could not be replayed "
                 "(see the warnings); the verdict is on the others"
             )
-        verdict = first_verdict(replayed.campaign.verdict)
+        verdict = replayed.campaign.acceptance or first_verdict(replayed.campaign.verdict)
     if check:
         raise typer.Exit(console.CHECK_STATUS[verdict])
+
+
+def _point_to(page: Path, more: str, *, drawn: bool) -> None:
+    if not drawn:
+        console.note(f"Saved in {page.parent}; `radar-validate report FOLDER` draws a report.")
+        return
+    from validation.documents.pdf.legibility import font_warnings
+
+    console.warn(font_warnings(page))
+    console.note(f"Report: {page}{more}")
 
 
 def _passes_text(replayed: "ReplayedPasses") -> str:
@@ -137,12 +149,25 @@ def _passes_text(replayed: "ReplayedPasses") -> str:
     from validation.significance import alpha_key, format_p
 
     alpha = alpha_key(replayed.campaign.alphas[0])
-    rows = [[name, "", "not replayed", ""] for name in replayed.failures]
+    criteria = ["Criteria"] if replayed.campaign.criteria else []
+    rows = [[name, "", "not replayed", *[""] * len(criteria), ""] for name in replayed.failures]
     for name, card in replayed.scorecards.items():
         channels: dict[str, list[str]] = {}
         for finding in card.diagnosis:
             channels.setdefault(finding.cause, []).extend([finding.channel] if finding.channel else [])
         causes = [f"{cause} ({', '.join(where)})" if where else cause for cause, where in channels.items()]
-        rows.append([name, format_p(card.p_value), card.verdict[alpha], ", ".join(causes)])
-    table = Table(["Pass", "p", f"At alpha {alpha}", "Diagnosis"], sorted(rows), align="lrll")
+        rows.append(
+            [
+                name,
+                format_p(card.p_value),
+                card.verdict[alpha],
+                *filter(None, [card.acceptance]),
+                ", ".join(causes),
+            ]
+        )
+    table = Table(
+        ["Pass", "p", f"At alpha {alpha}", *criteria, "Diagnosis"],
+        sorted(rows),
+        align="lrll" + "l" * len(criteria),
+    )
     return f"{table_text(table)}\n\n{summary(replayed.campaign)}"

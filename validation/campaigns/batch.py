@@ -39,6 +39,9 @@ class Batch:
     metric: str | None = None
     warnings: tuple[str, ...] = ()
     sources: Mapping[str, Any] = field(default_factory=dict)  # provenance
+    values: tuple[Floats, Floats] | None = None  # the runs and the observed values, where events are such
+    unit: str | None = None
+    cards: Mapping[str, Scorecard] = field(default_factory=dict)  # where events are scorecards
 
     def without(self, unwanted: Flags, reason: str) -> "Batch":
         """The batch less some events, with a warning that names them."""
@@ -112,7 +115,7 @@ def _ranked(runs: Floats, values: Floats, labels: tuple[str, ...]) -> Batch:
     below, tied, n_runs = probabilities.ranks(runs, values)
     fraction = probabilities.step_fraction(runs, values)
     interpolated = probabilities.interpolated(below, tied, np.maximum(n_runs, 1), fraction)
-    batch = Batch("values", labels, values, below, tied, n_runs, interpolated)
+    batch = Batch("values", labels, values, below, tied, n_runs, interpolated, values=(runs, values))
     batch = batch.without(np.isnan(values), "with no observed value")
     batch = batch.without(batch.n_runs == 0, "with no simulated values")
     if not batch.names:
@@ -141,7 +144,7 @@ def of_named_scorecards(cards: Sequence[tuple[str, Scorecard]], metric: str | No
         batch = _of_means(events, metric)
     ensembles = filter(None, map(_ensemble, events.values()))
     warnings += _shared_runs(ensembles, [card.n_runs for card in events.values()], SCORE_TOGETHER)
-    return _informative(replace(batch, warnings=(*warnings, *batch.warnings)))
+    return _informative(replace(batch, warnings=(*warnings, *batch.warnings), cards=events))
 
 
 def _of_means(events: Mapping[str, Scorecard], metric: str) -> Batch:

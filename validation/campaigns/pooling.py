@@ -1,14 +1,18 @@
 """Smith's pooling of dissimilar test events, with one verdict whose false-alarm rate is at most alpha."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from validation.acceptance.criteria import Criteria, GivenCriteria, as_criteria
+from validation.acceptance.judging import Review
 from validation.arrays import Floats, Integers
 from validation.campaigns import batch as batches
 from validation.campaigns import probabilities
 from validation.campaigns.batch import Batch
+from validation.campaigns.criteria import of_scorecards, of_values
 from validation.campaigns.result import Campaign, Event, Uniformity
 from validation.campaigns.statement import reading, seed_warnings, statement
 from validation.campaigns.uniformity import AS_PUBLISHED, TESTS, UniformityTest, outside
@@ -29,13 +33,15 @@ def campaign(
     metric: str | None = None,
     names: Sequence[str] | None = None,
     seed: int = 0,
+    criteria: GivenCriteria | Criteria | None = None,
 ) -> Campaign:
     """Judge a simulation by many independent test events, each with its own runs and one observed value.
 
     `simulated` is (events, runs) and `observed` is (events,): arrays, ragged lists, pandas or xarray objects,
     or dicts by event name. Alternatively `simulated` is a list or dict of scorecards, or of their paths: an
     event's value is then its p-value, or the mean over time of `metric`. NaN is left out, and ties share
-    their ranks at random, drawn from `seed`.
+    their ranks at random, drawn from `seed`. `criteria`, as for `score`, are held against the mean of each
+    size over the events.
 
     Smith, "Simulation Validation Using a Non-Parametric Statistical Method".
 
@@ -45,16 +51,19 @@ def campaign(
     ('inconsistent', ('biased_low',))
     """
     if observed is None:
-        return pool(batches.of_scorecards(simulated, metric, names), alphas, seed)
+        return pool(batches.of_scorecards(simulated, metric, names), alphas, seed, criteria)
     if metric is not None:
         raise InputError("metric chooses among the metrics of scorecards; leave it out when giving values")
     units = [getattr(side, "attrs", {}).get("units") for side in (simulated, observed)]
     if all(units) and not same_unit(*map(str, units)):
         raise InputError(f"the runs are in {units[0]} but the observations in {units[1]}; convert one")
-    return pool(batches.of_values(simulated, observed, names), alphas, seed)
+    batch = replace(batches.of_values(simulated, observed, names), unit=units[0] or units[1])
+    return pool(batch, alphas, seed, criteria)
 
 
-def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
+def pool(
+    batch: Batch, alphas: Iterable[float], seed: int, criteria: GivenCriteria | Criteria | None = None
+) -> Campaign:
     """Test a batch's randomised ranks for uniformity. The tests share each alpha equally (Bonferroni)."""
     alphas = checked_alphas(alphas)
     if not isinstance(seed, int | np.integer) or seed < 0:
@@ -70,6 +79,8 @@ def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
     columns = (batch.observed, batch.n_runs, batch.below, batch.tied, draws[0])
     rows = zip(batch.names, *(column.tolist() for column in columns), interpolated, strict=True)
     first = alpha_key(alphas[0])
+    criteria = None if criteria is None else as_criteria(criteria)
+    review, remarks = _review(criteria, batch) if criteria else (None, [])
     return Campaign(
         basis=batch.basis,
         metric=batch.metric,
@@ -86,9 +97,17 @@ def pool(batch: Batch, alphas: Iterable[float], seed: int) -> Campaign:
         warnings=(
             *batch.warnings,
             *seed_warnings({k: shares[k] for k in shares if reach <= float(k)}),
+            *remarks,
         ),
-        provenance={**batch.sources, "versions": versions()},
+        provenance={**batch.sources, **(criteria.provenance if criteria else {}), "versions": versions()},
+        criteria=review,
     )
+
+
+def _review(criteria: Criteria, batch: Batch) -> tuple[Review, list[str]]:
+    if batch.values is None:
+        return of_scorecards(criteria, batch.cards)
+    return of_values(criteria, *batch.values, batch.unit)
 
 
 def randomisations(batch: Batch, seed: int) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
+from validation.acceptance.judging import Acceptance, Review
 from validation.campaigns.uniformity import AS_PUBLISHED, TESTS
 from validation.errors import InputError
 from validation.files.json_file import json_value
@@ -70,10 +71,21 @@ class Campaign:
     events: tuple[Event, ...] = field(repr=False)
     warnings: tuple[str, ...]
     provenance: dict[str, Any] = field(repr=False)
+    criteria: Review | None = field(default=None, repr=False)
+
+    @property
+    def acceptance(self) -> Acceptance | None:
+        """Whether the criteria are "met", "not met" or "undecided"; None without any."""
+        return self.criteria.acceptance if self.criteria else None
 
     def to_dict(self) -> dict[str, Any]:
         """What campaign.json holds."""
-        return {"format_version": FORMAT_VERSION, "n_events": len(self.events), **json_value(self)}
+        added = {
+            "format_version": FORMAT_VERSION,
+            "n_events": len(self.events),
+            "acceptance": self.acceptance,
+        }
+        return {**added, **json_value(self)}
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write campaign.json in `folder`, and return its path. Another campaign's report is removed."""

@@ -22,6 +22,7 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the result and its report.")
     ],
+    criteria: flags.CriteriaFile = None,
     alpha: flags.Alphas = None,
     metric: Annotated[
         str | None,
@@ -67,7 +68,7 @@ def command(
     alphas = checked_alphas(alpha or DEFAULT_ALPHAS)
     report_options = ReportOptions(**report)
     cards = [file for path in inputs for file in scorecard_files(path)]
-    check_folder(out, CAMPAIGN, cards or inputs)
+    check_folder(out, CAMPAIGN, [*(cards or inputs), *filter(None, [criteria])])
     options = EventOptions(
         observed_column=observed_column,
         event_columns=flags.split_names(event_column),
@@ -76,11 +77,11 @@ def command(
         where=tuple(where or ()),
         **spelling,
     )
-    result = pool(read_batch(inputs, options, metric), alphas, seed)
+    result = pool(read_batch(inputs, options, metric), alphas, seed, criteria)
     result = replace(result, provenance={**result.provenance, "command": console.command_line()})
     page = write_results(result, out, report_options)
     console.say(summary(result))
     console.warn(font_warnings(page))
     console.note(f"Report: {page}")
     if check:
-        raise typer.Exit(console.CHECK_STATUS[first_verdict(result.verdict)])
+        raise typer.Exit(console.CHECK_STATUS[result.acceptance or first_verdict(result.verdict)])

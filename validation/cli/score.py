@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -11,6 +11,9 @@ from validation.cli.reading import Arrangement, read_options, refuse_unused
 from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.significance import first_verdict
+
+if TYPE_CHECKING:
+    from validation.scorecard.result import Scorecard
 
 
 def command(
@@ -30,6 +33,7 @@ def command(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The folder for the scorecard and its report.")
     ],
+    criteria: flags.CriteriaFile = None,
     alpha: flags.Alphas = None,
     methods: Annotated[
         list[str] | None,
@@ -70,6 +74,7 @@ def command(
     ] = None,
     diagnose: Annotated[bool, typer.Option(help="Whether to look for the causes of a rejection.")] = True,
     check: flags.Check = False,
+    no_report: flags.NoReport = False,
     arrangement: Arrangement,
     spelling: flags.Spelling,
     observed_run: Annotated[
@@ -125,6 +130,7 @@ def command(
     """
     from dataclasses import replace
 
+    from validation.acceptance.criteria import as_criteria
     from validation.files.results import check_folder
     from validation.pairing.options import PairingOptions
     from validation.procedures.registry import chosen_procedures
@@ -142,9 +148,9 @@ def command(
         resolution=_sizes("--resolution", resolution),
         angles=_sizes("--angles", angles),
     )
-    report_options = ReportOptions(**report)
+    report_options, agreed = ReportOptions(**report), criteria and as_criteria(criteria)
     _refuse_expanded_pattern(simulated, observed)
-    check_folder(out, SCORECARD, [*simulated, observed])
+    check_folder(out, SCORECARD, [*simulated, observed, *filter(None, [criteria])])
 
     options = read_options(arrangement, spelling)
     observed_options = replace(
@@ -158,12 +164,12 @@ def command(
     )
     observation = read_side(observed, observed_options, "observed")
     with console.progress_bar("Reading the runs") as progress:
-        ensemble = read_side(simulated, options, "simulated", observation, progress)
+        ensemble = read_side(
+            simulated, options, "simulated", observation, progress, agreed.truth_error if agreed else None
+        )
     refuse_unused((options, ensemble), (observed_options, observation))
 
     # These take longer to load than it takes to refuse a file.
-    from validation.documents.pdf.legibility import font_warnings
-    from validation.report.results import write_results
     from validation.report.terminal import summary
     from validation.scoring.steps import score
 
@@ -174,6 +180,7 @@ def command(
             alphas=alphas,
             methods=method_names,
             metrics=metric_names,
+            criteria=agreed,
             primary=flags.split_names(primary),
             window=choices.window,
             gaps=gaps,
@@ -189,13 +196,26 @@ def command(
         )
     del ensemble  # drawing needs the memory
     card = replace(card, provenance={**card.provenance, "command": console.command_line()})
+    if no_report:
+        saved = replace(card, provenance=report_options.recorded_in(card.provenance)).save(out)
+        console.say(summary(card))
+        console.note(f"Saved {saved}; `radar-validate report {out}` draws its report.")
+    else:
+        _write_report(card, out, report_options)
+    if check:
+        raise typer.Exit(console.CHECK_STATUS[card.acceptance or first_verdict(card.verdict)])
+
+
+def _write_report(card: "Scorecard", out: Path, options: ReportOptions) -> None:
+    from validation.documents.pdf.legibility import font_warnings
+    from validation.report.results import write_results
+    from validation.report.terminal import summary
+
     with console.progress_bar("Writing the report") as progress:
-        page = write_results(card, out, report_options, progress)
+        page = write_results(card, out, options, progress)
     console.say(summary(card))
     console.warn(font_warnings(page))
     console.note(f"Report: {page}")
-    if check:
-        raise typer.Exit(console.CHECK_STATUS[first_verdict(card.verdict)])
 
 
 def _refuse_expanded_pattern(simulated: list[Path], observed: Path) -> None:

@@ -42,6 +42,7 @@ class Pairing:
     not_compared: Mapping[str, str]  # metric -> why
     warnings: tuple[str, ...]
     sources: Mapping[str, Any]  # provenance
+    geometry: Floats | None  # (times, 3): the range and two angles of an observed track
 
     @property
     def n_observed(self) -> int:
@@ -93,6 +94,9 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
     return Pairing(
         time=match.time,
+        geometry=seen[match.observed]
+        if (seen := observed.geometry) is not None and len(seen) == len(observed.time)
+        else None,
         simulated=mapped(simulated.metrics, surveys, ensemble),
         observed={name: survey.observed[kept_observed] for name, survey in surveys.items()},
         n_runs=int(kept.sum()),

@@ -26,6 +26,7 @@ from validation.series.series import Series, mapped, noted
 from validation.tables import naming
 from validation.tables.table import read_table
 from validation.tracks.file.reader import TrackFile, is_track_file
+from validation.tracks.truth_error import SOURCE_KEY, TruthError
 from validation.wording import quoted
 
 _SUFFIXES = {
@@ -64,8 +65,9 @@ def read_side(
     role: Role,
     other: Series | None = None,
     progress: Progress = unreported,
+    truth_error: TruthError | None = None,
 ) -> Series:
-    """`read_series` for a caller that sees to the unused options itself."""
+    """`read_series` for a caller that sees to the unused options itself. Tracks get the `truth_error`."""
     paths = [Path(one).expanduser() for one in ([path] if isinstance(path, str | os.PathLike) else path)]
     if not paths:
         raise InputError("the list of files is empty")
@@ -80,7 +82,7 @@ def read_side(
             *not_runs,
         }
         names = sorted((entry.name for entry in passed_over), key=naming.natural_order)
-        series = _read_many(files, options, role, other, progress)
+        series = _read_many(files, options, role, other, progress, truth_error)
         series = noted(
             series,
             LeftOut.named("file", names, "not being named as data files are"),
@@ -93,7 +95,7 @@ def read_side(
     with ThreadPoolExecutor(1) as pool:  # hashing a large file takes as long as reading it
         try:
             digest = pool.submit(sha256, path, over)
-            series = _read_file(path, options, role, n_times, progress)
+            series = _read_file(path, options, role, n_times, progress, truth_error)
             return replace(series, source={**series.source, "file": path.name, "sha256": digest.result()})
         finally:
             over.set()
@@ -107,7 +109,12 @@ def _not_runs(files: list[Path]) -> list[Path]:
 
 
 def _read_file(
-    path: Path, options: ReadOptions, role: Role, n_times: int | None, progress: Progress | None
+    path: Path,
+    options: ReadOptions,
+    role: Role,
+    n_times: int | None,
+    progress: Progress | None,
+    truth_error: TruthError | None,
 ) -> Series:
     """One file. No `progress` means that it is one run of many."""
     kind = kind_of(path)
@@ -123,7 +130,9 @@ def _read_file(
         if ours:
             return _one_run(read_series_file(path, options, role), options.run, str(path))
         if tracks:
-            return _read_tracks(path, options, progress or unreported)
+            return _read_tracks(
+                replace(TrackFile.open(path), truth_error=truth_error), options, progress or unreported
+            )
     variables = read_variables(path) or {}
     if table := as_table(variables, str(path), options):
         series = table_series(table, options, role, n_times, one_run=progress is None)
@@ -132,8 +141,8 @@ def _read_file(
     return _one_run(series, options.run, str(path))
 
 
-def _read_tracks(path: Path, options: ReadOptions, progress: Progress) -> Series:
-    file = TrackFile.open(path)
+def _read_tracks(file: TrackFile, options: ReadOptions, progress: Progress) -> Series:
+    path = file.path
     if options.run in (None, ALL_RUNS):
         return _one_run(file.series(progress=progress), options.run, str(path))
     run = _run_index(options.run, (), file.layout.n_runs, str(path))
@@ -184,14 +193,21 @@ def _run_index(wanted: str, labels: tuple[str, ...], count: int, place: str) -> 
 
 
 def _read_many(
-    files: list[Path], options: ReadOptions, role: Role, other: Series | None, progress: Progress
+    files: list[Path],
+    options: ReadOptions,
+    role: Role,
+    other: Series | None,
+    progress: Progress,
+    truth_error: TruthError | None,
 ) -> Series:
     files = sorted({file.absolute() for file in files}, key=lambda file: naming.natural_order(str(file)))
     root = Path(os.path.commonpath([file.parent for file in files]))
     parts, digest, copies = {}, hashlib.sha256(), []
     for done, file in enumerate(files, 1):
         label = file.relative_to(root).as_posix()
-        part = _read_file(file, replace(options, run=None), role, len(other.time) if other else None, None)
+        part = _read_file(
+            file, replace(options, run=None), role, len(other.time) if other else None, None, truth_error
+        )
         checksum = sha256(file)
         if (
             other
@@ -207,6 +223,8 @@ def _read_many(
         raise InputError(f"{root}: holds no runs but the observation")
     series = join_runs(parts, str(root), "the files")
     source = {"file": root.name, "files": len(parts), "sha256": digest.hexdigest()}
+    if truth_error and all(SOURCE_KEY in part.source for part in parts.values()):
+        source |= truth_error.record
     itself = LeftOut.named("file", copies, "being the observation itself", surprising=True)
     return noted(replace(series, source=source), itself)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from validation.acceptance.sizes import Size
 from validation.arrays import Floats
 from validation.procedures.registry import PROCEDURES
 from validation.procedures.result import Result
@@ -35,6 +36,8 @@ class MetricScore:
     n_runs: int
     mean: MeanRank
     results: Mapping[str, Result]  # by method name
+    size: Size | None = None  # a card of release 0.1.0 has none
+    reason: str | None = None  # why the exact test rejects it, where it does
 
 
 @dataclass(frozen=True)

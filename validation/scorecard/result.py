@@ -12,6 +12,8 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
+from validation.acceptance.judging import Acceptance, Review
+from validation.acceptance.sizes import Size
 from validation.arrays import Floats
 from validation.errors import InputError
 from validation.files.json_file import json_value
@@ -36,6 +38,7 @@ _ADDED_KEYS: dict[str, Any] = {  # which the first release did not write
     "primary": [],
     "unobserved": {},
     "sorted_runs": [],
+    "criteria": None,
 }
 
 
@@ -69,6 +72,15 @@ class Scorecard:
     primary: tuple[str, ...] = ()
     unobserved: Mapping[str, float] = field(default_factory=dict)  # metric -> share of the simulated span
     sorted_runs: tuple[str, ...] = ()  # the metrics whose runs are evidently percentiles
+    criteria: Review | None = field(default=None, repr=False)
+    geometry: Floats | None = field(
+        default=None, repr=False
+    )  # (times, 3): an observed track's range and angles
+
+    @property
+    def acceptance(self) -> Acceptance | None:
+        """Whether the criteria are "met", "not met" or "undecided"; None without any."""
+        return self.criteria.acceptance if self.criteria else None
 
     @property
     def n_rivals(self) -> int:
@@ -89,6 +101,8 @@ class Scorecard:
             "runs_by_imputation": self.runs_by_imputation,
             "verdict": self.verdict,
             "statement": self.statement,
+            "acceptance": self.acceptance,
+            "criteria": self.criteria,
             "approximate": self.approximate,
             "primary": self.primary,
             "unobserved": self.unobserved,
@@ -96,7 +110,10 @@ class Scorecard:
             "diagnosis": self.diagnosis,
             "warnings": self.warnings,
             "metric_order": list(self.metrics),  # a tool that sorts JSON keys must not reassign the curves
-            "metrics": {name: _metric_dict(metric) for name, metric in self.metrics.items()},
+            "metrics": {
+                name: _metric_dict(metric) | {"acceptance": self.criteria and self.criteria.of_metric(name)}
+                for name, metric in self.metrics.items()
+            },
             "not_compared": self.not_compared,
             "correlation": np.round(self.correlation, 3),
             "time_unit": self.time_unit,
@@ -140,7 +157,8 @@ class Scorecard:
             raise InputError(f"{path}: the scorecard is damaged: {cause}") from error
 
     def _curves(self) -> dict[str, Floats]:
-        return curves_file.datasets(self.time, [self.sketches[name] for name in self.metrics])
+        curves = curves_file.datasets(self.time, [self.sketches[name] for name in self.metrics])
+        return curves if self.geometry is None else curves | {"geometry": self.geometry}
 
 
 def saved_scorecard(card: Scorecard) -> dict[str, bytes]:
@@ -181,6 +199,7 @@ def _from_dict(stored: Mapping[str, Any], arrays: Mapping[str, Floats]) -> Score
         "metrics": {name: _metric_score(name, stored["metrics"][name]) for name in names},
         "correlation": np.array(stored["correlation"], dtype=float).reshape(len(names), len(names)),
         "time": arrays.get("time"),
+        "geometry": arrays.get("geometry"),
         "sketches": {
             name: curves_file.summary_of(arrays, index) for index, name in enumerate(names) if arrays
         },
@@ -232,4 +251,7 @@ def _metric_score(name: str, stored: Mapping[str, Any]) -> MetricScore:
 
     results = {method: part(method, kind) for method, kind in RESULTS.items() if method in (*stored, "exact")}
     counts = part("n_samples", int), part("n_runs", int)
-    return MetricScore(part("unit", str | None), *counts, part("mean", MeanRank), results)
+    added = {
+        key: part(key, kind) for key, kind in (("size", Size | None), ("reason", str | None)) if key in stored
+    }
+    return MetricScore(part("unit", str | None), *counts, part("mean", MeanRank), results, **added)

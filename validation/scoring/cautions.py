@@ -6,6 +6,7 @@ from itertools import compress
 import numpy as np
 
 from validation.arrays import Flags, Floats
+from validation.pairing.pairing import Pairing
 from validation.pairing.recording.precision import FEW_LEVELS
 from validation.procedures.curves import Curves
 from validation.procedures.jacobs.percentile import expected_fraction_outside
@@ -16,6 +17,7 @@ from validation.verdict.statistics.dependence import MOST_PARTNERS
 from validation.wording import listing
 
 FAR = 10  # sigmas
+MUCH_LACKING = 0.2  # of the simulated span, beyond what a run usually lacks
 ONLY_THE_EXACT_TEST = (
     "The published procedures take one observed run, so only the exact test was run. Score each observed "
     "run by itself to see them."
@@ -54,6 +56,17 @@ def about(card: Scorecard) -> Iterator[str]:
             f"With {card.n_runs} runs a correct model has about {expected:.0%} of its samples outside the "
             "percentile procedure's interval, against a limit of 10%: give that procedure little weight."
         )
+
+
+def doubt_about_size(name: str, pairing: Pairing, runs_lack: float, *, gaps_differ: bool) -> str | None:
+    """Why a metric's size cannot vouch for it. The runs lack the share `runs_lack` of their samples."""
+    if name in pairing.sorted_runs:
+        return "the runs are percentiles"
+    if gaps_differ:
+        return "the observation lacks other samples than the runs do, which may hide a difference"
+    if (lacking := pairing.unobserved.get(name, 0.0)) - runs_lack >= MUCH_LACKING:
+        return f"{lacking:.0%} of the span was not observed; if that part does not matter, set a window"
+    return None
 
 
 def far_out(curves: Curves, observed: Floats) -> Flags:

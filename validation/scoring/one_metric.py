@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from validation.acceptance.shift import Shift
+from validation.acceptance.sizes import NORMALISED_SQUARES, Quantity, measure
 from validation.arrays import Flags, Floats
 from validation.pairing.pairing import Pairing
 from validation.procedures import envelope
@@ -38,6 +40,8 @@ class Assessed:
     far_out: Flags  # of the observed runs
     summary: CurveSummary
     rank_sample: Floats
+    shifts: Mapping[Quantity, Shift | None]
+    share_missing: float  # of the runs' samples
 
 
 @dataclass(frozen=True)
@@ -87,13 +91,17 @@ class Assessor:
             weighed.append(weighed[0] if same else evidence.of_metric(pool, self.splits, pairing.time.size))
         too_few = self.splits.p_smallest > self.settings.alphas[0]
         runs, samples = curves.simulated.shape
+        seen = observed[:, curves.time_index]
+        size, shifts = measure(curves.simulated, seen, is_normalised_square=name in NORMALISED_SQUARES)
         return Assessed(
-            MetricScore(pairing.unit(name), samples, runs, _mean_rank(curves), results),
+            MetricScore(pairing.unit(name), samples, runs, _mean_rank(curves), results, size),
             tuple(weighed),
             approximate.metric_p_value(pools[0], len(observed)) if too_few else None,
-            cautions.far_out(curves, observed[:, curves.time_index]),
+            cautions.far_out(curves, seen),
             self._summary(curves, observed),
             cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
+            shifts,
+            1 - float(curves.counts.mean()) / runs,
         )
 
     def _summary(self, curves: Curves, observed: Floats) -> CurveSummary:

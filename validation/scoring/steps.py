@@ -5,17 +5,19 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, get_args
 
+from validation.acceptance.criteria import Criteria, GivenCriteria, as_criteria
 from validation.diagnosis.findings import findings
 from validation.errors import InputError
-from validation.pairing.metric_matching import name_among
+from validation.pairing.metric_matching import match_metrics, name_among
 from validation.pairing.options import ByMetric, GapRule, PairingOptions, Window
 from validation.pairing.pairing import Pairing, pair
 from validation.procedures.registry import chosen_procedures
 from validation.procedures.result import Settings, TauMethod
 from validation.progress import Progress, unreported
 from validation.reading.inputs import as_series
+from validation.scorecard.parts import MetricScore
 from validation.scorecard.result import Scorecard
-from validation.scoring import cautions, cross_correlation
+from validation.scoring import agreed, cautions, cross_correlation
 from validation.scoring.one_metric import Assessed, Assessor
 from validation.scoring.statement import statement
 from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas
@@ -34,6 +36,7 @@ def score(
     methods: str | Iterable[str] | None = None,
     *,
     metrics: str | Iterable[str] | None = None,
+    criteria: GivenCriteria | Criteria | None = None,
     primary: str | Iterable[str] | None = None,
     window: Window | None = None,
     gaps: GapRule = "auto",
@@ -59,6 +62,10 @@ def score(
     before seeing a result. `gaps` says whether missing samples are evidence: "test", "ignore", or "auto",
     which tests those of tracks alone.
 
+    Every metric gets the size of its difference, with a 95% interval. `criteria` holds tolerances for those,
+    as in {"RCS": {"level": 1.0, "spread_ratio": 1.3}}, or is the path of a criteria file. The card's
+    `acceptance` is then "met", "not met" or "undecided", beside its verdict.
+
     `resolution` is {name: the step to which it was recorded}, and `angles` is {name: one full turn}. A metric
     that is not named is judged from its values and its unit, and 0 turns either off. Where the two sides have
     their own times, `time_offset` is added to the observed ones, and samples within `time_tolerance` match.
@@ -73,22 +80,44 @@ def score(
     """
     settings = _checked_settings(alphas, tau_method, kde_quantile, kde_bound_rank)
     procedures = chosen_procedures(methods)
+    criteria = None if criteria is None else as_criteria(criteria)
+    metrics, primary = (
+        one if isinstance(one, str) or not isinstance(one, Iterable) else list(one)
+        for one in (metrics, primary)
+    )
+    window, primary = agreed.choices(criteria, window, primary)
     options = PairingOptions(metrics, time_tolerance, time_offset, window, resolution, angles, gaps)
-    runs = as_series(simulated, time, role="simulated")
-    pairing = pair(runs, as_series(observed, time, role="observed", samples=runs.time.size), options)
+    runs = agreed.simulated_series(simulated, time, criteria)
+    seen = as_series(observed, time, role="observed", samples=runs.time.size)
+    if criteria:
+        runs = agreed.with_truth_errors(runs, match_metrics(runs, seen, metrics)[0], criteria)
+    pairing = pair(runs, seen, options)
+    if criteria:
+        names = agreed.compared([*criteria.metrics, *criteria.primary], pairing, criteria.place)
+        primary = (
+            [names[name] for name in criteria.primary if names[name] in pairing.observed]
+            if criteria.primary
+            else primary
+        )
     if pairing.n_observed > 1:
         if procedures and methods is not None:
             pairing = replace(pairing, warnings=(*pairing.warnings, cautions.ONLY_THE_EXACT_TEST))
         procedures = {}
     splits = Splits.of(pairing.n_runs, pairing.n_observed, settings.alphas[0])
     assessor = Assessor(pairing, settings, procedures, splits)
-    card = _scorecard(assessor, _checked_primary(primary, pairing), progress, diagnose=diagnose)
+    card = _scorecard(assessor, _checked_primary(primary, pairing), criteria, progress, diagnose=diagnose)
     provenance = _provenance(assessor, options) | ({} if diagnose else {"diagnosed": False})
+    provenance |= criteria.provenance if criteria else {}
     return replace(card, statement=statement(card), provenance=provenance)
 
 
 def _scorecard(
-    assessor: Assessor, primary: tuple[str, ...], progress: Progress, *, diagnose: bool
+    assessor: Assessor,
+    primary: tuple[str, ...],
+    criteria: Criteria | None,
+    progress: Progress,
+    *,
+    diagnose: bool,
 ) -> Scorecard:
     """Score each metric apart, so that few ensembles are in memory at once, then join the results."""
     pairing, alphas, assessed = assessor.pairing, assessor.settings.alphas, {}
@@ -101,10 +130,13 @@ def _scorecard(
     exact = {
         n: replace(r, p_smallest=1.0) if n in pairing.sorted_runs else r for n, r in outcome.metrics.items()
     }
+    diagnosis = findings(pairing, judgement, alphas) if diagnose and are_runs else ()
+    reasons: Mapping[str, str] = {}  # reasons=
     metrics = {
-        name: replace(metric.score, results={"exact": exact[name], **metric.score.results})
-        for name, metric in assessed.items()
+        name: replace(score, results={"exact": exact[name], **score.results}, reason=reasons.get(name))
+        for name, score in _with_doubts(assessed, pairing, judgement, alphas[0]).items()
     }
+    review, remarks = agreed.review_of(criteria, pairing, assessed, metrics) if criteria else (None, [])
     p_values = {name: metric.approximate_p for name, metric in assessed.items()}
     card = Scorecard(
         n_runs=pairing.n_runs,
@@ -115,9 +147,9 @@ def _scorecard(
         verdict={alpha_key(a): verdict_at(a, outcome, are_runs=are_runs) for a in alphas},
         statement="",
         metrics=metrics,
-        diagnosis=findings(pairing, judgement, alphas) if diagnose and are_runs else (),
+        diagnosis=diagnosis,
         not_compared=dict(pairing.not_compared),
-        warnings=pairing.warnings,
+        warnings=(*pairing.warnings, *remarks),
         correlation=cross_correlation.between([metric.rank_sample for metric in assessed.values()]),
         time_unit=pairing.time_unit,
         epoch=pairing.epoch,
@@ -125,6 +157,7 @@ def _scorecard(
         band_alpha=assessor.band_alpha,
         provenance={},
         time=pairing.time,
+        geometry=pairing.geometry,
         sketches={name: metric.summary for name, metric in assessed.items()},
         runs_by_imputation=outcome.runs_by_imputation,
         n_observed=pairing.n_observed,
@@ -133,10 +166,25 @@ def _scorecard(
         primary=primary,
         unobserved=pairing.unobserved,
         sorted_runs=pairing.sorted_runs,
+        criteria=review,
     )
     far = {name: metric.far_out for name, metric in assessed.items()}
     more = (*cautions.about(card), *cautions.about_far_out(card, far, pairing.observed_runs))
     return replace(card, warnings=(*card.warnings, *more))
+
+
+def _with_doubts(
+    assessed: Mapping[str, Assessed], pairing: Pairing, judgement: Judgement, alpha: float
+) -> dict[str, MetricScore]:
+    rejected = (test for test, p_adjusted in judgement.joint if p_adjusted <= alpha)
+    gappy = {name for test in rejected if test.clues[0].aspect == "gaps" for name in test.metrics}
+    scores = {}
+    for name, metric in assessed.items():
+        doubt = cautions.doubt_about_size(name, pairing, metric.share_missing, gaps_differ=name in gappy)
+        scores[name] = replace(
+            metric.score, size=metric.score.size and replace(metric.score.size, doubt=doubt)
+        )
+    return scores
 
 
 def _judgement(assessor: Assessor, assessed: Mapping[str, Assessed], primary: tuple[str, ...]) -> Judgement:

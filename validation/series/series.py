@@ -33,6 +33,8 @@ class Series:
     # Where runs came with times of their own: those less `time`, as (runs, times); NaN where a run has none.
     time_shifts: Floats | None = field(default=None, repr=False)
     reading: Reading = field(default=Reading(), repr=False)
+    # Of tracks: the first run's range and two angles, as (times, 3), from its truth or else its measurements.
+    geometry: Floats | None = field(default=None, repr=False)
 
 
 def noted(series: Series, *left_out: LeftOut, obeyed: Iterable[str] = (), runs_from: str = "") -> Series:

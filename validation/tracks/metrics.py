@@ -10,7 +10,7 @@ from validation.arrays import Flags, Floats
 from validation.errors import InputError
 from validation.series.channels import Sensor
 from validation.series.series import Series
-from validation.tracks.coordinates import component_differences, sensor_state, state_jacobian
+from validation.tracks.coordinates import component_differences, measure, sensor_state, state_jacobian
 from validation.tracks.quadratic_forms import Rows, normalised_square, rows_of, variance_along
 from validation.tracks.table_1 import availability
 from validation.tracks.tracks import PART_SHAPES, Tracks
@@ -55,6 +55,13 @@ def nis(innovation: Sequence[Floats], covariance: Sequence[Floats]) -> tuple[Flo
     return normalised_square(innovation, rows_of(covariance))
 
 
+def geometry_of(tracks: Tracks) -> Floats | None:
+    """Where the first run's target is at each time, in the radar's own coordinates."""
+    if tracks.truth is not None:
+        return measure(tracks.truth[0, :, :3], tracks.sensor)
+    return None if tracks.measurement is None else tracks.measurement[0].copy()
+
+
 def series_of(
     tracks: Tracks,
     *,
@@ -72,6 +79,7 @@ def series_of(
     units, reasons = availability(tracks.parts, tracks.sensor, unavailable or {})
     return Series(
         time=tracks.time,
+        geometry=geometry_of(tracks),
         metrics={name: metrics[name] for name in units},
         units=units,
         epoch=epoch,

@@ -20,11 +20,18 @@ from radar_sim.real_passes.replay.folder import (
 )
 from radar_sim.real_passes.replay.one_pass import score_pass
 from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
-from radar_sim.real_passes.replay.track_files import JobOptions, PassJob, workplace, write_track_files
+from radar_sim.real_passes.replay.track_files import (
+    JobOptions,
+    PassJob,
+    Scoring,
+    workplace,
+    write_track_files,
+)
 from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
 from radar_sim.trackers.protocol import Tracker
-from validation import Campaign, InputError, ReportOptions, Scorecard, campaign
+from validation import Campaign, InputError, Scorecard, campaign
+from validation.acceptance.criteria import GivenCriteria, as_criteria
 from validation.campaigns.result import CAMPAIGN
 from validation.progress import Progress, unreported
 from validation.wording import listing
@@ -53,6 +60,7 @@ def replay_passes(
     workers: int | None = None,
     scheduler: Scheduler = None,
     force: bool = False,
+    criteria: GivenCriteria | None = None,
     progress: Progress = unreported,
 ) -> ReplayedPasses:
     """`replay` the passes in some files or folders, each into a folder of its own in `out`, and pool them.
@@ -60,6 +68,7 @@ def replay_passes(
     A pass that cannot be used is named in `failures` and in the campaign's warnings; the others go ahead.
     The same call after an interruption goes on from the finished runs. Finished results are replaced only
     with `force`, all at once at the end; those of passes that are no longer given are then removed.
+    `criteria` are held against each pass, and against the mean over the passes.
     """
     setup = set_up(
         site=site,
@@ -71,7 +80,13 @@ def replay_passes(
         seed=seed,
     )
     given = list(map(Path, [passes] if isinstance(passes, str | os.PathLike) else passes))
-    options = JobOptions(workers, scheduler, force, inputs=given)
+    options = JobOptions(
+        workers,
+        scheduler,
+        force,
+        Scoring(criteria=None if criteria is None else as_criteria(criteria)),
+        inputs=given,
+    )
     return replay_all(Path(out), pass_files(given), setup, options, progress)
 
 
@@ -90,6 +105,7 @@ def replay_all(
             number * len(files) + done * len(files) // max(total, 1), 3 * len(files)
         )
 
+    options.scoring.check(has_reference=bool(setup.reference))
     names = _folder_names(files)
     check_replay(
         out, CAMPAIGN, [out / name for name in names], [*files, *options.inputs], force=options.force
@@ -113,12 +129,13 @@ def replay_all(
         )
 
     # The reports are drawn on this machine, where the files are.
-    to_score = [(job.folder, job.work) for job in jobs.values() if not _is_scored(job, options.report)]
-    scorer = partial(score_pass, options=options.report, command=options.command)
+    how = options.scoring
+    to_score = [(job.folder, job.work) for job in jobs.values() if not _is_scored(job, how)]
+    scorer = partial(score_pass, how=how)
     for _card in map_pieces(scorer, to_score, workers=options.workers, progress=stage(2)):
         continue
     cards = {name: Scorecard.load(job.work) for name, job in jobs.items()}
-    result = campaign(cards, seed=setup.seed)
+    result = campaign(cards, seed=setup.seed, criteria=how.criteria)
     passes = [job.destination for job in jobs.values()]
     existing = list(filter(Path.exists, passes))  # some file systems ignore case
     stale = [folder for folder in earlier_passes(out) if not any(map(folder.samefile, existing))]
@@ -134,9 +151,12 @@ def replay_all(
             *_gathered_warnings(cards, jobs.values()),
             *result.warnings,
         ),
-        provenance={**result.provenance, **({"command": options.command} if options.command else {})},
+        provenance=how.recorded_in(result.provenance),
     )
-    validation.write_results(result, workplace(out), options.report)
+    if how.draws_reports:
+        validation.write_results(result, workplace(out))
+    else:
+        result.save(workplace(out))
     finish(out, list(jobs.values()), stale, pooled=True)
     if stale:
         options.notice(f"Removed the earlier job's results for {listing(folder.name for folder in stale)}.")
@@ -155,13 +175,15 @@ def _folder_names(files: Sequence[Path]) -> list[str]:
     return list(names.values())
 
 
-def _is_scored(job: PassJob, options: ReportOptions | None) -> bool:
-    """Whether an earlier attempt at this very job left its scorecard and report."""
+def _is_scored(job: PassJob, how: Scoring) -> bool:
+    """Whether an earlier attempt at this job left its scorecard and report. Criteria may have changed."""
     try:
-        provenance = Scorecard.load(job.work).provenance
+        card = Scorecard.load(job.work)
     except InputError:
         return False
-    return options is None or options.recorded_in(provenance) == provenance
+    same_words = how.report is None or how.report.recorded_in(card.provenance) == card.provenance
+    drawn = (job.work / "report.html").exists() == how.draws_reports
+    return same_words and drawn and not (how.criteria or card.criteria)
 
 
 def _gathered_warnings(cards: Mapping[str, Scorecard], jobs: Iterable[PassJob]) -> list[str]:

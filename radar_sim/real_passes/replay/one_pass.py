@@ -20,12 +20,14 @@ from radar_sim.real_passes.replay.track_files import (
     SIMULATED,
     JobOptions,
     PassJob,
+    Scoring,
     write_track_files,
 )
 from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
 from radar_sim.trackers.protocol import Tracker
-from validation import InputError, ReportOptions, Scorecard, Series, Tracks, read_series, score, series_of
+from validation import InputError, Scorecard, Series, Tracks, score, series_of
+from validation.acceptance.criteria import GivenCriteria, as_criteria
 from validation.progress import Progress, unreported
 from validation.scorecard.folder import SCORECARD
 
@@ -41,6 +43,7 @@ def replay(
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     workers: int | None = None,
+    criteria: GivenCriteria | None = None,
     progress: Progress = unreported,
 ) -> Scorecard:
     """Score a simulation against one recorded pass: a file, or the result of `read_pass`.
@@ -49,7 +52,9 @@ def replay(
     `site` is latitude and longitude in degrees and height in metres, and `boresight` a face's azimuth and
     elevation in degrees; both default to the scenario's. With no `scenario` the noise is white, at the level
     of the record's residuals. A `reference` orbit stands in for the truth, and adds the error metrics.
+    `criteria` are as for `validation.score`.
     """
+    agreed = None if criteria is None else as_criteria(criteria)
     setup = set_up(
         site=site,
         boresight=boresight,
@@ -78,35 +83,36 @@ def replay(
 
     observation = side(observed, rerun.observed_provenance)
     observation = replace(observation, warnings=(*observation.warnings, *lost))
-    return score(side(simulated, rerun.provenance), observation)
+    source = rerun.provenance
+    if agreed and agreed.truth_error:
+        simulated, source = agreed.truth_error.drawn_into(simulated), {**source, **agreed.truth_error.record}
+    return score(side(simulated, source), observation, criteria=agreed)
 
 
 def replay_into(
     folder: Path, record: RecordedPass, setup: Setup, options: JobOptions, progress: Progress = unreported
 ) -> Scorecard:
     """Write a pass's two track files, and the scorecard and report that they give."""
+    options.scoring.check(has_reference=bool(setup.reference))
     check_replay(folder, SCORECARD, [folder], options.inputs, force=options.force)
     job = PassJob(prepare_rerun(record, setup), folder, afresh=options.force)
     begin(folder, [job], force=options.force)
     if failures := write_track_files([job], options, progress):
         raise InputError(failures[job.name])
-    card = score_pass((job.folder, job.work), options.report, options.command, progress)
+    card = score_pass((job.folder, job.work), options.scoring, progress)
     finish(folder, [job])
     for warning in strangers_warnings(folder, [folder]):
         options.notice(f"Warning: {warning}")
     return card
 
 
-def score_pass(
-    folders: tuple[Path, Path],
-    options: ReportOptions | None,
-    command: str | None,
-    progress: Progress = unreported,
-) -> Scorecard:
+def score_pass(folders: tuple[Path, Path], how: Scoring, progress: Progress = unreported) -> Scorecard:
     """Score the first folder's track files as `radar-validate score` would, and write into the second."""
     tracks, results = folders
-    card = score(read_series(tracks / SIMULATED), read_series(tracks / OBSERVED, role="observed"))
-    if command:
-        card = replace(card, provenance={**card.provenance, "command": command})
-    validation.write_results(card, results, options, progress)  # looked up late, as it loads matplotlib
+    card = score(tracks / SIMULATED, tracks / OBSERVED, criteria=how.criteria)
+    card = replace(card, provenance=how.recorded_in(card.provenance))
+    if how.draws_reports:
+        validation.write_results(card, results, progress=progress)  # looked up late, as it loads matplotlib
+    else:
+        card.save(results)
     return card

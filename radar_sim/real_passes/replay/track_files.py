@@ -1,16 +1,18 @@
 """Writing each pass's simulated.h5 and observed.h5, so that an interrupted job can go on where it stopped."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from radar_sim.jobs.identity import fingerprint
 from radar_sim.jobs.pieces import Scheduler, map_pieces
 from radar_sim.real_passes.replay.rerun import Rerun
 from validation import InputError, ReportOptions, Tracks, write_tracks
+from validation.acceptance.criteria import Criteria
 from validation.files.saving import require_space, size_text
 from validation.files.transaction import UNFINISHED
 from validation.progress import Progress
@@ -24,14 +26,33 @@ _Piece = tuple[int, range]  # which pass, and which of its runs
 
 
 @dataclass(frozen=True)
+class Scoring:
+    """How each pass is scored and reported."""
+
+    report: ReportOptions | None = None
+    command: str | None = None
+    criteria: Criteria | None = None
+    draws_reports: bool = True
+
+    def check(self, *, has_reference: bool) -> None:
+        """Stop before any work if the criteria cannot be applied."""
+        if self.criteria and self.criteria.truth_error and not has_reference:
+            raise InputError(f"{self.criteria.place}: [truth_error] is that of a reference orbit; give one")
+
+    def recorded_in(self, provenance: Mapping[str, Any]) -> dict[str, Any]:
+        """A result's provenance with the words for its report, and the command."""
+        recorded = self.report.recorded_in(provenance) if self.report else provenance
+        return {**recorded, **({"command": self.command} if self.command else {})}
+
+
+@dataclass(frozen=True)
 class JobOptions:
-    """How a replay is carried out and reported. None of this changes its verdict."""
+    """How a replay is carried out and reported. None of this changes its runs."""
 
     workers: int | None = None
     scheduler: Scheduler = None
     force: bool = False
-    report: ReportOptions | None = None
-    command: str | None = None
+    scoring: Scoring = field(default_factory=Scoring)
     notice: Callable[[str], None] = lambda text: None
     inputs: Sequence[Path] = ()  # the files, folders and patterns of passes, as they were given
 

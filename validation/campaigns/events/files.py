@@ -67,7 +67,9 @@ def read_batch(inputs: Sequence[Path], options: EventOptions, metric: str | None
     files = [file for path in inputs for file in ([path] if path.is_file() else files_of(path))]
     codes = (f"The value {remark}" for side in (simulated, observed) if (remark := likely_code(side.values)))
     warnings = dict.fromkeys((*simulated.warnings, *observed.warnings, *codes, *batch.warnings))
-    return replace(batch, warnings=tuple(warnings), sources=_sources(files))
+    return replace(
+        batch, warnings=tuple(warnings), sources=_sources(files), unit=simulated.unit or observed.unit
+    )
 
 
 def _refuse_unused(inputs: Sequence[Path], options: EventOptions) -> None:

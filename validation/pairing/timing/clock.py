@@ -48,7 +48,7 @@ def on_one_clock(
     if unit != their_unit:
         convertible = unit in SECONDS_IN and their_unit in SECONDS_IN
         converted = time * (SECONDS_IN[their_unit] / SECONDS_IN[unit]) if convertible else time[:0]
-        as_they_are, once_converted = (np.isin(one, simulated.time).sum() for one in (time, converted))
+        as_they_are, once_converted = (int(np.isin(one, simulated.time).sum()) for one in (time, converted))
         equal = np.array_equal(time, simulated.time)
         # Times without a unit are seconds, unless they are plainly the other side's own numbers.
         if "" in (simulated.time_unit, observed.time_unit) and (

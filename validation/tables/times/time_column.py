@@ -57,7 +57,7 @@ def _is_even(column: Column) -> bool:
         return column.is_dates
     steps = np.diff(column.numbers())
     steps = steps[np.abs(steps) > 0]
-    return bool(steps.size) and np.isclose(steps, np.median(steps), rtol=1e-3, atol=0).mean() > 0.5
+    return bool(steps.size and np.isclose(steps, np.median(steps), rtol=1e-3, atol=0).mean() > 0.5)
 
 
 def times_in(table: Table, parts: Sequence[Column], zone: str | None = None) -> tuple[Times, list[Column]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,10 @@ from validation.series.units import same_unit
 from validation.tracks.file.description import Description, describe_file
 from validation.tracks.file.layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
 from validation.tracks.file.spool import Spool
-from validation.tracks.metrics import Faults, metrics_of
+from validation.tracks.metrics import Faults, geometry_of, metrics_of
 from validation.tracks.table_1 import availability
 from validation.tracks.tracks import PART_SHAPES, Tracks, pack
+from validation.tracks.truth_error import TruthError
 
 _STEPS_IN_PIECE = 40_000
 _MATRIX_SIZES = {"covariance": 6, "innovation_covariance": 3}
@@ -46,6 +47,7 @@ class TrackFile:
     path: Path
     layout: Layout
     description: Description
+    truth_error: TruthError | None = None  # to be drawn into the truth of whatever is read
 
     @classmethod
     def open(cls, path: Path | str) -> "TrackFile":
@@ -94,13 +96,14 @@ class TrackFile:
             progress(row + piece.n_runs, len(runs))
         return Series(
             time=layout.time,
+            geometry=geometry_of(replace(self, truth_error=None).read(runs[:1])),
             metrics=spool.metrics() if spool else in_memory,
             units=units,
             epoch=self.description.epoch,
             sensor=layout.sensor,
             unavailable=reasons,
             warnings=(*self.description.warnings, *faults.warnings()),
-            source=self.description.provenance,
+            source={**self.description.provenance, **(self.truth_error.record if self.truth_error else {})},
         )
 
     def _piece(self, file: Any, runs: range) -> Tracks:
@@ -111,7 +114,8 @@ class TrackFile:
             if _is_full_matrix(name, dataset.shape):
                 values = self._packed(name, values.reshape(-1, shape[1], *dataset.shape[-2:]), runs.start)
             parts[name] = values.reshape(-1, *shape[1:])
-        return Tracks(self.layout.sensor, self.layout.time, **parts)
+        tracks = Tracks(self.layout.sensor, self.layout.time, **parts)
+        return self.truth_error.drawn_into(tracks) if self.truth_error else tracks
 
     def _packed(self, name: str, matrices: Floats, first_run: int) -> Floats:
         upper, lower = pack(matrices), pack(matrices.swapaxes(-1, -2))

@@ -1,0 +1,123 @@
+"""Whether a size is within its tolerance, and what would settle it if that is not known."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from math import inf, isfinite
+from typing import Literal
+
+from validation.acceptance.shift import TAIL, Shift
+from validation.acceptance.sizes import Estimate, Quantity, to_shift
+
+Acceptance = Literal["met", "not met", "undecided"]
+Remedy = Literal["runs", "passes", "both", "neither"]
+
+WRONGLY_NOT_MET = 0.05  # for a whole card
+MOST_PASSES = 1000
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One tolerance, and how the data stand to it. An end that is None is open."""
+
+    metric: str
+    quantity: Quantity
+    tolerance: tuple[float | None, float | None]
+    acceptance: Acceptance
+    estimate: Estimate = field(default_factory=Estimate)
+    unit: str | None = None  # of a level
+    settled_by: Remedy | None = None  # more of these, if the estimate stays as it is
+    passes_needed: int | None = None  # in all
+    obstacle: str | None = None  # why these data cannot settle it, however many there are
+
+
+@dataclass(frozen=True)
+class Review:
+    """The criteria that were agreed, each with its outcome."""
+
+    results: tuple[Criterion, ...]
+    intended_use: str = ""
+    assumptions: tuple[str, ...] = ()
+    window: tuple[float | None, float | None] | None = None
+    truth_error: Mapping[str, float] = field(default_factory=dict)  # as drawn into the runs, by key
+
+    @property
+    def acceptance(self) -> Acceptance:
+        """The outcome of all criteria together."""
+        return together(one.acceptance for one in self.results)
+
+    def of_metric(self, name: str) -> Acceptance | None:
+        """The outcome of one metric's criteria; None if it has none."""
+        own = [one.acceptance for one in self.results if one.metric == name]
+        return together(own) if own else None
+
+
+def together(outcomes: Iterable[Acceptance]) -> Acceptance:
+    """One criterion that is not met fails them all, and all must be met to pass."""
+    found = set(outcomes)
+    return "not met" if "not met" in found else "undecided" if "undecided" in found else "met"
+
+
+def judge(
+    metric: str,
+    quantity: Quantity,
+    tolerance: tuple[float, float],
+    shift: Shift | None,
+    *,
+    n_criteria: int,
+    unit: str | None = None,
+    obstacle: str | None = None,
+) -> Criterion:
+    """Met if the 95% interval lies within the tolerance: an equivalence test, wrong at the edge 1 time in 40.
+
+    Not met if the interval lies wholly outside, once widened for the number of criteria (Bonferroni). That
+    all are met needs no such widening. With an `obstacle`, a criterion can fail but cannot be met.
+    """
+    estimate = Estimate.of(shift, quantity)
+    ends = tuple(end if isfinite(end) else None for end in tolerance)
+    unit = unit if quantity == "level" else None
+
+    def outcome(
+        acceptance: Acceptance,
+        remedy: Remedy | None = None,
+        passes: int | None = None,
+        why: str | None = None,
+    ) -> Criterion:
+        return Criterion(
+            metric, quantity, (ends[0], ends[1]), acceptance, estimate, unit, remedy, passes, why
+        )
+
+    if shift is None or estimate.value is None:
+        lack = (
+            "the runs do not vary over time, or are too few"
+            if quantity == "spread_ratio"
+            else "the runs are too few"
+        )
+        return outcome("undecided", why=obstacle or lack)
+    low, high = (to_shift(end, quantity) for end in tolerance)
+    strict = min(TAIL, WRONGLY_NOT_MET / n_criteria)
+    (first, last), (least, most) = shift.interval(), shift.interval(strict)
+    if most < low or least > high:
+        return outcome("not met")
+    if obstacle:
+        return outcome("undecided", why=obstacle)
+    if low <= first and last <= high:
+        return outcome("met")
+    margin = min(abs(shift.value - low), abs(shift.value - high))
+    return outcome("undecided", *_remedy(shift, margin, TAIL if low < shift.value < high else strict))
+
+
+def _remedy(shift: Shift, margin: float, tail: float) -> tuple[Remedy, int | None]:
+    """What would bring the interval within `margin` of the estimate, and the observed runs it takes."""
+    count = shift.differences.size
+    scatter = max((shift.scatter**2 + shift.excess**2) ** 0.5, shift.observed_scatter)
+    few_runs = shift.n_runs < 200 * count
+    if few_runs and shift.reach(count, inf, tail, shift.observed_scatter) + 2 * shift.excess < margin:
+        return "runs", None
+    options: tuple[tuple[Remedy, float], ...] = (("passes", shift.n_runs), ("both", inf))
+    for remedy, n_runs in options:
+        counts = range(count + 1, max(MOST_PASSES, 2 * count))
+        index = bisect_left(counts, True, key=lambda more: shift.reach(more, n_runs, tail, scatter) < margin)
+        if index < len(counts):
+            return remedy, counts[index]
+    return "neither", None
