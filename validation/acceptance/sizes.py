@@ -75,7 +75,7 @@ def measure(
         seen = np.maximum(seen - usual / count, 1e-12 * usual)
         steady = ~(variances > (1e-12 * np.abs(np.nan_to_num(ours.course)).max()) ** 2 * weights.mean())
         spread = None
-        if steady[~np.isnan(variances)].sum() < len(runs) / 10:
+        if usual > 0 and steady[~np.isnan(variances)].sum() < len(runs) / 10:
             logs = np.log(np.maximum(variances, 1e-12 * usual)) / 2
             spread = Shift.between(np.log(seen) / 2, logs + (logs - np.nanmedian(logs)) / count)
         shifts: dict[Quantity, Shift | None] = {

@@ -112,7 +112,7 @@ def score_pass(folders: tuple[Path, Path], how: Scoring, progress: Progress = un
     card = score(tracks / SIMULATED, tracks / OBSERVED, criteria=how.criteria)
     card = replace(card, provenance=how.recorded_in(card.provenance))
     if how.draws_reports:
-        validation.write_results(card, results, progress=progress)  # looked up late, as it loads matplotlib
+        validation.write_results(card, results, None, progress)  # looked up late, as it loads matplotlib
     else:
         card.save(results)
     return card

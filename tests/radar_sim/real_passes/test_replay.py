@@ -381,3 +381,13 @@ def test_force_computes_a_finished_pass_again(folder, tmp_path, monkeypatch):
     monkeypatch.setattr(track_files, "_run", lambda *piece: computed.append(piece) or run(*piece))
     replay_passes(folder / "p0.csv", tmp_path / "out", force=True, **QUICK)
     assert computed
+
+
+def test_criteria_are_held_against_each_pass_and_their_mean(folder, tmp_path):
+    criteria = {"rz1": {"spread_ratio": 100}, "pe": {"level": 1}}
+    replayed = replay_passes(folder, tmp_path / "out", criteria=criteria, **QUICK)
+    for result in (replayed.campaign, *replayed.scorecards.values()):
+        assert [one.acceptance for one in result.criteria.results] == [
+            "met",
+            "undecided",
+        ]  # there is no truth
