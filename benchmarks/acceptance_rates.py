@@ -43,17 +43,21 @@ FAMILIES: dict[str, Family] = {
 def at_the_edge(
     rng: Generator, family: Family, quantity: Quantity, runs: int, observed: int, scatter: float = 0.0
 ) -> str:
-    """The shares of intervals that cover, and of criteria that are met, for a model just at its tolerance."""
-    true, tolerance = (SHIFT, (-SHIFT, SHIFT)) if quantity == "level" else (RATIO, (1 / RATIO, RATIO))
-    covered = met = 0
+    """The share of intervals that cover, and of criteria that are met at the worse edge of a tolerance."""
+    if quantity == "level":
+        true, edges = SHIFT, [(-SHIFT, SHIFT), (SHIFT, 3 * SHIFT)]
+    else:
+        true, edges = RATIO, [(1 / RATIO, RATIO), (RATIO, RATIO**3)]
+    covered, met = 0, np.zeros(2)
     for _ in range(TRIALS):
         seen = family(rng, (observed, SAMPLES)) + scatter * per_curve(rng, (observed, SAMPLES))
         seen = seen + true if quantity == "level" else seen * true
         shift = measure(family(rng, (runs, SAMPLES)), seen)[1][quantity]
-        found = judge("x", quantity, tolerance, shift, n_criteria=1)
-        low, high = found.estimate.interval or (np.inf, np.inf)
-        covered, met = covered + (low <= true <= high), met + (found.acceptance == "met")
-    return f"{covered / TRIALS:.2f} / {met / TRIALS:.3f}"
+        found = [judge("x", quantity, tolerance, shift, n_criteria=1) for tolerance in edges]
+        low, high = found[0].estimate.interval or (np.inf, np.inf)
+        covered += low <= true <= high
+        met += [one.acceptance == "met" for one in found]
+    return f"{covered / TRIALS:.2f} / {met.max() / TRIALS:.3f}"
 
 
 def edge_rows(rng: Generator, quantity: Quantity) -> Iterator[str]:
@@ -65,7 +69,7 @@ def edge_rows(rng: Generator, quantity: Quantity) -> Iterator[str]:
 
 
 def rcs_rows(rng: Generator, seed: int, trials: int = 500) -> Iterator[str]:
-    """The case study's RCS against a tolerance of 1 dB. Each trial takes 199 runs and an observation from a pool."""
+    """The case study's RCS against a tolerance of 1 dB. Each trial draws 200 curves from one pool."""
     pool = radar_sim.simulate(radar_sim.load_scenario("matched"), 2000, seed=seed).rcs_dbsm
     assert pool is not None
     for shift in (0.0, 0.5, 1.0, 1.5):
