@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from validation.report.acceptance.amounts import shown_unit
 from validation.scorecard.result import Scorecard
-from validation.series.channels import THOUSANDTHS
 from validation.tracks.table_1 import RADAR_METRICS, describe, is_radar_data
 
 OTHER = "Other metrics"
@@ -32,7 +32,5 @@ def entries(card: Scorecard) -> list[Entry]:
         metric = describe(name, card.sensor) if name in known else None
         title, group = (metric.title, metric.group) if metric else ("", OTHER if known else "")
         slug = f"metric-{number:02d}-{re.sub('[^A-Za-z0-9]+', '-', name).strip('-')[:40]}".rstrip("-")
-        unit = card.metrics[name].unit or ""
-        unit, scale = (THOUSANDTHS[unit], 1e3) if unit in THOUSANDTHS else ("" if unit == "1" else unit, 1.0)
-        found.append(Entry(name, title, group, slug, unit, scale))
+        found.append(Entry(name, title, group, slug, *shown_unit(card.metrics[name].unit)))
     return found
