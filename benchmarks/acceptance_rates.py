@@ -108,4 +108,4 @@ def main(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20261221)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20261222)

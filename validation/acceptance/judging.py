@@ -14,6 +14,8 @@ Remedy = Literal["runs", "passes", "both", "neither"]
 
 WRONGLY_NOT_MET = 0.05  # for a whole card
 MOST_PASSES = 1000
+# The range of fewer runs is passed more than 1 time in 20, so "met" then needs a margin for skew.
+FEWEST_RUNS, TAIL_OF_FEW = 19, 0.005
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,8 @@ def judge(
         return outcome("undecided", why=obstacle or lack)
     low, high = (to_shift(end, quantity) for end in tolerance)
     strict = min(TAIL, WRONGLY_NOT_MET / n_criteria)
-    (first, last), (least, most) = shift.interval(), shift.interval(strict)
+    few = shift.n_runs < FEWEST_RUNS and shift.differences.size == 1
+    (first, last), (least, most) = shift.interval(TAIL_OF_FEW if few else TAIL), shift.interval(strict)
     if most < low or least > high:
         return outcome("not met")
     if obstacle:
