@@ -12,11 +12,11 @@ from typing import Annotated, Any
 
 import tomlkit
 
-from radar_sim.orbits.code_page import text_and_warnings
 from radar_sim.scenario.section import BadKeyError, Listed, Section, Table, checked, keys_of, nearest_key
 from radar_sim.scenario.tables import Overrides, folded, merged, overridden, settings
 from radar_sim.scenario.world import World, world_from
 from validation import InputError
+from validation.files.text import text_and_warnings
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 1_000_000

@@ -4,14 +4,14 @@ import math
 import os
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, get_args
 
 from validation.acceptance.sizes import Quantity
 from validation.errors import InputError
-from validation.files.text import read_text, sha256
+from validation.files.text import sha256, text_and_warnings
 from validation.tracks.truth_error import TruthError
 from validation.wording import nearest_or_all
 
@@ -44,6 +44,7 @@ class Criteria:
     truth_error: TruthError | None = None
     place: str = "criteria"  # for messages
     source: Mapping[str, str] = field(default_factory=dict)  # the file's name and hash
+    warnings: tuple[str, ...] = ()
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -58,19 +59,22 @@ def as_criteria(given: "GivenCriteria | Criteria") -> Criteria:
     if isinstance(given, Mapping):
         metrics = given.get("metrics")
         whole = isinstance(metrics, Mapping) and all(isinstance(one, Mapping) for one in metrics.values())
-        return _criteria(given if whole else {"metrics": given}, "criteria", {})
+        return _criteria(given if whole else {"metrics": given}, "criteria")
     if not isinstance(given, str | os.PathLike):
         raise InputError(f'criteria: {given!r} is not a file or a dict like {{"RCS": {{"level": 1.0}}}}')
     path = Path(given).expanduser()
+    text, warnings = text_and_warnings(path)
     try:
-        table = tomllib.loads(read_text(path))
+        table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path}: is not valid TOML: {error}") from None
-    return _criteria(table, str(path), {"file": path.name, "sha256": sha256(path)})
+    return replace(
+        _criteria(table, str(path)), source={"file": path.name, "sha256": sha256(path)}, warnings=warnings
+    )
 
 
-def _criteria(table: Mapping[str, Any], place: str, source: Mapping[str, str]) -> Criteria:
-    if table.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+def _criteria(table: Mapping[str, Any], place: str) -> Criteria:
+    if str(table.get("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise InputError(
             f"{place}: has format_version {table['format_version']!r}, but this release reads "
             f"{FORMAT_VERSION}; upgrade radar-scorecard"
@@ -94,7 +98,6 @@ def _criteria(table: Mapping[str, Any], place: str, source: Mapping[str, str]) -
         _window(table.get("window"), f"{place}: window"),
         TruthError(**sigmas) if any(sigmas.values()) else None,
         place,
-        source,
     )
 
 

@@ -44,7 +44,7 @@ def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review
     drawn = truth_errors(criteria, measured)
     outcome = Review(tuple(results), criteria.intended_use, criteria.assumptions, criteria.window, drawn)
     judged = [measured[name] for name, agreed in criteria.metrics.items() if agreed.tolerances]
-    return outcome, _cautions(judged, biased=any("bias" in key for key in drawn))
+    return outcome, [*criteria.warnings, *_cautions(judged, biased=any("bias" in key for key in drawn))]
 
 
 def truth_errors(criteria: Criteria, measured: Mapping[str, Measured]) -> dict[str, float]:

@@ -4,10 +4,11 @@ import codecs
 import gzip
 import hashlib
 import io
+import re
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -34,6 +35,17 @@ def read_text(path: Path | str, *, encoding: str | None = None) -> str:
     path = Path(path)
     _check_size(path, _MAX_WHOLE_BYTES)
     return "".join(read_lines(path, encoding_of(path, encoding)))
+
+
+def text_and_warnings(path: Path, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """A file's text, and a warning if its code page is a guess: it is not Unicode, and none is stated."""
+    text, taken = read_text(path, encoding=encoding), encoding_of(path, encoding)
+    if encoding or codecs.lookup(taken).name.startswith("utf"):
+        return text, ()
+    if declared := re.match(r"""<\?xml[^>]*encoding=["']((?!utf)[\w.-]+)""", text, re.IGNORECASE):
+        with suppress(InputError):  # a declaration can be wrong
+            return read_text(path, encoding=declared[1]), ()
+    return text, (f"{path.name} was read as {taken} text; if its names look wrong, save it as UTF-8.",)
 
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:

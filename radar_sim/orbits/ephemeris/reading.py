@@ -6,7 +6,6 @@ from pathlib import Path
 
 from radar_sim.orbits.ccsds.reading import is_message, read_segments
 from radar_sim.orbits.ccsds.segment import Segment
-from radar_sim.orbits.code_page import text_and_warnings
 from radar_sim.orbits.ephemeris.element_sets import ElementOrbit
 from radar_sim.orbits.ephemeris.oem import read_oem
 from radar_sim.orbits.ephemeris.omm import json_segments, read_omm, table_segments
@@ -16,6 +15,7 @@ from radar_sim.orbits.ephemeris.tle import is_tle, read_tle
 from radar_sim.orbits.frames import frame_named
 from radar_sim.orbits.orbit import LimitedOrbit
 from validation import InputError
+from validation.files.text import text_and_warnings
 from validation.tables.table import TableOptions, is_workbook, read_table
 
 

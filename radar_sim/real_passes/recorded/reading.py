@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import get_args
 
 from radar_sim.orbits.ccsds.reading import is_message, read_segments
-from radar_sim.orbits.code_page import text_and_warnings
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.recorded.table import pass_in_table
 from radar_sim.real_passes.recorded.tdm import RangeConvention, read_tdm
 from validation import InputError
+from validation.files.text import text_and_warnings
 from validation.tables.table import TableOptions, is_workbook, read_table
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".tdm", ".kvn", ".xml")
