@@ -78,7 +78,14 @@ class Code:
     text: str
 
 
-Block = str | Table | Illustration | Bullets | Facts | Code
+@dataclass(frozen=True)
+class Blanks:
+    """Room to write by hand: labels, each with its number of ruled lines."""
+
+    fields: Sequence[tuple[str, int]]
+
+
+Block = str | Table | Illustration | Bullets | Facts | Code | Blanks
 """A bare string is a paragraph."""
 
 
@@ -103,7 +110,7 @@ class Headline:
 
 @dataclass(frozen=True)
 class Document:
-    """A report. The first screen holds the headline, then `picture` with `summary` beside it."""
+    """A report. The first screen holds the headlines, then `picture` with `summary` beside it."""
 
     title: str  # unless the options give another
     sections: Sequence[Section]
@@ -112,6 +119,7 @@ class Document:
     picture: Illustration | None = None
     summary: Sequence[Section] = ()
     options: ReportOptions = field(default_factory=ReportOptions)
+    acceptance: Headline | None = None  # a second answer, under the headline
 
     @property
     def shown_title(self) -> str:

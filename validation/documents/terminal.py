@@ -3,19 +3,23 @@
 import shutil
 import sys
 import textwrap
+from dataclasses import replace
 
+from rich.cells import cell_len
 from rich.console import Console
 from rich.rule import Rule
 from rich.table import Table as Grid
 from rich.text import Text
 
-from validation.documents.document import Table
+from validation.documents.document import Cell, Table
 from validation.wording import one_line, printable
+
+WIDEST, SHORTEST_NAME = 110, 12
 
 
 def wrapped(text: str, first: str = "") -> str:
     """A paragraph at the terminal's width, hanging from the prefix `first`."""
-    width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), 110)
+    width = min(max(shutil.get_terminal_size((100, 24)).columns, 40), WIDEST)
     return textwrap.fill(
         printable(text),
         width,
@@ -24,6 +28,20 @@ def wrapped(text: str, first: str = "") -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def narrow_table_text(table: Table) -> str:
+    """`table_text`, with the names in the first column cut in the middle if the table would be too wide."""
+    rows = table.cells()
+    longest = max((len(one_line(row[0].text)) for row in rows if not table.is_heading(row)), default=0)
+    text = table_text(table)
+    while (excess := max(map(cell_len, text.splitlines())) - WIDEST) > 0 and longest > SHORTEST_NAME:
+        longest = max(longest - excess, longest // 2, SHORTEST_NAME)
+        cut = [
+            row if table.is_heading(row) else [Cell(one_line(row[0].text, longest)), *row[1:]] for row in rows
+        ]
+        text = table_text(replace(table, rows=cut))
+    return text
 
 
 def table_text(table: Table) -> str:

@@ -41,6 +41,14 @@ def picture():
     return figures.render_figure(figure)
 
 
+@pytest.mark.parametrize("paragraphs", [26, 30, 34])
+def test_a_small_table_stays_on_one_page_with_its_heading_and_caption(paragraphs):
+    table = Table(["Name", "Value"], [[f"row{number}", "1"] for number in range(12)], "Its caption")
+    document = Document("T", [Section("Lead", ["Text."] * paragraphs), Section("Its heading", [table])])
+    *_, last = PdfReader(io.BytesIO(as_pdf(document))).pages
+    assert all(words in last.extract_text() for words in ("Its heading", "row0", "row11", "Its caption"))
+
+
 def test_labels_are_literal_whatever_the_users_settings():
     names = [*AWKWARD, "温度", "bell\a"]
     with matplotlib.rc_context({"text.usetex": True, "savefig.bbox": "tight"}), warnings.catch_warnings():

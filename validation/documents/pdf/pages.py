@@ -10,6 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
 from validation.documents.document import (
+    Blanks,
     Block,
     Bullets,
     Code,
@@ -18,6 +19,7 @@ from validation.documents.document import (
     Headline,
     Illustration,
     Section,
+    Table,
 )
 from validation.documents.figures import PAGE_WIDTH_IN
 from validation.documents.pdf.picture import PlacedPicture
@@ -28,6 +30,7 @@ from validation.wording import one_line
 PAGE = (A4[0], LETTER[1])  # prints unscaled on either paper
 SIDE, TOP, BOTTOM = 45.0, 50.0, 62.0
 WIDTH, HEIGHT = PAGE[0] - 2 * SIDE, PAGE[1] - TOP - BOTTOM
+MOST_ROWS_KEPT_WHOLE = 20
 
 
 class Bookmark(Flowable):
@@ -87,6 +90,17 @@ def placed_facts(facts: Facts) -> list[Flowable]:
     return [platypus.LongTable(rows, widths, style=commands, splitInRow=1, spaceAfter=5)] if rows else []
 
 
+def placed_blanks(blanks: Blanks) -> Flowable:
+    """Labels beside ruled lines."""
+    rows = [
+        [paragraph("" if line else label, style(8, colour=SOFT)), ""]
+        for label, lines in blanks.fields
+        for line in range(lines)
+    ]
+    commands: list[Any] = [("LINEBELOW", (1, 0), (1, -1), 0.4, SOFT), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
+    return platypus.Table(rows, [0.22 * WIDTH, 0.78 * WIDTH], 22, style=commands, spaceAfter=6)
+
+
 def placed_block(block: Block) -> list[Flowable]:
     """One block of a section."""
     match block:
@@ -98,9 +112,17 @@ def placed_block(block: Block) -> list[Flowable]:
             return [boxed([paragraph(block.text, style(7.5, FIXED))], WASH)]
         case Facts():
             return placed_facts(block)
+        case Blanks():
+            return [placed_blanks(block)]
         case Illustration():
-            return [platypus.KeepTogether(illustration_parts(block))]
+            return illustration_parts(block)
     return [placed_table(block, WIDTH), paragraph(block.caption, style(7.5, colour=SOFT, after=6))]
+
+
+def stays_whole(block: Block) -> bool:
+    """Whether a block moves to the next page if this one has no room for all of it."""
+    small = isinstance(block, Table) and len(block.rows) <= MOST_ROWS_KEPT_WHOLE
+    return small or isinstance(block, Illustration | Blanks)
 
 
 def placed_section(section: Section, anchor: str) -> list[Flowable]:
@@ -111,12 +133,11 @@ def placed_section(section: Section, anchor: str) -> list[Flowable]:
         paragraph(section.title, style(11.5, BOLD, TONES[section.tone][0])),
         platypus.HRFlowable(width="100%", thickness=0.5, color=RULE, spaceBefore=2, spaceAfter=5),
     ]
-    blocks = list(section.blocks)
-    if blocks and isinstance(blocks[0], Illustration):
-        heading = [platypus.KeepTogether([*heading, *illustration_parts(blocks[0])])]
-        del blocks[0]
-    start = platypus.CondPageBreak(HEIGHT - 1 if section.new_page else 100)
-    return [start, *heading, *(part for block in blocks for part in placed_block(block))]
+    story: list[Flowable] = [platypus.CondPageBreak(HEIGHT - 1 if section.new_page else 110)]
+    for block in section.blocks:
+        parts, heading = [*heading, *placed_block(block)], []
+        story += [platypus.KeepTogether(parts)] if stays_whole(block) else parts
+    return story + heading
 
 
 def draw_margins(document: Document, canvas: Canvas, _: platypus.BaseDocTemplate) -> None:
@@ -141,8 +162,7 @@ def as_pdf(document: Document) -> bytes:
         paragraph(document.shown_title, style(16, BOLD, after=2)),
         paragraph(document.byline, style(8, colour=SOFT, after=6)),
     ]
-    if document.headline:
-        story.append(placed_headline(document.headline))
+    story += [placed_headline(one) for one in (document.headline, document.acceptance) if one]
     for number, section in enumerate(document.summary, start=1):
         story += placed_section(section, f"summary-{number}")
     if document.picture:
