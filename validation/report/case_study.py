@@ -15,18 +15,23 @@ from validation.documents.document import (
     Section,
     Table,
 )
-from validation.documents.figures import Picture
+from validation.documents.figures import Picture, render_figure
 from validation.documents.options import ReportOptions
 from validation.documents.provenance import provenance_section
 from validation.documents.writing import document_files
 from validation.errors import InputError
 from validation.files.results import Kind, document_marks
-from validation.report.scorecard.entries import Entry, entries
+from validation.report.acceptance.amounts import found_text, tolerance_text
+from validation.report.acceptance.sentences import acceptance_headline, title_of
+from validation.report.acceptance.tables import outcome_cell
+from validation.report.scorecard.entries import Entry, Row, entries, grouped_rows
 from validation.report.scorecard.method import method_section
-from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of
+from validation.report.scorecard.outcomes import decided, exact_of, judged, lincoln_of, methods_of
+from validation.report.scorecard.pictures.differences import differences_caption, differences_figure
 from validation.report.scorecard.pictures.overview import scorecard_caption, stacked_picture
 from validation.report.scorecard.pictures.time_series import panel_picture
-from validation.report.scorecard.tables import Row, grouped_rows, marked_cell
+from validation.report.scorecard.sizes import has_sizes
+from validation.report.scorecard.tables import marked_cell
 from validation.scorecard.result import Scorecard
 from validation.significance import alpha_key, first_verdict, format_p, runs_needed
 from validation.wording import quoted, sentence
@@ -34,10 +39,19 @@ from validation.wording import quoted, sentence
 Cards = Mapping[str, Mapping[int, Scorecard]]
 """Scorecards by case and number of runs."""
 
+TITLES = {
+    "matched": "Matched",
+    "mismatched-target": "Mismatched target",
+    "mismatched-environment": "Mismatched environment",
+}
 CASE_STUDY = Kind(
     "case-study",
     document_marks("index", "Metric by metric"),
-    ("figures/figure-[0-9][0-9]-*", "figures/scorecards-n[0-9]*"),
+    (
+        "figures/figure-[0-9][0-9]-*",
+        "figures/scorecards-n[0-9]*",
+        *(f"figures/sizes-{case}" for case in TITLES),
+    ),
 )
 
 MACRO = ("pe", "ve", "tp", "tv", "NEES", "NIS")
@@ -63,11 +77,6 @@ class Counterpart:
         return f"figures/figure-{self.number:02d}-{self.case}-{self.subject.lower().replace(' ', '-')}"
 
 
-TITLES = {
-    "matched": "Matched",
-    "mismatched-target": "Mismatched target",
-    "mismatched-environment": "Mismatched environment",
-}
 MISMATCHES = ("Nothing", "Mean RCS is 3 dB higher", "v has correlated noise (1 msin, 130 s)")
 COUNTERPARTS = (
     Counterpart(6, "matched", "macro metrics", MACRO, MACRO_CAPTION),
@@ -153,6 +162,14 @@ def verdict_cell(card: Scorecard) -> Cell:
     return Cell(text, VERDICT_TONES[verdict])
 
 
+def acceptance_cell(card: Scorecard) -> Cell:
+    """The outcome of a card's criteria, as its own report heads it."""
+    if not (criteria := judged(card)):
+        return Cell("no criteria", "muted")
+    outcome = acceptance_headline(criteria)
+    return Cell(outcome.verdict.removeprefix("Criteria "), outcome.tone)
+
+
 def overview_table(cards: Cards) -> Table:
     """A column for each case, the largest ensemble first."""
     rows: list[Row] = [["What really differs", *MISMATCHES]]
@@ -161,6 +178,8 @@ def overview_table(cards: Cards) -> Table:
         sized = [by_runs[runs] for by_runs in cards.values()]
         alpha = sized[0].alphas[0]
         rows.append([f"Verdict from {runs:,} runs", *map(verdict_cell, sized)])
+        if any(card.criteria for card in sized):
+            rows.append([f"Criteria, {runs:,} runs", *map(acceptance_cell, sized)])
         if approximate := [card.approximate for card in sized if card.approximate]:
             cells = (f"about {card.approximate.p_value:.2g}" if card.approximate else "" for card in sized)
             rows.append([f"Approximate p, {runs:,} runs", *cells])
@@ -226,6 +245,21 @@ def comparison_table(cards: Cards) -> Table:
     return Table(header, grouped_rows(large, row), caption)
 
 
+def criteria_table(most: Mapping[str, Scorecard]) -> Table:
+    """Each criterion in each case."""
+    found: dict[tuple[str, str], dict[str, Cell]] = {}
+    for case, card in most.items():
+        for one in card.criteria.results if card.criteria else ():
+            cell = outcome_cell(one.acceptance, f"\n{found_text(one)}")
+            found.setdefault((title_of(one), tolerance_text(one)), {})[case] = cell
+    rows: list[Row] = [[*agreed, *(cells.get(case, "") for case in most)] for agreed, cells in found.items()]
+    caption = (
+        "Each outcome stands over the size that was found and its 95% interval. A case's own report says "
+        "what would settle an undecided criterion."
+    )
+    return Table(["Criterion", "Tolerance", *(TITLES[case] for case in most)], rows, caption, "lllll")
+
+
 def headline(most: Mapping[str, Scorecard]) -> Headline:
     """The verdicts as they came out, whatever was expected."""
     card = next(iter(most.values()))
@@ -261,11 +295,20 @@ def index_files(cards: Cards) -> dict[str, bytes]:
             counterparts.append(Illustration(picture, caption, title, f"figure-{figure.number}"))
         else:
             counterparts.append(f"{title} is not drawn: curves.h5 was not with the saved scorecard.")
+    sizes: list[Block] = []
+    for case, card in most.items():
+        if has_sizes(card):
+            picture = render_figure(differences_figure(card))
+            files |= picture.files(f"figures/sizes-{case}")
+            sizes.append(Illustration(picture, "" if sizes else differences_caption(card), TITLES[case]))
+    criteria = criteria_table(most)
     sections = [
+        Section(f"Acceptance criteria, from {large.n_runs:,} runs", [criteria] if criteria.rows else []),
+        Section(f"Size of each difference, from {large.n_runs:,} runs", sizes),
         Section(f"Scorecards from {large.n_runs:,} runs", [Illustration(together, scorecard_caption(large))]),
         Section("Metric by metric", [comparison_table(cards)], new_page=True),
         Section("Figures 6 to 13", counterparts, new_page=True),
-        method_section(set(methods_of(large)) & {"lincoln", "envelope"}),
+        method_section(set(methods_of(large)) & {"lincoln", "envelope"}, sized=bool(sizes)),
         provenance_section(shared_provenance(most)),
     ]
     document = Document(
@@ -273,7 +316,7 @@ def index_files(cards: Cards) -> dict[str, bytes]:
         subtitle="One simulated ensemble of a radar tracking a satellite, against three observed passes",
         headline=headline(most),
         summary=[Section("The three cases", [overview_table(cards)])],
-        sections=sections,
+        sections=[section for section in sections if section.blocks],
         options=ReportOptions.recorded(large.provenance),
     )
     return files | document_files(document, "index")

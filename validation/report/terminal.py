@@ -1,12 +1,16 @@
 """A result as the commands print it."""
 
 from validation.campaigns.result import Campaign
-from validation.documents.terminal import table_text, wrapped
+from validation.documents.terminal import narrow_table_text, table_text, wrapped
+from validation.report.acceptance.sentences import Judged, acceptance_headline, remedy_lines
+from validation.report.acceptance.tables import outcome_table
 from validation.report.arguments import require_result
-from validation.report.campaign.sentences import margin_sentences, reading_sentences
+from validation.report.campaign.sentences import judged_campaign, margin_sentences, reading_sentences
 from validation.report.campaign.tables import tests_table
+from validation.report.scorecard.outcomes import judged
 from validation.report.scorecard.reading import reading_lines
-from validation.report.scorecard.tables import metric_table, not_compared_lines, verdict_table
+from validation.report.scorecard.sizes import covariance_lines, doubt_lines, has_sizes, size_table
+from validation.report.scorecard.tables import metric_table, not_compared_lines, reason_lines, verdict_table
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict
 from validation.wording import sentence
@@ -19,25 +23,57 @@ def summary(result: Scorecard | Campaign) -> str:
 
 
 def _scorecard_text(card: Scorecard) -> str:
-    """What was read, the metrics, what limits the result, and last the verdict, where the eye lands."""
+    """What was read, the metrics, what limits the result, and last the answers, where the eye lands."""
+    criteria = judged(card)
+    sizes = [narrow_table_text(size_table(card, for_report=False))] if has_sizes(card) else []
     limits = [wrapped(line, "Not compared: ") for line in not_compared_lines(card)]
+    limits += [wrapped(line, "Size in doubt: ") for line in doubt_lines(card)]
     limits += [wrapped(warning, "Warning: ") for warning in card.warnings]
     answer = [wrapped(card.statement, "Verdict: ")]
     answer += [wrapped(card.approximate.assumes, "Approximate p: ")] if card.approximate else []
+    answer += _acceptance_lines(criteria)
     answer += [wrapped(sentence(finding.text), "Diagnosis: ") for finding in card.diagnosis]
-    read = [wrapped(line, f"{side}: ") for side, line in reading_lines(card).items()]
-    tables = [table_text(metric_table(card, for_report=False)), table_text(verdict_table(card))]
-    return "\n\n".join(filter(None, ["\n".join(read), *tables, "\n".join(limits), "\n".join(answer)]))
+    paragraphs = [
+        [wrapped(line, f"{side}: ") for side, line in reading_lines(card).items()],
+        [*sizes, *map(wrapped, covariance_lines(card))],
+        [narrow_table_text(metric_table(card, for_report=False))],
+        [wrapped(line, "Rejected: ") for line in reason_lines(card)],
+        [table_text(verdict_table(card))],
+        _criteria_lines(criteria),
+        limits,
+        answer,
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def _criteria_lines(criteria: Judged | None) -> list[str]:
+    if criteria is None:
+        return []
+    remedies = (wrapped(line, "Undecided: ") for line in remedy_lines(criteria))
+    return [narrow_table_text(outcome_table(criteria.review)), *remedies]
+
+
+def _acceptance_lines(criteria: Judged | None) -> list[str]:
+    headline = criteria and acceptance_headline(criteria)
+    return [wrapped(f"{headline.verdict}. {headline.text}", "Acceptance: ")] if headline else []
 
 
 def _campaign_text(result: Campaign) -> str:
-    """The table, the verdict, the reading, the margin and any warnings."""
-    verdict = first_verdict(result.verdict)
+    """The tables, the verdict and the acceptance, the reading, the margin and any warnings."""
+    criteria = judged_campaign(result)
     remarks = [
-        ("", f"{verdict.upper()}. {result.statement}"),
         ("Reading: ", " ".join(reading_sentences(result))),
         ("Margin: ", " ".join(margin_sentences(result))),
         *(("Warning: ", warning) for warning in result.warnings),
     ]
-    table = [table_text(tests_table(result)), ""] if result.tests else []
-    return "\n".join([*table, *(wrapped(text, label) for label, text in remarks if text)])
+    answer = [
+        wrapped(f"{first_verdict(result.verdict).upper()}. {result.statement}"),
+        *_acceptance_lines(criteria),
+        *(wrapped(text, label) for label, text in remarks if text),
+    ]
+    paragraphs = [
+        [table_text(tests_table(result))] if result.tests else [],
+        _criteria_lines(criteria),
+        answer,
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)

@@ -11,5 +11,15 @@ SCORECARD = Kind(
         "scorecard.csv": rb"metric,unit,n_samples,n_runs,",
         **document_marks("report", "Metrics and procedures"),
     },
-    ("scorecard", "figures/correlation", "figures/metric-[0-9][0-9]*"),
+    (
+        "scorecard",
+        *(
+            f"figures/{stem}{page}"
+            for stem in ("differences", "departures")
+            for page in ("", "-[0-9]", "-[0-9][0-9]")
+        ),
+        "figures/geometry",
+        "figures/correlation",
+        "figures/metric-[0-9][0-9]*",
+    ),
 )

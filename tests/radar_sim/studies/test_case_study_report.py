@@ -25,7 +25,8 @@ def study(tmp_path_factory):
 
     def card(shift, runs):
         simulated = dict(zip(NAMES, curves[:, 1 : runs + 1], strict=True))
-        return validation.score(simulated, dict(zip(NAMES, curves[:, 0] + shift, strict=True)))
+        observed = dict(zip(NAMES, curves[:, 0] + shift, strict=True))
+        return validation.score(simulated, observed, criteria={"RCS": {"level": 2.0}})
 
     cards = {case: {runs: card(shift, runs) for runs in (10, 119)} for case, shift in SHIFTS.items()}
     return write_case_study(cards, tmp_path_factory.mktemp("study"), ReportOptions(marking="DRAFT")).parent
@@ -45,6 +46,13 @@ def test_index_leads_with_the_verdicts_of_the_larger_ensemble(study):
     first = " ".join(PdfReader(study / "index.pdf").pages[0].extract_text().split())
     verdicts = "Matched: inconsistent. Mismatched target: inconsistent. Mismatched environment: consistent."
     assert f"Verdicts from 119 runs {verdicts}" in first
+
+
+def test_index_sets_the_acceptance_beside_each_verdict(study):
+    first = " ".join(PdfReader(study / "index.pdf").pages[0].extract_text().split())
+    assert "Criteria, 119 runs not met not met met" in first
+    assert re.search(r"RCS level -2 to 2 NOT MET .* NOT MET .* met ", first)
+    assert len(list(study.glob("figures/sizes-*.png"))) == 3
 
 
 def test_every_link_of_the_index_arrives(study):

@@ -54,7 +54,7 @@ def test_page_opens_alone_and_asks_for_nothing(page, address):
     assert [url for url in requests if not url.startswith("data:")] == [address]
     assert not complaints
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * (
-        len(NAMES) + 2
+        len(NAMES) + 4
     )
 
 

@@ -149,7 +149,7 @@ def test_a_hundred_names_are_all_drawn_and_none_overlap():
 @pytest.mark.parametrize(("runs", "samples", "methods"), [(1, 1, "all"), (5, 6000, "sigma")])
 def test_smallest_and_longest_inputs_give_a_whole_report(runs, samples, methods, tmp_path):
     page = write_report(noise_card(["a"], runs, samples, methods=methods), tmp_path)
-    assert page.read_text(encoding="utf-8").count("<img") == 2
+    assert page.read_text(encoding="utf-8").count("<img") == 4
     assert page.stat().st_size < 300_000
     assert "Inconclusive" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
 
@@ -179,7 +179,7 @@ def test_command_without_curves_draws_the_rest_and_says_so(saved, tmp_path, comm
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "curves.h5" in done.stderr
     assert "curves.h5" in page
-    assert page.count("<img") == 2
+    assert page.count("<img") == 3
     assert "<h1>New</h1>" in page
     assert "DRAFT" not in page
     assert 'href="#metric' not in page

@@ -16,8 +16,15 @@ from validation.documents.document import (
 from validation.documents.options import ReportOptions
 from validation.documents.provenance import provenance_section
 from validation.documents.writing import document_files
+from validation.report.acceptance.sections import in_review_order
+from validation.report.acceptance.sentences import acceptance_headline
 from validation.report.campaign.picture import campaign_picture
-from validation.report.campaign.sentences import margin_sentences, reading_sentences
+from validation.report.campaign.sentences import (
+    judged_campaign,
+    margin_sentences,
+    pools_scorecards,
+    reading_sentences,
+)
 from validation.report.campaign.tables import subject, tests_table
 from validation.significance import first_verdict
 from validation.wording import counted
@@ -56,6 +63,18 @@ RANDOMISATION = (
     "even the worst batch. The events must be independent: samples along one track are not."
 )
 
+# How the sizes are found, and what that leaves open.
+SIZES_OF_SCORECARDS = (
+    "Each event is one scorecard. A criterion is held against the mean of that size over the events, which "
+    "weigh alike, and its interval allows for the scatter between them.",
+    "The criteria judge the mean over the events. A single event may lie outside the tolerance.",
+)
+SIZES_OF_VALUES = (
+    "Each event is one observed value with its own runs. The level is the mean departure of those values "
+    "from the means of their runs, and the spread is their scatter about that level.",
+    "The criteria judge the events together. A single event may lie outside the tolerance.",
+)
+
 
 def campaign_files(result: Campaign) -> dict[str, bytes]:
     """The contents of the report, the picture and the events as CSV, by name."""
@@ -76,15 +95,20 @@ def _document(result: Campaign, picture: Illustration | None) -> Document:
         Section("Warnings", [Bullets(result.warnings)] if result.warnings else [], "caution"),
     ]
     findings = [Section("Tests", [tests_table(result)]), Section("Events", [_events_table(result)])]
+    findings = findings if result.events else []
+    if criteria := judged_campaign(result):
+        basis, assumption = SIZES_OF_SCORECARDS if pools_scorecards(result) else SIZES_OF_VALUES
+        findings = in_review_order(criteria, [basis], findings, [assumption])
     return Document(
         "Validation campaign",
         [
-            *(findings if result.events else []),
+            *findings,
             Section("Method", [*METHOD[result.basis], RANDOMISATION]),
             provenance_section({"seed": result.seed, **result.provenance}),
         ],
         subtitle=f"{counted(len(result.events), 'event')}, {subject(result)}",
         headline=Headline(verdict.capitalize(), result.statement, VERDICT_TONES[verdict]),
+        acceptance=acceptance_headline(criteria) if criteria else None,
         picture=picture,
         summary=[section for section in summary if section.blocks],
         options=ReportOptions.recorded(result.provenance),

@@ -5,7 +5,20 @@ import numpy as np
 from validation.arrays import Floats
 from validation.campaigns.result import Campaign
 from validation.campaigns.uniformity import TESTS, step_gaps
-from validation.significance import alpha_key, format_p
+from validation.report.acceptance.sentences import Judged
+from validation.significance import alpha_key, first_verdict, format_p
+
+
+def pools_scorecards(result: Campaign) -> bool:
+    """Whether each event is a scorecard, and not a single value."""
+    return result.basis == "p-values" or result.metric is not None
+
+
+def judged_campaign(result: Campaign) -> Judged | None:
+    """The campaign's criteria, if it has any. Events of one value each count together as one pass."""
+    passes = "events (passes)" if pools_scorecards(result) else "sets of as many events"
+    differs = first_verdict(result.verdict) == "inconsistent"
+    return Judged(result.criteria, differs, passes) if result.criteria else None
 
 
 def reading_sentences(result: Campaign) -> list[str]:

@@ -1,7 +1,6 @@
 """The whole report of one scorecard."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,21 +14,33 @@ from validation.documents.document import (
     Illustration,
     Section,
 )
-from validation.documents.figures import Picture
 from validation.documents.options import ReportOptions
 from validation.documents.provenance import provenance_section
 from validation.documents.writing import document_files
 from validation.progress import Progress, unreported
+from validation.report.acceptance.sections import in_review_order
+from validation.report.acceptance.sentences import acceptance_headline
+from validation.report.scorecard.drawing import Pictures, draw_pictures
 from validation.report.scorecard.entries import Entry, entries
 from validation.report.scorecard.method import method_section
-from validation.report.scorecard.outcomes import approximate_line, decided, exact_of, lincoln_of, methods_of
-from validation.report.scorecard.pictures.correlation import correlation_picture
-from validation.report.scorecard.pictures.overview import scorecard_caption, scorecard_picture
-from validation.report.scorecard.pictures.time_series import series_pictures
+from validation.report.scorecard.outcomes import (
+    approximate_line,
+    decided,
+    exact_of,
+    judged,
+    lincoln_of,
+    methods_of,
+)
+from validation.report.scorecard.pictures.departures import departures_caption
+from validation.report.scorecard.pictures.differences import differences_caption
+from validation.report.scorecard.pictures.geometry import geometry_caption
+from validation.report.scorecard.pictures.overview import scorecard_caption
 from validation.report.scorecard.reading import left_out_lines, reading_lines
+from validation.report.scorecard.sizes import covariance_lines, has_sizes, size_limitations, size_table
 from validation.report.scorecard.tables import (
     metric_table,
     not_compared_lines,
+    reason_lines,
     scorecard_csv,
     threshold_table,
     verdict_table,
@@ -41,39 +52,18 @@ from validation.significance import first_verdict, format_p
 from validation.wording import counted, listing, one_line, sentence
 
 NO_CURVES = (
-    "The time series are not drawn: curves.h5, which holds them, is missing or belongs to another scorecard."
+    "The time series and their map are not drawn: curves.h5, which holds them, is missing or belongs to "
+    "another scorecard."
 )
+LONGEST_ASIDE = 400  # characters; more would crowd the first screen
 
 
-@dataclass(frozen=True)
-class Pictures:
-    """Every figure of one scorecard."""
-
-    scorecard: Picture
-    correlation: Picture | None
-    series: Mapping[Entry, Picture]
-
-    def files(self) -> dict[str, bytes]:
-        """Their PNG and SVG files, by path within the report's folder."""
-        files = self.scorecard.files("scorecard")
-        if self.correlation:
-            files |= self.correlation.files("figures/correlation")
-        for entry, picture in self.series.items():
-            files |= picture.files(f"figures/{entry.slug}")
-        return files
+def is_brief(lines: Sequence[str]) -> bool:
+    """Whether these can stand on the first screen."""
+    return sum(map(len, lines)) <= LONGEST_ASIDE
 
 
-def draw_pictures(card: Scorecard, progress: Progress = unreported) -> Pictures:
-    """Render each figure once."""
-    listed = [entry for entry in entries(card) if entry.name in card.sketches]
-    progress(0, len(listed) + 1)
-    overview = scorecard_picture(card)
-    correlation = correlation_picture(card) if len(card.metrics) > 1 else None
-    series = series_pictures(card, listed, lambda done, total: progress(done, total + 1)) if listed else []
-    return Pictures(overview, correlation, dict(zip(listed, series, strict=True)))
-
-
-def summary_sections(card: Scorecard) -> list[Section]:
+def summary_sections(card: Scorecard, pictures: Pictures) -> list[Section]:
     """What stands beside the picture on the first screen."""
     if card.diagnosis:
         diagnosis: Block = Bullets([sentence(finding.text) for finding in card.diagnosis])
@@ -85,17 +75,19 @@ def summary_sections(card: Scorecard) -> list[Section]:
         diagnosis = f"None: no cause is established at α = {card.alphas[0]:g}."
     sections = [Section("Diagnosis", [diagnosis])]
     if card.approximate:
-        sections.append(Section("Approximate p-value", [approximate_line(card.approximate)]))
+        sections.append(Section("Approximate p-value", [approximate_line(card, card.approximate)]))
     if warnings := [*card.warnings, *([] if card.sketches else [NO_CURVES])]:
         sections.append(Section("Warnings", [Bullets(warnings)], "caution"))
-    if rejected := decided(card, "exact", card.alphas[0]):
+    if len(pictures.differences) > 1 and (rejected := decided(card, "exact", card.alphas[0])):
         names = listing([one_line(entry.name, 40) for entry in entries(card) if entry.name in rejected], 32)
         sections.append(
             Section("Rejected by the exact test", [f"{len(rejected)} of {len(card.metrics)}: {names}."])
         )
-    if card.not_compared:
+    if lines := not_compared_lines(card):
         names = listing([one_line(name, 40) for name in card.not_compared], 32)
-        sections.append(Section("Not compared", [f"The verdict does not cover: {names}."]))
+        blocks: list[Block] = ["The verdict does not cover these:", Bullets(lines)]
+        brief = blocks if is_brief(lines) else [f"The verdict does not cover: {names}. See “Limitations”."]
+        sections.append(Section("Not compared", brief))
     return sections
 
 
@@ -125,18 +117,18 @@ def series_section(card: Scorecard, pictures: Pictures) -> Section:
         )
         for entry, picture in pictures.series.items()
     ]
-    return Section("Time series", blocks or [NO_CURVES])
+    return Section("Time series", blocks)
 
 
-def correlation_section(pictures: Pictures) -> list[Section]:
-    """Nothing for a single metric."""
+def correlation_section(pictures: Pictures) -> Section:
+    """Empty for a single metric."""
     caption = (
         "The rank correlation between metrics across the simulated runs, averaged over time. Strongly "
         "correlated metrics tend to fail together, which points to one cause. A cell is grey where there is "
         "nothing to correlate."
     )
     picture = pictures.correlation
-    return [Section("Cross-correlation", [Illustration(picture, caption)])] if picture else []
+    return Section("Cross-correlation", [Illustration(picture, caption)] if picture else [])
 
 
 def headline(card: Scorecard) -> Headline:
@@ -162,31 +154,67 @@ def subtitle(card: Scorecard) -> str:
     return f"{card.provenance['case']} · {compared}" if "case" in card.provenance else compared
 
 
-def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
-    """The report: the answer first, then the evidence, the method and the provenance."""
-    sections = [
+def basis_blocks(card: Scorecard, pictures: Pictures) -> list[Block]:
+    """What was read and left out, and the pass."""
+    blocks: list[Block] = [f"{side}: {line}" for side, line in reading_lines(card).items()]
+    if left_out := left_out_lines(card):
+        blocks += ["These parts of the files were left out:", Bullets(left_out)]
+    if pictures.geometry:
+        blocks.append(Illustration(pictures.geometry, geometry_caption(card)))
+    return blocks
+
+
+def result_sections(card: Scorecard, pictures: Pictures) -> list[Section]:
+    """The evidence, from the sizes to the published procedures. The leading picture is not repeated."""
+    sizes: list[Block] = [
+        Illustration(page, "The first picture, continued.") for page in pictures.differences[1:]
+    ]
+    scorecard: list[Block] = [threshold_table(card)] if lincoln_of(card) else []
+    if has_sizes(card):
+        sizes += [size_table(card, for_report=True), *covariance_lines(card)]
+        scorecard.insert(0, Illustration(pictures.scorecard, scorecard_caption(card)))
+    maps = [
+        Illustration(page, "The map, continued." if index else departures_caption(card))
+        for index, page in enumerate(pictures.departures)
+    ]
+    reasons = [f"{line}." for line in reason_lines(card)]
+    return [
+        Section("Size of each difference", sizes),
+        Section("Why each metric is rejected", [Bullets(reasons)] if reasons else []),
+        Section("Where the observation departs", maps),
         Section("Verdict at each α", [verdict_table(card)]),
         Section("Metrics and procedures", [metric_table(card, for_report=True)]),
+        Section("TR-1134's scorecard" if lincoln_of(card) else "Scorecard", scorecard),
     ]
-    if lines := reading_lines(card):
-        blocks: list[Block] = [f"{side}: {line}" for side, line in lines.items()]
-        if left_out := left_out_lines(card):
-            blocks += ["These parts of the files were left out:", Bullets(left_out)]
-        sections.insert(0, Section("What was read", blocks))
-    if card.not_compared:
-        sections.append(Section("Metrics not compared", [Bullets(not_compared_lines(card))]))
-    if lincoln_of(card):
-        sections.append(Section("TR-1134 thresholds", [threshold_table(card)]))
-    sections += [series_section(card, pictures), *correlation_section(pictures)]
-    provenance = {key: value for key, value in card.provenance.items() if key != READING_KEY}
-    sections += [method_section(methods_of(card), card.n_observed), provenance_section(provenance)]
+
+
+def scorecard_document(card: Scorecard, pictures: Pictures) -> Document:
+    """The report: the answer first, then the evidence, the method and the provenance."""
+    basis, results, criteria = basis_blocks(card, pictures), result_sections(card, pictures), judged(card)
+    limitations = size_limitations(card)
+    if not is_brief(lines := not_compared_lines(card)):
+        limitations += [f"Not compared: {line}." for line in lines]
+    if criteria:
+        sections = in_review_order(criteria, basis, results, limitations, card.time_unit)
+    else:
+        sections = [Section("What was read", basis), *results, Section("Limitations", [Bullets(limitations)])]
+    sections += [
+        series_section(card, pictures),
+        correlation_section(pictures),
+        method_section(methods_of(card), card.n_observed, sized=has_sizes(card)),
+        provenance_section({key: value for key, value in card.provenance.items() if key != READING_KEY}),
+    ]
+    leading = Illustration(pictures.scorecard, scorecard_caption(card))
+    if pictures.differences:
+        leading = Illustration(pictures.differences[0], differences_caption(card))
     return Document(
         title="Validation scorecard",
         subtitle=subtitle(card),
         headline=headline(card),
-        picture=Illustration(pictures.scorecard, scorecard_caption(card)),
-        summary=summary_sections(card),
-        sections=sections,
+        acceptance=acceptance_headline(criteria) if criteria else None,
+        picture=leading,
+        summary=summary_sections(card, pictures),
+        sections=[section for section in sections if section.blocks],
         options=ReportOptions.recorded(card.provenance),
     )
 

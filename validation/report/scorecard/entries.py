@@ -1,13 +1,18 @@
 """How a scorecard's metrics are ordered, titled, scaled and filed in every view."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 
+from validation.documents.document import Cell
 from validation.report.acceptance.amounts import shown_unit
 from validation.scorecard.result import Scorecard
 from validation.tracks.table_1 import RADAR_METRICS, describe, is_radar_data
 
 OTHER = "Other metrics"
+
+Row = list[str | Cell]
 
 
 @dataclass(frozen=True)
@@ -34,3 +39,12 @@ def entries(card: Scorecard) -> list[Entry]:
         slug = f"metric-{number:02d}-{re.sub('[^A-Za-z0-9]+', '-', name).strip('-')[:40]}".rstrip("-")
         found.append(Entry(name, title, group, slug, *shown_unit(card.metrics[name].unit)))
     return found
+
+
+def grouped_rows(card: Scorecard, row_of: Callable[[Entry], Row]) -> list[Row]:
+    """A row for each metric, under the heading of its group."""
+    rows: list[Row] = []
+    for group, members in groupby(entries(card), lambda entry: entry.group):
+        rows += [[group]] if group else []
+        rows += map(row_of, members)
+    return rows

@@ -32,6 +32,13 @@ VERDICTS = (
     "Inconclusive: there are too few runs to decide. With N runs and one observation p cannot fall below "
     "1/(N + 1), so α = 0.01 needs 99, and more if some are cut short.",
 )
+SIZES = (
+    "The sizes say how large a difference is. A curve's level is its mean departure from the mean of the "
+    "runs, and its spread is its scatter about that level. Their intervals come from how these figures vary "
+    "between whole runs, so they hold however the samples are correlated. The area lies between the "
+    "observed and the simulated distribution of the departures (Ferson, Oberkampf and Ginzburg). It has no "
+    "interval, and is above zero even for a correct simulation."
+)
 BESIDE = (
     "The published procedures stand beside the verdict and do not enter it. Each judges one metric at a time."
 )
@@ -64,9 +71,9 @@ PROCEDURES = {
 }
 
 
-def method_section(methods: Collection[str], n_observed: int = 1) -> Section:
+def method_section(methods: Collection[str], n_observed: int = 1, *, sized: bool = False) -> Section:
     """The idea, the meaning of each verdict, and the procedures among `methods`."""
-    blocks: list[Block] = [IDEA, EXACT, *[SEVERAL] * (n_observed > 1), Bullets(VERDICTS)]
+    blocks: list[Block] = [IDEA, EXACT, *[SEVERAL] * (n_observed > 1), Bullets(VERDICTS), *[SIZES] * sized]
     if published := [account for method, account in PROCEDURES.items() if method in methods]:
         blocks += [BESIDE, Bullets(published)]
     return Section("Method", blocks)

@@ -3,6 +3,7 @@
 from enum import Enum, auto
 
 from validation.procedures.lincoln import LincolnResult
+from validation.report.acceptance.sentences import Judged
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict, format_p
 from validation.verdict.approximate import Approximate
@@ -53,6 +54,14 @@ def lincoln_of(card: Scorecard) -> dict[str, LincolnResult]:
     return {name: result for name, result in results.items() if isinstance(result, LincolnResult)}
 
 
+def judged(card: Scorecard) -> Judged | None:
+    """The card's criteria, if it has any."""
+    if card.criteria is None:
+        return None
+    differs = first_verdict(card.verdict) == "inconsistent"
+    return Judged(card.criteria, differs, rejected=decided(card, "exact", card.alphas[0]))
+
+
 def verdict_line(card: Scorecard) -> str:
     """The verdict with what it rests on."""
     basis = f"exact test, p = {format_p(card.p_value)}, {counted(card.n_runs, 'run')}"
@@ -60,6 +69,8 @@ def verdict_line(card: Scorecard) -> str:
     return f"{first_verdict(card.verdict)} at α = {card.alphas[0]:g} ({basis})"
 
 
-def approximate_line(approximate: Approximate) -> str:
-    """The approximate p-value with its assumption."""
+def approximate_line(card: Scorecard, approximate: Approximate) -> str:
+    """What the approximate p-value assumes, after the value itself unless the statement gives that."""
+    if first_verdict(card.verdict) == "inconclusive" and not card.sorted_runs:
+        return approximate.assumes
     return f"p is about {approximate.p_value:.2g}, which is not the verdict. {approximate.assumes}"

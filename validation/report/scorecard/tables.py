@@ -1,19 +1,18 @@
 """A scorecard as tables, for the terminal, the report and CSV."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, is_dataclass
-from itertools import groupby
 
 from validation.documents.csv_file import as_csv
 from validation.documents.document import VERDICT_TONES, Cell, Table
 from validation.procedures.result import Result
-from validation.report.scorecard.entries import Entry, entries
+from validation.report.acceptance.sentences import gathered
+from validation.report.scorecard.entries import Entry, Row, entries, grouped_rows
 from validation.report.scorecard.outcomes import decided, exact_of, lincoln_of, methods_of
+from validation.report.scorecard.sizes import size_fields
 from validation.scorecard.result import Scorecard
 from validation.significance import alpha_key, format_p
 from validation.wording import one_line
-
-Row = list[str | Cell]
 
 # What the figures in a procedure's column are, where its title does not say.
 CELL_KEYS = {
@@ -23,15 +22,6 @@ CELL_KEYS = {
     "percentile": "outside",
     "kde": "count/bound",
 }
-
-
-def grouped_rows(card: Scorecard, row_of: Callable[[Entry], Row]) -> list[Row]:
-    """A row for each metric, under the heading of its group."""
-    rows: list[Row] = []
-    for group, members in groupby(entries(card), lambda entry: entry.group):
-        rows += [[group]] if group else []
-        rows += map(row_of, members)
-    return rows
 
 
 def exact_cell(card: Scorecard, name: str) -> Cell:
@@ -146,13 +136,15 @@ def scorecard_csv(card: Scorecard) -> bytes:
         row |= {f"exact_rejected_{alpha_key(a)}": score.results["exact"].rejects(a) for a in card.alphas}
         for method in methods_of(card):
             row.update(result_fields(method, score.results[method]))
-        rows.append(row)
+        rows.append(row | size_fields(card, entry.name) | {"reason": score.reason})
     return as_csv(list(rows[0]), [list(row.values()) for row in rows])
 
 
 def not_compared_lines(card: Scorecard) -> list[str]:
     """The metrics that were left out, gathered by reason."""
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in card.not_compared.items():
-        by_reason.setdefault(reason, []).append(name)
-    return [f"{', '.join(names)}: {reason}" for reason, names in by_reason.items()]
+    return gathered(card.not_compared.items())
+
+
+def reason_lines(card: Scorecard) -> list[str]:
+    """Why the exact test rejects each metric that it does, where the card says."""
+    return gathered((entry.name, card.metrics[entry.name].reason) for entry in entries(card))

@@ -100,7 +100,9 @@ def ratio_place(ratio: ArrayLike) -> Floats:
 def beside(axes: Axes, inches: float, line: int, text: str, **look: Any) -> None:
     """Text on a line, so far to the right of the axes."""
     x = 1 + inches / (axes.get_position().width * PAGE_WIDTH_IN)
-    axes.text(x, line, text, transform=axes.get_yaxis_transform(), va="center", size=TEXT_SIZE, **look)
+    axes.text(
+        x, line, text, transform=axes.get_yaxis_transform(), va="center_baseline", size=TEXT_SIZE, **look
+    )
 
 
 def draw_marks(axes: Axes, marks: Sequence[Mark], places: Floats) -> None:
@@ -142,7 +144,7 @@ def draw_ratios(axes: Axes, marks: Sequence[Mark]) -> None:
     spanned = np.append(places, ratio_place([0.78, 1.28]))
     left, right = np.nanmin(spanned) - 0.2, np.nanmax(spanned) + 0.2
     axes.set_xlim(left, right)
-    room = 0.36 * (right - left) / (axes.get_position().width * PAGE_WIDTH_IN)
+    room = 0.32 * (right - left) / (axes.get_position().width * PAGE_WIDTH_IN)
     ticks: dict[float, str] = {}
     for ratio, place in zip(RATIO_TICKS, ratio_place(RATIO_TICKS), strict=True):
         if left < place < right and all(abs(place - other) > room for other in ticks):
@@ -173,6 +175,15 @@ def draw_key(figure: Figure, card: Scorecard, marks: Sequence[Mark]) -> None:
         keys["tolerance"] = Patch(**TOLERANCE)
     spacing: dict[str, Any] = {"borderaxespad": 0.1, "columnspacing": 1.3, "handletextpad": 0.4}
     figure.legend(keys.values(), keys, loc="lower center", ncols=len(keys), fontsize=TEXT_SIZE, **spacing)
+
+
+def differences_caption(card: Scorecard) -> str:
+    """How to read the picture."""
+    caption = (
+        "How far the observation is from the simulation. The intervals hold for each size by itself, so even "
+        "for a correct simulation about one in 20 misses the vertical line of no difference."
+    )
+    return caption + " To be met, a criterion needs its interval inside the box." * bool(card.criteria)
 
 
 def differences_figure(card: Scorecard, listed: Sequence[Entry] | None = None) -> Figure:

@@ -181,7 +181,7 @@ def draw_panel(axes: Axes, panel: Panel, height_in: float) -> None:
     else:
         draw_p_values(axes, panel)
     axes.yaxis.set_minor_locator(NullLocator())
-    axes.yaxis.set_label_coords(-0.36 / PLOT_WIDTH_IN, 0.5)
+    axes.yaxis.set_label_coords((-0.36 if lincoln_of(panel.card) else -0.6) / PLOT_WIDTH_IN, 0.5)
     draw_names(axes, panel, height_in)
 
     bottom, top = 1 + 0.04 / height_in, 1 + STRIP_IN / height_in
@@ -243,7 +243,6 @@ def scorecard_caption(card: Scorecard) -> str:
     if not lincoln_of(card):
         return "Each metric's adjusted p-value from the exact test. A taller bar is stronger evidence."
     return (
-        "The verdict rests on the exact test alone (top strip), which also sees faults that stay inside the "
-        "bounds. The bars are TR-1134's approximate test of each metric by itself: a correct model often "
-        "exceeds a threshold somewhere."
+        "The top strip is the exact test, which decides, and also sees faults that stay inside the bounds. "
+        "The bars are TR-1134's approximate test of each metric by itself."
     )
