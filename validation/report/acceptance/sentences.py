@@ -85,7 +85,7 @@ def acceptance_headline(judged: Judged) -> Headline:
         if review.acceptance == "undecided":
             parts += ["None is shown to fail.", outlook(judged)]
         return Headline(heading, " ".join(parts), TONES[review.acceptance])
-    subject = f"All {total} criteria are" if total > 1 else "The one criterion is"
+    subject = {1: "The one criterion is", 2: "Both criteria are"}.get(total, f"All {total} criteria are")
     text = f"{subject} met: {'each' if total > 1 else 'its'} 95% interval lies within the agreed tolerance."
     if judged.differs:
         heading += ": differs, but within tolerance"
