@@ -2,7 +2,7 @@
 
 from validation import console
 
-COMMANDS = ("score", "inspect", "metrics", "report", "campaign", "plan", "study")
+COMMANDS = ("score", "inspect", "metrics", "report", "diff", "campaign", "plan", "study")
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from validation import console, flags
-from validation.cli.reading import Arrangement, read_options
+from validation.cli.options.reading import Arrangement, read_options
 
 
 def command(

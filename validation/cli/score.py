@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from validation import console, flags
-from validation.cli.reading import Arrangement, read_options, refuse_unused
+from validation.cli.options.reading import Arrangement, read_options, refuse_unused
 from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.significance import first_verdict

@@ -8,7 +8,7 @@ import pytest
 from validation import InputError, ReadOptions, Scorecard, summary
 from validation.campaigns.events.columns import EventOptions
 from validation.campaigns.events.files import read_batch, scorecard_files
-from validation.cli.reading import refuse_unused
+from validation.cli.options.reading import refuse_unused
 from validation.reading.paths import read_side
 
 
