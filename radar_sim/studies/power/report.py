@@ -1,9 +1,11 @@
 """A power study as text, a picture and a report."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from radar_sim.studies.power.result import CAUGHT, PowerStudy, Rate, Value
 from validation import ReportOptions
@@ -14,6 +16,7 @@ from validation.documents.provenance import provenance_section
 from validation.documents.terminal import table_text, wrapped
 from validation.documents.writing import document_files
 from validation.files.results import Kind, document_marks, json_mark, write_result
+from validation.wording import counted, listing
 
 POWER = Kind(
     "power-study",
@@ -43,16 +46,40 @@ _METHOD = (
 )
 
 
+def headline(study: PowerStudy) -> str:
+    """The verdict's detection rate, with its interval, where it first catches a mismatch or is highest."""
+    rates = dict(zip(study.values, study.detection["exact"], strict=True))
+    return "; ".join(
+        f"{_spelt(value)} is detected in {rates[value].rate:.0%} of {counted(study.n_trials, 'trial')} "
+        f"(95% interval {100 * rates[value].low:.0f} to {rates[value].high:.0%})"
+        for value in study.smallest_caught or [max(rates, key=lambda value: rates[value].rate)]
+    )
+
+
 def conclusion(study: PowerStudy) -> str:
-    """The smallest mismatch that this pass would catch, in a sentence."""
+    """The smallest mismatch that this pass would catch, and how sure the trials are of that."""
     simulated = "" if study.simulated_value is None else f" (simulated: {_spelt(study.simulated_value)})"
     conditions = f"in at least {CAUGHT:.0%} of trials, with {study.n_runs:,} runs at alpha {study.alpha:g}"
-    if not study.smallest_caught:
-        return f"This pass catches no swept value of {study.key}{simulated} {conditions}."
     caught = " and ".join(map(_spelt, study.smallest_caught))
-    if study.numbers is None:
-        return f"This pass catches {study.key} = {caught}{simulated} {conditions}."
-    return f"The smallest swept mismatch that is caught {conditions}, is {study.key} = {caught}{simulated}."
+    if not caught:
+        found = f"This pass catches no swept value of {study.key}{simulated} {conditions}."
+    elif study.numbers is None:
+        found = f"This pass catches {study.key} = {caught}{simulated} {conditions}."
+    else:
+        found = (
+            f"The smallest swept mismatch that is caught {conditions}, is {study.key} = {caught}{simulated}."
+        )
+    rates = zip(study.values, study.detection["exact"], strict=True)
+    unsure = [_spelt(value) for value, rate in rates if rate.low < CAUGHT < rate.high]
+    doubt = f" The interval spans {CAUGHT:.0%} at {listing(unsure)}; more trials would narrow it."
+    return f"{found} {'The' if caught else 'At best, the'} value {headline(study)}.{doubt if unsure else ''}"
+
+
+def study_rows(study: PowerStudy) -> Iterator[tuple[str, Value | None, Rate]]:
+    """Each method's rate for no mismatch, which is None, and for each value."""
+    for method, rates in study.detection.items():
+        for value, rate in zip((None, *study.values), (study.false_alarms[method], *rates), strict=True):
+            yield method, value, rate
 
 
 def rates_table(study: PowerStudy) -> Table:
@@ -70,7 +97,7 @@ def power_text(study: PowerStudy) -> str:
     return "\n\n".join([table_text(rates_table(study)), *warnings, wrapped(conclusion(study))])
 
 
-def picture(study: PowerStudy) -> figures.Picture:
+def rates_figure(study: PowerStudy) -> Figure:
     """Each procedure's detection rate over the sweep, beside its false-alarm rate."""
     numbers = study.numbers
     places = np.arange(len(study.values), dtype=float) if numbers is None else np.array(numbers)
@@ -114,12 +141,12 @@ def picture(study: PowerStudy) -> figures.Picture:
         for axes in (matched, swept):
             axes.grid(axis="y")
         figure.legend(loc="outside lower center", ncols=len(study.detection) + 1, columnspacing=1.2)
-    return figures.render_figure(figure)
+    return figure
 
 
 def write_power(study: PowerStudy, folder: Path, options: ReportOptions) -> Path:
     """Write power.json and power.csv, the picture and the report; return the path of report.html."""
-    drawn = picture(study)
+    drawn = figures.render_figure(rates_figure(study))
     warnings = [Section("Warnings", [Bullets(study.warnings)], "caution")] if study.warnings else []
     document = Document(
         "Power study",
@@ -130,10 +157,7 @@ def write_power(study: PowerStudy, folder: Path, options: ReportOptions) -> Path
         summary=[*warnings, Section("Method", [_METHOD])],
         options=options,
     )
-    rows: list[list[object]] = []
-    for method, rates in study.detection.items():
-        for value, rate in zip((None, *study.values), (study.false_alarms[method], *rates), strict=True):
-            rows.append([method, value, rate.rate, rate.low, rate.high])
+    rows = [[method, value, rate.rate, rate.low, rate.high] for method, value, rate in study_rows(study)]
     files = {
         "power.json": (json.dumps(study.to_dict(), indent=1, allow_nan=False) + "\n").encode(),
         "power.csv": as_csv(["method", "value", "rate", "low", "high"], rows),
