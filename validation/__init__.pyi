@@ -1,7 +1,14 @@
+from .acceptance.judging import Criterion as Criterion
+from .acceptance.judging import Review as Review
+from .acceptance.sizes import Estimate as Estimate
+from .acceptance.sizes import Size as Size
+from .campaigns.planning import MetricPlan as MetricPlan
 from .campaigns.planning import Plan as Plan
 from .campaigns.planning import plan as plan
 from .campaigns.pooling import campaign as campaign
 from .campaigns.result import Campaign as Campaign
+from .campaigns.result import Event as Event
+from .campaigns.result import Uniformity as Uniformity
 from .documents.options import ReportOptions as ReportOptions
 from .errors import InputError as InputError
 from .reading.options import ReadOptions as ReadOptions
@@ -10,6 +17,9 @@ from .report.results import write_case_study as write_case_study
 from .report.results import write_report as write_report
 from .report.results import write_results as write_results
 from .report.terminal import summary as summary
+from .scorecard.finding import Finding as Finding
+from .scorecard.parts import MeanRank as MeanRank
+from .scorecard.parts import MetricScore as MetricScore
 from .scorecard.result import Scorecard as Scorecard
 from .scoring.steps import score as score
 from .series.series import Series as Series
@@ -17,5 +27,6 @@ from .tracks.file.reader import read_tracks as read_tracks
 from .tracks.file.writer import write_tracks as write_tracks
 from .tracks.metrics import series_of as series_of
 from .tracks.tracks import Tracks as Tracks
+from .verdict.approximate import Approximate as Approximate
 
 __version__: str

@@ -136,12 +136,12 @@ def name_facts(names):
             yield from signature_facts(subject, thing)
 
 
-def object_facts(subject, value, classes, *, enter=False):
-    """What can be reached from a result. One of the public `classes` is only named, unless it is entered."""
+def object_facts(subject, value, classes):
+    """What can be reached from a result. Public `classes` are entered too, as any class may become one."""
     public = [f"is {name}" for name, kind in classes.items() if isinstance(value, kind)]
-    if public and not enter:
+    if public:
         yield subject, *public
-    elif isinstance(value, Mapping):
+    if isinstance(value, Mapping):
         for key, item in value.items():
             yield (f"{subject}[{key}]",)
             yield from object_facts(f"{subject}[{key}]", item, classes)
@@ -315,8 +315,9 @@ def all_facts(folder):
     yield from name_facts(names)
     for function, result in results.items():
         public = [name for name, kind in classes.items() if isinstance(result, kind)]
-        yield f"{function}()", *(f"is {name}" for name in public)
-        yield from object_facts(public[0] if public else f"{function}()", result, classes, enter=True)
+        yield (f"{function}()",)
+        for subject in (f"{function}()", *public):
+            yield from object_facts(subject, result, classes)
     for program in ("radar-validate", "radar-sim"):
         yield from command_facts(program, command_named(program))
     yield from output_facts(results, folder)

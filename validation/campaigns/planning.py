@@ -15,6 +15,7 @@ from validation.procedures.correlation_time import correlation_time
 from validation.reading.inputs import as_series
 from validation.series.series import UNNAMED, Series
 from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas, runs_needed
+from validation.viewing import Viewed
 from validation.wording import counted
 
 DEFAULT_THRESHOLD = 20.0  # as in the report's Figure 5
@@ -33,9 +34,11 @@ class MetricPlan:
     ]  # by alpha_key, to reach the threshold; None if the observation is too short
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Viewed):
     """The runs needed at each alpha, keyed like a scorecard's verdict."""
+
+    _VIEWS = "validation.report.notebook.plan"
 
     alphas: tuple[float, ...]
     threshold: float

@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +15,7 @@ from validation.files.json_file import json_value
 from validation.files.results import Kind, document_marks, json_mark, put, updating
 from validation.files.text import read_text
 from validation.significance import Verdict, alpha_key
+from validation.viewing import Viewed
 
 FILE_NAME = "campaign.json"
 FORMAT_VERSION = 1
@@ -53,9 +54,11 @@ class Uniformity:
     accepted: dict[str, tuple[float, float]]  # by alpha: the range of the statistic that is not rejected
 
 
-@dataclass(frozen=True)
-class Campaign:
+@dataclass(frozen=True, repr=False)
+class Campaign(Viewed):
     """Independent test events, pooled into one verdict for each alpha."""
+
+    _VIEWS = "validation.report.notebook.campaign"
 
     basis: Basis
     metric: str | None  # whose mean over time is each event's value, where events are scorecards
@@ -68,10 +71,10 @@ class Campaign:
     as_published: dict[str, Uniformity]  # on the interpolated probabilities, each at the whole alpha
     seed: int
     share_of_seeds_rejecting: dict[str, float]  # by alpha_key
-    events: tuple[Event, ...] = field(repr=False)
+    events: tuple[Event, ...]
     warnings: tuple[str, ...]
-    provenance: dict[str, Any] = field(repr=False)
-    criteria: Review | None = field(default=None, repr=False)
+    provenance: dict[str, Any]
+    criteria: Review | None = None
 
     @property
     def acceptance(self) -> Acceptance | None:

@@ -12,15 +12,20 @@ RUNS_SHOWN = (10, 25, 50, 100, 999)
 
 def plan_text(plan: Plan, time_unit: str = "") -> str:
     """The runs that each procedure needs, the thresholds that they buy, and the answer."""
+    remarks = [wrapped(text) for text in answer(plan, time_unit)]
+    warnings = [wrapped(warning, "Warning: ") for warning in plan.warnings]
+    return "\n\n".join([*map(table_text, plan_tables(plan, time_unit)), "\n".join([*remarks, *warnings])])
+
+
+def plan_tables(plan: Plan, time_unit: str = "") -> list[Table]:
+    """The runs needed, their trade against observed runs, and any thresholds."""
     tables = [_needs(plan, time_unit), _trade(plan)]
     if plan.metrics:
         name, shortest = min(plan.metrics.items(), key=lambda item: item[1].n_independent)
         tables.append(
             _thresholds(plan, shortest, f" of {name} (the slowest metric)" if len(plan.metrics) > 1 else "")
         )
-    remarks = [wrapped(text) for text in _answer(plan, time_unit)]
-    warnings = [wrapped(warning, "Warning: ") for warning in plan.warnings]
-    return "\n\n".join([*map(table_text, tables), "\n".join([*remarks, *warnings])])
+    return tables
 
 
 def _needs(plan: Plan, time_unit: str) -> Table:
@@ -66,7 +71,8 @@ def _alphas(plan: Plan) -> list[str]:
     return [f"alpha {alpha_key(alpha)}" for alpha in plan.alphas]
 
 
-def _answer(plan: Plan, time_unit: str) -> list[str]:
+def answer(plan: Plan, time_unit: str = "") -> list[str]:
+    """The advice, in sentences."""
     key = alpha_key(plan.alphas[0])
     least = plan.exact_runs[key]
     lines = []

@@ -27,6 +27,7 @@ from validation.scorecard.parts import RESULTS, CurveSummary, MeanRank, MetricSc
 from validation.series.channels import Sensor
 from validation.significance import Verdict, alpha_key, checked_alphas
 from validation.verdict.approximate import Approximate
+from validation.viewing import Viewed
 
 FORMAT_VERSION = 2  # for several observed runs; a card of one is still written as version 1
 RESULTS_FILE = SCORECARD.record
@@ -42,9 +43,11 @@ _ADDED_KEYS: dict[str, Any] = {  # which the first release did not write
 }
 
 
-@dataclass(frozen=True)
-class Scorecard:
+@dataclass(frozen=True, repr=False)
+class Scorecard(Viewed):
     """An ensemble judged against one or more observed runs."""
+
+    _VIEWS = "validation.report.notebook.scorecard"
 
     n_runs: int
     alphas: tuple[float, ...]  # ascending
@@ -63,8 +66,8 @@ class Scorecard:
     sensor: Sensor | None
     band_alpha: float | None
     provenance: Mapping[str, Any]
-    time: Floats | None = field(default=None, repr=False)
-    sketches: Mapping[str, CurveSummary] = field(default_factory=dict, repr=False)  # by metric
+    time: Floats | None = None
+    sketches: Mapping[str, CurveSummary] = field(default_factory=dict)  # by metric
     runs_by_imputation: int = 0  # of the runs counted in p, those that count only through an imputed score
     n_observed: int = 1
     n_splits: int | None = None  # for several observed runs; the other splits then take the runs' place in p
@@ -72,10 +75,8 @@ class Scorecard:
     primary: tuple[str, ...] = ()
     unobserved: Mapping[str, float] = field(default_factory=dict)  # metric -> share of the simulated span
     sorted_runs: tuple[str, ...] = ()  # the metrics whose runs are evidently percentiles
-    criteria: Review | None = field(default=None, repr=False)
-    geometry: Floats | None = field(
-        default=None, repr=False
-    )  # (times, 3): an observed track's range and angles
+    criteria: Review | None = None
+    geometry: Floats | None = None  # (times, 3): an observed track's range and angles
 
     @property
     def acceptance(self) -> Acceptance | None:

@@ -7,6 +7,7 @@ from typing import Any
 from validation.arrays import Floats
 from validation.series.channels import Sensor
 from validation.series.reading import LeftOut, Reading, warnings_of
+from validation.wording import counted, listing
 
 UNNAMED = "value"  # the metric of a bare array, or of a table with one column per run
 UNTIMED = "sample"  # the time unit of a source that gives no times: its samples are numbered from 0
@@ -31,10 +32,21 @@ class Series:
     dated: bool = False  # the source gives dates only, so time zero is merely the first of them
     runs: tuple[str, ...] = ()  # what the source calls its runs; empty where they are only numbered from 0
     # Where runs came with times of their own: those less `time`, as (runs, times); NaN where a run has none.
-    time_shifts: Floats | None = field(default=None, repr=False)
-    reading: Reading = field(default=Reading(), repr=False)
+    time_shifts: Floats | None = None
+    reading: Reading = field(default=Reading())
     # Of tracks: the first run's range and two angles, as (times, 3), from its truth or else its measurements.
-    geometry: Floats | None = field(default=None, repr=False)
+    geometry: Floats | None = None
+
+    def __repr__(self) -> str:
+        """The number of runs is not given, as finding it may read a metric from disk."""
+        warned = f"; {counted(len(self.warnings), 'warning')}" if self.warnings else ""
+        return f"<Series: {listing(self.metrics)}; {times_text(self.time, self.time_unit)}{warned}>"
+
+
+def times_text(time: Floats, unit: str) -> str:
+    """How many times there are, and their span."""
+    span = f" from {time[0]:g} to {time[-1]:g} {unit}".rstrip() if len(time) else ""
+    return counted(len(time), "time") + span
 
 
 def noted(series: Series, *left_out: LeftOut, obeyed: Iterable[str] = (), runs_from: str = "") -> Series:

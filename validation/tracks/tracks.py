@@ -6,6 +6,8 @@ import numpy as np
 
 from validation.arrays import Floats
 from validation.series.channels import Sensor
+from validation.series.series import times_text
+from validation.wording import counted, listing
 
 PART_SHAPES: dict[str, tuple[int, ...]] = {
     "truth": (6,),
@@ -42,6 +44,10 @@ class Tracks:
     innovation: Floats | None = None  # (runs, times, 3)
     innovation_covariance: Floats | None = None  # (runs, times, 6)
     fit_residual: Floats | None = None  # (runs, times, 3): measurement minus an orbit fitted to that run
+
+    def __repr__(self) -> str:
+        shape = f"{counted(self.n_runs, 'run')}, {times_text(self.time, 's')}"
+        return f"<Tracks: {self.sensor}, {shape}; {listing(self.parts, len(PART_SHAPES))}>"
 
     @property
     def parts(self) -> dict[str, Floats]:

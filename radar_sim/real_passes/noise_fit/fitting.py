@@ -30,6 +30,7 @@ from validation.files.saving import refuse_existing, replacing
 from validation.progress import Progress, unreported
 from validation.series.channels import CHANNELS, shown_units
 from validation.tracks.coordinates import scan_angle_deg
+from validation.viewing import Viewed
 
 NoiseModel = Literal["white", "gauss-markov", "full"]
 
@@ -43,15 +44,17 @@ _DB_PER_NEPER = 20 / math.log(10)
 _PassOrbits = list[tuple[RecordedPass, OrbitFit]]
 
 
-@dataclass(frozen=True)
-class NoiseFit:
+@dataclass(frozen=True, repr=False)
+class NoiseFit(Viewed):
     """A fitted scenario, the commented text of its file, and what to know before using it."""
+
+    _VIEWS = "radar_sim.real_passes.noise_fit.notebook"
 
     scenario: Scenario
     text: str
     warnings: tuple[str, ...]
     set_aside: tuple[str, ...]  # the names of the passes that were too wild to be noise
-    _sources: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    _sources: tuple[str, ...] = field(default=(), compare=False)
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write the scenario file. An existing one is replaced only with `force`."""

@@ -34,12 +34,15 @@ from validation import Campaign, InputError, Scorecard, campaign
 from validation.acceptance.criteria import GivenCriteria, as_criteria
 from validation.campaigns.result import CAMPAIGN
 from validation.progress import Progress, unreported
+from validation.viewing import Viewed
 from validation.wording import listing
 
 
-@dataclass(frozen=True)
-class ReplayedPasses:
+@dataclass(frozen=True, repr=False)
+class ReplayedPasses(Viewed):
     """The pooled verdict, and by name each pass's scorecard or why it has none."""
+
+    _VIEWS = "radar_sim.real_passes.replay.notebook"
 
     campaign: Campaign
     scorecards: Mapping[str, Scorecard]

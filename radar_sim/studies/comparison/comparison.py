@@ -11,6 +11,7 @@ from radar_sim.studies.comparison.views.text import terminal_text
 from validation import ReportOptions
 from validation.files.json_file import json_value
 from validation.files.results import Kind, document_marks, json_mark, write_result
+from validation.viewing import Viewed
 
 FORMAT_VERSION = 1
 COMPARISON = Kind(
@@ -20,9 +21,11 @@ COMPARISON = Kind(
 )
 
 
-@dataclass(frozen=True)
-class Comparison(ComparisonData):
+@dataclass(frozen=True, repr=False)
+class Comparison(Viewed, ComparisonData):
     """Trackers by label. `differences` sets each against the first, under the names of its own figures."""
+
+    _VIEWS = "radar_sim.studies.comparison.views.notebook"
 
     def to_dict(self) -> dict[str, Any]:
         """What comparison.json holds: strict JSON, with null for what is unknown."""

@@ -7,6 +7,7 @@ from typing import Any
 from scipy.stats import binomtest
 
 from validation.files.json_file import json_value
+from validation.viewing import Viewed
 
 FORMAT_VERSION = 1
 CAUGHT = 0.9  # the detection rate from which a mismatch counts as caught
@@ -29,12 +30,14 @@ class Rate:
         return cls(rejections / trials, float(interval.low), float(interval.high))
 
 
-@dataclass(frozen=True)
-class PowerStudy:
+@dataclass(frozen=True, repr=False)
+class PowerStudy(Viewed):
     """How often each procedure rejects the simulation when the real system has each value of `key`.
 
     A procedure that tests one metric at a time rejects when it rejects any metric.
     """
+
+    _VIEWS = "radar_sim.studies.power.notebook"
 
     scenario: str
     key: str

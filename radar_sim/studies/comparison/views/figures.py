@@ -11,23 +11,14 @@ from matplotlib.ticker import PercentFormatter
 
 from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse
 from validation.arrays import Floats
-from validation.documents.figures import (
-    COLOURS,
-    GREY,
-    INK,
-    LINE_STYLES,
-    Picture,
-    literal,
-    new_figure,
-    render_figure,
-)
+from validation.documents.figures import COLOURS, GREY, INK, LINE_STYLES, literal, new_figure
 
 MOST_POINTS = 1500
 
 _PALETTE = [colour for colour in COLOURS if colour != INK]  # ink is for the bound
 
 
-def accuracy_picture(comparison: ComparisonData) -> Picture:
+def accuracy_figure(comparison: ComparisonData) -> Figure:
     """Both RMSEs with the bound, and below them each over the bound."""
     bound = comparison.bound
     name = "Cramér-Rao bound" if bound.applies else "Cramér-Rao bound (does not apply here)"
@@ -50,7 +41,7 @@ def accuracy_picture(comparison: ComparisonData) -> Picture:
         return _finished(figure, comparison, list(grid[-1]))
 
 
-def consistency_picture(comparison: ComparisonData) -> Picture:
+def consistency_figure(comparison: ComparisonData) -> Figure:
     """Mean NEES and NIS with their chi-square bands, and a closer look if a tracker is far above them."""
     trackers = comparison.trackers.items()
     nees = {label: found.nees for label, found in trackers if found.nees}
@@ -80,7 +71,7 @@ def _means(axes: Axes, comparison: ComparisonData, given: dict[str, Consistency]
     _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
 
 
-def difference_picture(comparison: ComparisonData) -> Picture:
+def difference_figure(comparison: ComparisonData) -> Figure:
     """Each tracker's RMSEs minus the baseline's, with intervals."""
     titles = {
         "position_rmse_m": "Position RMSE difference (m)",
@@ -103,7 +94,7 @@ def difference_picture(comparison: ComparisonData) -> Picture:
         return _finished(figure, comparison, row)
 
 
-def tracking_picture(comparison: ComparisonData) -> Picture:
+def tracking_figure(comparison: ComparisonData) -> Figure:
     """The share of runs that still have a track."""
     with new_figure(9, 2.8) as figure:
         axes = figure.subplots()
@@ -141,7 +132,7 @@ def _logarithmic_if_wide(axes: Axes) -> None:
         axes.set_yscale("log")
 
 
-def _finished(figure: Figure, comparison: ComparisonData, bottom_row: list[Axes]) -> Picture:
+def _finished(figure: Figure, comparison: ComparisonData, bottom_row: list[Axes]) -> Figure:
     entries: dict[str, Artist] = {}
     for axes in figure.axes:
         axes.grid(True)
@@ -156,4 +147,4 @@ def _finished(figure: Figure, comparison: ComparisonData, bottom_row: list[Axes]
     widths = [len(label) + 8 for label in entries]  # in characters, of which a line holds 130
     columns = max(1, len(widths) if sum(widths) <= 130 else 130 // max(widths))
     figure.legend(entries.values(), entries.keys(), loc="outside upper center", ncols=columns)
-    return render_figure(figure)
+    return figure

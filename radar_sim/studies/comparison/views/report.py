@@ -4,6 +4,7 @@ from radar_sim.studies.comparison.result import ComparisonData
 from radar_sim.studies.comparison.views import figures, text
 from validation import ReportOptions
 from validation.documents.document import Bullets, Document, Headline, Illustration, Section
+from validation.documents.figures import render_figure
 from validation.documents.provenance import provenance_section
 from validation.documents.writing import document_files
 
@@ -35,7 +36,9 @@ def report_files(comparison: ComparisonData, options: ReportOptions | None) -> d
     if any(found.dropped_runs for found in comparison.trackers.values()):
         caption = "The share of runs with an estimate."
         sections.append(
-            Section("Dropped tracks", [Illustration(figures.tracking_picture(comparison), caption)])
+            Section(
+                "Dropped tracks", [Illustration(render_figure(figures.tracking_figure(comparison)), caption)]
+            )
         )
     summary = [Section("Findings", [Bullets(text.findings(comparison))])]
     if comparison.warnings:
@@ -86,14 +89,15 @@ def headline(comparison: ComparisonData) -> Headline:
 def _illustrations(comparison: ComparisonData) -> dict[str, Illustration]:
     shown = {
         "accuracy": Illustration(
-            figures.accuracy_picture(comparison), "RMSE over the runs at each time, against the bound."
+            render_figure(figures.accuracy_figure(comparison)),
+            "RMSE over the runs at each time, against the bound.",
         ),
         "consistency": Illustration(
-            figures.consistency_picture(comparison),
+            render_figure(figures.consistency_figure(comparison)),
             "Means over the runs at each time, with the band for that many runs.",
         ),
     }
     if comparison.differences:
         caption = f"RMSE minus that of {comparison.baseline}, with 95% intervals. Below zero is better."
-        shown["differences"] = Illustration(figures.difference_picture(comparison), caption)
+        shown["differences"] = Illustration(render_figure(figures.difference_figure(comparison)), caption)
     return shown
