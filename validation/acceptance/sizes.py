@@ -206,8 +206,14 @@ def _excess(ours: _Departures, theirs: _Departures, spread: Shift | None) -> flo
     """
     if len(theirs.levels) > 1 or ours.rest.shape[1] <= EXCESS_FREEDOM:
         return 0.0
-    runs, seen = ours.wander()[ours.tame], theirs.wander()[0]
+    # A curve that is off by a factor departs most where the course is highest, which is no noise.
+    shape = np.nan_to_num(ours.course / np.nanmean(ours.course) - 1) * (
+        1 if theirs.present is None else theirs.present
+    )
+    by_factor = replace(theirs, rest=theirs.rest - theirs.levels[0] * shape)
+    left = float(np.fmin((by_factor.rest**2).sum() / (theirs.rest**2).sum(), 1))
+    runs, seen = ours.wander()[ours.tame], (by_factor if left < 0.5 else theirs).wander()[0]
     if seen > max(np.quantile(runs, 0.99), 4 * runs.mean()):
         return float(np.sqrt(seen - runs.mean()))
-    wider = np.exp(2 * spread.value) - 1 if spread else 0.0
+    wider = np.exp(2 * spread.value) * left - 1 if spread else 0.0
     return float(np.sqrt(max(wider, 0.0) * runs.mean()))

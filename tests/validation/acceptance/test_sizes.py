@@ -56,6 +56,13 @@ def test_slow_noise_that_the_runs_lack_widens_the_levels_interval():
     assert high - low > 5 * 2 * 1.96 / np.sqrt(400)
 
 
+def test_a_curve_that_is_off_by_a_factor_is_not_taken_for_a_noisy_one():
+    decay = 100 * np.exp(-np.arange(200) / 40)
+    runs = decay + RNG.normal(size=(100, 200))
+    low, high = measure(runs[1:], runs[:1] - 0.3 * decay)[0].level.interval
+    assert high - low == pytest.approx(2 * 1.96 / np.sqrt(200), rel=0.4)
+
+
 def test_the_area_is_the_first_wasserstein_distance():
     first, second = RNG.normal(size=333), RNG.exponential(size=50).round(1)
     assert area_between(first, second) == pytest.approx(stats.wasserstein_distance(first, second))

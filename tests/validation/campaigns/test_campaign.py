@@ -239,7 +239,10 @@ def test_results_are_saved_whole_and_names_stay_text(tmp_path):
 
 
 def test_format_version_1_opens_whole():
-    assert Campaign.load(VERSION_1).to_dict() == json.loads(VERSION_1.read_text())
+    assert Campaign.load(VERSION_1).to_dict() == json.loads(VERSION_1.read_text()) | {
+        "acceptance": None,
+        "criteria": None,
+    }
 
 
 @pytest.mark.parametrize(

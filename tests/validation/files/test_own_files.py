@@ -106,7 +106,11 @@ def test_a_report_and_then_its_scorecard_make_a_whole_folder_each_time(tmp_path)
         assert not (tmp_path / "scorecard.json").exists() or Scorecard.load(tmp_path).p_value == card.p_value
         card.save(tmp_path)
         (name,) = card.metrics
-        assert {path.stem for path in tmp_path.glob("figures/*")} == {f"metric-01-{name}"}
+        assert {path.stem for path in tmp_path.glob("figures/*")} == {
+            "differences",
+            "departures",
+            f"metric-01-{name}",
+        }
 
 
 def test_a_report_is_not_redrawn_beside_another_result(out, tmp_path):
