@@ -184,9 +184,7 @@ def _is_scored(job: PassJob, how: Scoring) -> bool:
         card = Scorecard.load(job.work)
     except InputError:
         return False
-    same_words = how.report is None or how.report.recorded_in(card.provenance) == card.provenance
-    drawn = (job.work / "report.html").exists() == how.draws_reports
-    return same_words and drawn and not (how.criteria or card.criteria)
+    return how.recorded_in(card.provenance) == card.provenance and not (how.criteria or card.criteria)
 
 
 def _gathered_warnings(cards: Mapping[str, Scorecard], jobs: Iterable[PassJob]) -> list[str]:

@@ -48,25 +48,28 @@ def test_cross_correlation_of_opposite_and_constant_metrics(card):
     assert card.to_dict()["correlation"][2] == [None] * 3
 
 
+def only_keys_of(stored, value):
+    """`value` without the keys, at any depth, that were added after `stored` was written."""
+    if isinstance(stored, dict):
+        return {key: only_keys_of(stored[key], value[key]) for key in stored}
+    if isinstance(stored, list):
+        return [only_keys_of(*pair) for pair in zip(stored, value, strict=True)]
+    return value
+
+
 def test_version_1_opens_whole(tmp_path):
     stored = json.loads((VERSION_1 / "scorecard.json").read_text(encoding="utf-8"))
     loaded = Scorecard.load(VERSION_1)
-    assert loaded.to_dict() == stored | {
-        "runs_by_imputation": 0,
-        "n_observed": 1,
-        "n_splits": None,
-        "approximate": None,
-        "primary": [],
-        "unobserved": {},
-        "sorted_runs": [],
-    }
+    assert only_keys_of(stored, loaded.to_dict()) == stored
+    assert (loaded.n_observed, loaded.primary, loaded.approximate, loaded.acceptance) == (1, (), None, None)
     assert list(loaded.sketches) == list(stored["metrics"])
     assert validation.write_report(loaded, tmp_path).is_file()
 
 
 def test_version_2_opens_whole(tmp_path):
     loaded = Scorecard.load(VERSION_2)
-    assert loaded.to_dict() == json.loads((VERSION_2 / "scorecard.json").read_text(encoding="utf-8"))
+    stored = json.loads((VERSION_2 / "scorecard.json").read_text(encoding="utf-8"))
+    assert only_keys_of(stored, loaded.to_dict()) == stored
     assert loaded.sketches["x"].observed.shape == (loaded.n_observed, loaded.time.size)
     assert validation.write_report(loaded, tmp_path).is_file()
 
