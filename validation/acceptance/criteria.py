@@ -59,6 +59,8 @@ def as_criteria(given: "GivenCriteria | Criteria") -> Criteria:
     if isinstance(given, Mapping):
         metrics = given.get("metrics")
         whole = isinstance(metrics, Mapping) and all(isinstance(one, Mapping) for one in metrics.values())
+        if not whole and (stray := [key for key in _TOP_KEYS if not isinstance(given.get(key, {}), Mapping)]):
+            raise InputError(f"criteria: with {stray[0]!r}, put the tolerances under the key 'metrics'")
         return _criteria(given if whole else {"metrics": given}, "criteria")
     if not isinstance(given, str | os.PathLike):
         raise InputError(f'criteria: {given!r} is not a file or a dict like {{"RCS": {{"level": 1.0}}}}')
@@ -160,7 +162,11 @@ def _sigma(given: object, place: str) -> float:
 def _numbers(given: object) -> list[float]:
     """A number or a list of them; empty for anything else."""
     items = given if isinstance(given, list | tuple) else [given]
-    numbers = [float(one) for one in items if isinstance(one, Real) and not isinstance(one, bool)]
+    numbers = [
+        float(str(one)) if isinstance(one, int) else float(one)
+        for one in items
+        if isinstance(one, Real) and not isinstance(one, bool)
+    ]
     return numbers if len(numbers) == len(items) else []
 
 

@@ -3,10 +3,10 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from math import inf, isfinite
+from math import hypot, inf, isfinite
 from typing import Literal
 
-from validation.acceptance.shift import TAIL, Shift
+from validation.acceptance.shift import EXCESS_FREEDOM, RUNS_FOR_RANKS, TAIL, Shift, student
 from validation.acceptance.sizes import Estimate, Quantity, to_shift
 
 Acceptance = Literal["met", "not met", "undecided"]
@@ -16,6 +16,11 @@ WRONGLY_NOT_MET = 0.05  # for a whole card
 MOST_PASSES = 1000
 # The range of fewer runs is passed more than 1 time in 20, so "met" then needs a margin for skew.
 FEWEST_RUNS, TAIL_OF_FEW = 19, 0.005
+_NO_ESTIMATE: dict[Quantity, str] = {
+    "level": "the runs are too few",
+    "spread_ratio": "the runs are too few, or too many of them are constant",
+    "covariance_scale": "it needs several runs of NEES or NIS over time, with means above 0",
+}
 
 
 @dataclass(frozen=True)
@@ -90,12 +95,7 @@ def judge(
         )
 
     if shift is None or estimate.value is None:
-        lack = (
-            "the runs do not vary over time, or are too few"
-            if quantity == "spread_ratio"
-            else "the runs are too few"
-        )
-        return outcome("undecided", why=obstacle or lack)
+        return outcome("undecided", why=obstacle or _NO_ESTIMATE[quantity])
     low, high = (to_shift(end, quantity) for end in tolerance)
     strict = min(TAIL, WRONGLY_NOT_MET / n_criteria)
     few = shift.n_runs < FEWEST_RUNS and shift.differences.size == 1
@@ -106,16 +106,18 @@ def judge(
         return outcome("undecided", why=obstacle)
     if low <= first and last <= high:
         return outcome("met")
-    margin = min(abs(shift.value - low), abs(shift.value - high))
+    margin = min(abs(shift.value - low), abs(shift.value - high)) - shift.slack
     return outcome("undecided", *_remedy(shift, margin, TAIL if low < shift.value < high else strict))
 
 
 def _remedy(shift: Shift, margin: float, tail: float) -> tuple[Remedy, int | None]:
     """What would bring the interval within `margin` of the estimate, and the observed runs it takes."""
     count = shift.differences.size
-    scatter = max((shift.scatter**2 + shift.excess**2) ** 0.5, shift.observed_scatter)
-    few_runs = shift.n_runs < 200 * count
-    if few_runs and shift.reach(count, inf, tail, shift.observed_scatter) + 2 * shift.excess < margin:
+    scatter = max(hypot(shift.scatter, shift.excess), shift.observed_scatter)
+    with_many_runs = hypot(
+        shift.reach(count, inf, tail, shift.observed_scatter), student(EXCESS_FREEDOM, tail) * shift.excess
+    )
+    if shift.n_runs < RUNS_FOR_RANKS * count and with_many_runs < margin:
         return "runs", None
     options: tuple[tuple[Remedy, float], ...] = (("passes", shift.n_runs), ("both", inf))
     for remedy, n_runs in options:

@@ -31,7 +31,7 @@ def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review
     results = []
     for name, agreed in criteria.metrics.items():
         found = measured[name]
-        if "covariance_scale" in agreed.tolerances and found.name not in NORMALISED_SQUARES:
+        if "covariance_scale" in agreed.tolerances and found.name.upper() not in NORMALISED_SQUARES:
             raise InputError(f"{criteria.place}: metrics.{name}: only NEES and NIS have a covariance_scale")
         unit = found.unit or agreed.unit
         scale = to_own_unit(agreed, unit, f"{criteria.place}: metrics.{name}")
@@ -76,9 +76,11 @@ def _cautions(judged: list[Measured], *, biased: bool) -> list[str]:
             f"With fewer than {RUNS_FOR_RANKS} runs, the intervals behind the acceptance assume that a "
             "run's level and log spread are normal from run to run."
         )
-    if scattered := [name for name, shift in levels.items() if _scatters_more(shift)]:
+    if scattered := [
+        one.name for one in judged if any(map(_scatters_more, filter(None, one.shifts.values())))
+    ]:
         warnings.append(
-            f"In {listing(scattered)}, the observed runs differ in level among themselves more than the "
+            f"In {listing(scattered)}, the observed runs differ among themselves more than the "
             "simulated ones do. The criteria judge their mean; a single run may lie outside the tolerance."
         )
     if biased and any(shift.differences.size > 1 for shift in levels.values()):

@@ -27,6 +27,7 @@ class Shift:
     n_runs: float = inf
     errors: Floats = field(default_factory=lambda: np.empty(0))  # each run's own difference, ascending
     excess: float = 0.0  # a standard error that the observation shows beyond that of the runs
+    slack: float = 0.0  # a difference that no amount of data would show
 
     @classmethod
     def between(cls, observed: Floats, runs: Floats, excess: float = 0.0) -> "Shift | None":
@@ -64,7 +65,7 @@ class Shift:
             else:
                 below, above = max(below, self.errors[-1]), max(above, -self.errors[0])
         extra = student(EXCESS_FREEDOM, tail) * self.excess
-        return self.value - hypot(below, extra), self.value + hypot(above, extra)
+        return self.value - hypot(below, extra) - self.slack, self.value + hypot(above, extra) + self.slack
 
     def reach(self, count: int, n_runs: float, tail: float, observed_scatter: float) -> float:
         """The half-width of Student's interval for `count` observed runs and `n_runs` simulated ones."""

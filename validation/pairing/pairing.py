@@ -35,6 +35,8 @@ class Pairing:
     both_have_gaps: bool
     unobserved: Mapping[str, float]  # metric -> the share of the simulated span with no observed value
     sorted_runs: tuple[str, ...]  # the metrics whose runs are evidently percentiles
+    turns: Mapping[str, float | None]  # of the metrics that are angles
+    hidden_levels: Mapping[str, float]  # the difference in level that rounding may hide
     time_unit: str
     epoch: str | None
     dated: bool  # a user knows the times as dates
@@ -106,6 +108,8 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
         both_have_gaps=any(cover.runs_with_gaps and cover.unobserved for cover in covers.values()),
         unobserved={name: look.unobserved for name, look in looks.items() if look.unobserved},
         sorted_runs=tuple(name for name, survey in surveys.items() if survey.are_sorted),
+        turns={name: survey.turn for name, survey in surveys.items()},
+        hidden_levels={name: survey.hidden_level for name, survey in surveys.items()},
         time_unit=match.clock.unit,
         epoch=match.clock.epoch,
         dated=match.clock.dated,

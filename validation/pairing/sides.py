@@ -32,6 +32,8 @@ class Survey:
     fingerprints: Integers  # of the observed runs, then the runs
     repeats: Flags  # the runs that repeat an earlier one in this metric
     are_sorted: bool
+    turn: float | None
+    hidden_level: float
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,8 @@ class Sides:
             fingerprints=prints,
             repeats=independence.repeats([prints], [(runs, seen)], len(seen))[len(seen) :],
             are_sorted=percentiles and independence.are_sorted(runs),
+            turn=compared.turn,
+            hidden_level=compared.hidden_level,
         )
 
     def _codes(self, runs: Floats, seen: Floats) -> list[str]:

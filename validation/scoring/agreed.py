@@ -39,7 +39,11 @@ def choices(criteria: Criteria | None, window: Window | None, primary: Any) -> t
     names = set(primary if isinstance(primary, Iterable) and not isinstance(primary, str) else [primary]) - {
         None
     }
-    if criteria.primary and names and names != set(criteria.primary):
+    if (
+        criteria.primary
+        and names
+        and {str(name).casefold() for name in names} != set(map(str.casefold, criteria.primary))
+    ):
         raise InputError(
             f"{criteria.place}: fixes the primary metrics; leave out the option, or change the criteria"
         )

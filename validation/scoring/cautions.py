@@ -58,14 +58,18 @@ def about(card: Scorecard) -> Iterator[str]:
         )
 
 
-def doubt_about_size(name: str, pairing: Pairing, runs_lack: float, *, gaps_differ: bool) -> str | None:
+def doubt_about_size(
+    name: str, pairing: Pairing, runs_lack: float, unsimulated: float, *, gaps_differ: bool
+) -> str | None:
     """Why a metric's size cannot vouch for it. The runs lack the share `runs_lack` of their samples."""
     if name in pairing.sorted_runs:
         return "the runs are percentiles"
     if gaps_differ:
-        return "the observation lacks other samples than the runs do, which may hide a difference"
+        return "the observation's gaps are unlike those of the runs, and may hide a difference"
     if (lacking := pairing.unobserved.get(name, 0.0)) - runs_lack >= MUCH_LACKING:
         return f"{lacking:.0%} of the span was not observed; if that part does not matter, set a window"
+    if unsimulated >= MUCH_LACKING:
+        return f"no run has a value at {unsimulated:.0%} of the observed times"
     return None
 
 

@@ -42,6 +42,7 @@ class Assessed:
     rank_sample: Floats
     shifts: Mapping[Quantity, Shift | None]
     share_missing: float  # of the runs' samples
+    share_unsimulated: float  # of the observed times
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,13 @@ class Assessor:
         too_few = self.splits.p_smallest > self.settings.alphas[0]
         runs, samples = curves.simulated.shape
         seen = observed[:, curves.time_index]
-        size, shifts = measure(curves.simulated, seen, is_normalised_square=name in NORMALISED_SQUARES)
+        size, shifts = measure(
+            curves.simulated,
+            seen,
+            is_normalised_square=name.upper() in NORMALISED_SQUARES,
+            turn=pairing.turns[name],
+            hidden=pairing.hidden_levels[name],
+        )
         return Assessed(
             MetricScore(pairing.unit(name), samples, runs, _mean_rank(curves), results, size),
             tuple(weighed),
@@ -102,6 +109,7 @@ class Assessor:
             cross_correlation.sample(curves, pairing.n_runs, pairing.time.size),
             shifts,
             1 - float(curves.counts.mean()) / runs,
+            1 - samples / int((~np.isnan(observed)).any(axis=0).sum()),
         )
 
     def _summary(self, curves: Curves, observed: Floats) -> CurveSummary:

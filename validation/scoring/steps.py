@@ -180,7 +180,9 @@ def _with_doubts(
     gappy = {name for test in rejected if test.clues[0].aspect == "gaps" for name in test.metrics}
     scores = {}
     for name, metric in assessed.items():
-        doubt = cautions.doubt_about_size(name, pairing, metric.share_missing, gaps_differ=name in gappy)
+        doubt = cautions.doubt_about_size(
+            name, pairing, metric.share_missing, metric.share_unsimulated, gaps_differ=name in gappy
+        )
         scores[name] = replace(
             metric.score, size=metric.score.size and replace(metric.score.size, doubt=doubt)
         )

@@ -195,3 +195,31 @@ def test_a_file_of_version_1_opens_whole():
         "RCS": MetricCriteria({"level": (-1, 2), "spread_ratio": (0.8, 1.25)}, "dBsm", 0.5, 0.25),
         "NEES": MetricCriteria({"covariance_scale": (0.5, 2)}),
     }
+
+
+def test_a_reversed_heading_is_half_a_turn_off():
+    card = scored((SEEN + 180) % 360, {"x": {"level": 45}}, RUNS[1:] % 360, angles=360)
+    assert card.acceptance == "not met"
+    assert abs(card.metrics["x"].size.level.value) == pytest.approx(180, abs=0.1)
+
+
+def test_what_rounding_or_missing_runs_may_hide_is_not_met():
+    stairs = np.arange(100.0) // 3
+    assert (
+        scored(stairs, {"x": {"level": 0.1}}, stairs + 0.4 + RUNS[1:] / 20, resolution=1).acceptance
+        == "undecided"
+    )
+    half = np.where(np.arange(100) < 50, RUNS[1:], np.nan)
+    assert "no run has a value at 50%" in scored(SEEN, {"x": {"level": 9}}, half).criteria.results[0].obstacle
+
+
+def test_a_campaign_matches_names_in_any_case_and_warns_of_spreads_that_cancel():
+    cards = [
+        validation.score(
+            {name: RUNS[40 * n + 1 : 40 * n + 40]}, {name: factor * RUNS[40 * n]}, methods="exact"
+        )
+        for n, (name, factor) in enumerate([("x", 2), ("X", 0.5), ("x", 2), ("X", 0.5)])
+    ]
+    result = validation.campaign(cards, criteria={"x": {"spread_ratio": 9}})
+    assert result.criteria.results[0].estimate.value == pytest.approx(1, abs=0.15)
+    assert any("differ among themselves" in warning for warning in result.warnings)

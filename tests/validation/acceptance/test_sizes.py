@@ -63,6 +63,12 @@ def test_a_curve_that_is_off_by_a_factor_is_not_taken_for_a_noisy_one():
     assert high - low == pytest.approx(2 * 1.96 / np.sqrt(200), rel=0.4)
 
 
+def test_times_at_which_no_flag_happened_to_fire_do_not_outweigh_the_rest():
+    flags = (np.random.default_rng(5).random((100, 600)) < 0.01).astype(float)
+    ratio = measure(flags[1:], flags[:1])[0].spread_ratio
+    assert ratio.value == pytest.approx(flags[0].std() / np.sqrt(0.01 * 0.99), rel=0.1)
+
+
 def test_the_area_is_the_first_wasserstein_distance():
     first, second = RNG.normal(size=333), RNG.exponential(size=50).round(1)
     assert area_between(first, second) == pytest.approx(stats.wasserstein_distance(first, second))
@@ -79,4 +85,5 @@ def test_nees_gives_the_factor_for_the_covariance():
 
 def test_what_the_data_cannot_give_is_left_empty():
     assert measure(np.ones((5, 9)), RNG.normal(size=(1, 9)))[0].spread_ratio == Estimate()
+    assert measure(RUNS[:2], RUNS[2:3])[0].spread_ratio == Estimate()
     assert measure(RUNS[:1], RUNS[1:2])[0].level == Estimate()

@@ -137,8 +137,8 @@ def test_csv_holds_sizes_and_criteria_in_the_metrics_own_unit(card):
         ({"settled_by": "runs"}, "more simulated runs would", "takes more simulated runs to"),
         ({"settled_by": "passes", "passes_needed": 7}, "about 7 in all, would", "takes more passes"),
         ({"settled_by": "both", "passes_needed": 7}, "7 in all, together with more sim", "runs and more"),
-        ({"settled_by": "neither"}, "too near a limit", "would not settle"),
-        ({"obstacle": "it was not compared"}, "because it was not compared", "would not settle"),
+        ({"settled_by": "neither"}, "too near a limit", "cannot be settled by more"),
+        ({"obstacle": "it was not compared"}, "because it was not compared", "cannot be settled by more"),
     ],
 )
 def test_undecided_says_what_would_settle_it(known, line, outlook):

@@ -33,6 +33,8 @@ class Reconciled:
     runs: Floats
     observed: Floats
     remarks: tuple[str, ...]
+    turn: float | None  # where the metric is an angle
+    hidden_level: float  # the largest difference in level that rounding the runs may have hidden
 
 
 def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Reconciled:
@@ -67,6 +69,13 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
     exact = runs, observed
     runs = _rounded(runs, precisions)
     observed = _tied(exact, runs, _rounded(observed, precisions), spacing, reach, scatter)
+    hidden_level = 0.0
+    if (
+        precisions
+        and (step := float(np.nanmean(spacing))) > scatter
+        and (np.abs(runs - exact[0]) > step / 100).any()
+    ):
+        hidden_level = step / 2 * np.exp(-2 * (np.pi * scatter / step) ** 2)  # scatter dithers the steps away
     if precisions and _ties_were_made(exact, runs, observed):
         coarse = whose != "given" and np.nanmean(spacing) > scatter > 0
         remarks.append(
@@ -80,7 +89,7 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
     if match.lags is not None:
         moved = clock.allow_for_lags(match.time, runs, observed, match.run_lags, match.lags)
         runs, observed = (_rounded(side, precisions) for side in moved)
-    return Reconciled(runs, observed, tuple(remarks))
+    return Reconciled(runs, observed, tuple(remarks), turn or None, hidden_level)
 
 
 def _scatter(curves: Floats) -> float:

@@ -52,7 +52,7 @@ def in_review_order(
     if review.assumptions:
         limits += ["The criteria assume the following, which was not tested:", Bullets(review.assumptions)]
     return [
-        Section("Intended use", [review.intended_use or "The criteria state none."]),
+        Section("Intended use", [review.intended_use or "The criteria do not say."]),
         Section("Acceptance criteria", [tolerance_table(review), *_terms(review, time_unit)]),
         Section("Basis of comparison", basis),
         Section("Results", outcomes),

@@ -19,6 +19,7 @@ class Judged:
     differs: bool  # the verdict is "inconsistent"
     passes: str = "passes (observed runs)"  # what `Criterion.passes_needed` counts
     rejected: Sequence[str] = ()  # the metrics that the exact test rejects
+    n_metrics: int = 0  # that were compared
 
 
 def gathered(pairs: Iterable[tuple[str, str | None]]) -> list[str]:
@@ -36,7 +37,7 @@ def gathered(pairs: Iterable[tuple[str, str | None]]) -> list[str]:
 
 def title_of(criterion: Criterion) -> str:
     """Such as "RCS level"."""
-    return f"{one_line(criterion.metric, 40)} {QUANTITIES[criterion.quantity]}"
+    return f"{one_line(criterion.metric, 90)} {QUANTITIES[criterion.quantity]}"
 
 
 def titles_with(review: Review, outcome: Acceptance) -> list[str]:
@@ -62,7 +63,7 @@ def outlook(judged: Judged) -> str:
     """What would settle all of the undecided criteria."""
     remedies = {one.settled_by for one in judged.review.results if one.acceptance == "undecided"}
     if remedies & {None, "neither"}:
-        return "More of the same data would not settle the whole."
+        return "Some cannot be settled by more data of this kind."
     needs = {"simulated runs": {"runs", "both"}, judged.passes: {"passes", "both"}}
     return f"It takes more {' and more '.join(what for what in needs if remedies & needs[what])} to decide."
 
@@ -90,6 +91,18 @@ def acceptance_headline(judged: Judged) -> Headline:
     if judged.differs:
         heading += ": differs, but within tolerance"
         text += " The simulation can be told from the real system, yet is as close to it as the criteria ask."
-    if free := [one_line(name, 40) for name in judged.rejected if review.of_metric(name) is None]:
+    if free := [title for name in judged.rejected for title in _without_tolerance(review, name)]:
         text += f" Rejected by the exact test, but given no tolerance: {listing(free)}."
+    elif (covered := len({one.metric for one in review.results})) < judged.n_metrics:
+        text += (
+            f" The criteria cover {covered} of the {judged.n_metrics} metrics, and say nothing of the others."
+        )
     return Headline(heading, text, TONES["met"])
+
+
+def _without_tolerance(review: Review, name: str) -> list[str]:
+    """The metric, if it has no tolerance; else those of its level and spread that have none."""
+    agreed = {one.quantity for one in review.results if one.metric == name}
+    if not agreed or "covariance_scale" in agreed:
+        return [] if agreed else [name]
+    return [f"{name} {QUANTITIES[one]}" for one in QUANTITIES if one not in (*agreed, "covariance_scale")]

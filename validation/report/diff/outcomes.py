@@ -19,7 +19,7 @@ Ruling = tuple[Outcome, str]  # with the reason, where the outcome needs one
 CLEAR_FACTOR = 10  # drawing the runs afresh hardly ever changes a p-value near alpha by so much
 WITHIN_INTERVALS = "within the intervals"
 ACROSS = "as far off on the other side"
-WITHIN_CHANCE = "the p-value moved too little"
+WITHIN_CHANCE = "chance could move the p-value as much"
 
 _T = TypeVar("_T")
 

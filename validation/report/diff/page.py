@@ -6,6 +6,7 @@ from pathlib import Path
 from validation.documents.document import Bullets, Document, Facts, Section
 from validation.documents.options import ReportOptions
 from validation.documents.writing import document_files
+from validation.errors import InputError
 from validation.files.results import Kind, check_folder, document_marks, write_result
 from validation.report.diff import text
 from validation.report.diff.changes import Diff
@@ -32,6 +33,8 @@ _MEANINGS = (
 
 def write_diff(diff: Diff, before: Path, after: Path, folder: Path, options: ReportOptions) -> Path:
     """Write diff.html, diff.pdf and the picture, and return the first. The results' markings carry over."""
+    if folder.exists() and any(side.is_dir() and side.samefile(folder) for side in (before, after)):
+        raise InputError(f"{folder}: is one of the two folders that are compared; choose another --out")
     check_folder(folder, DIFF, [before, after])
     if options.marking is None:
         markings = (ReportOptions.recorded(side.provenance).marking for side in (diff.before, diff.after))

@@ -16,9 +16,10 @@ from validation.report.diff.outcomes import Change
 from validation.scorecard.parts import MetricScore
 
 MOST_LINES = 40
+# Not the circle and diamond that mean "not rejected" and "rejected" in a report.
 LOOKS: dict[str, dict[str, Any]] = {
-    "Before": {"marker": "o", "color": figures.RED, "mfc": "white", "ms": 6},
-    "After": {"marker": "D", "color": figures.BLUE, "ms": 3.5},
+    "Before": {"marker": "s", "color": figures.GREY, "mfc": "white", "ms": 5},
+    "After": {"marker": "^", "color": figures.BLUE, "ms": 5},
 }
 
 

@@ -54,7 +54,9 @@ def of_scorecards(before: Scorecard, after: Scorecard) -> Iterator[Term]:
     yield from _unequal("other radar coordinates", "none", before.sensor, after.sensor)
     for key, name in _SETTINGS.items():
         yield from _unequal(name, "data", _setting(before, key), _setting(after, key))
-    yield from _unequal("other primary metrics", "test", sorted(before.primary), sorted(after.primary))
+    yield from _unequal(
+        "other primary metrics", "test", *(", ".join(sorted(one.primary)) for one in (before, after))
+    )
     yield from _counts("runs", before.n_runs, after.n_runs)
     if dropped := [name for name in before.metrics if name not in after.metrics]:
         yield Term("metrics dropped out", "fewer metrics", listing(dropped))
@@ -113,7 +115,11 @@ def _of_either(before: Result, after: Result) -> Iterator[Term]:
     )
     if old != new:
         names = listing(sorted({metric for metric, _, _ in old ^ new}))
-        yield Term("other criteria", "criteria", f"on {names}" if old and new else "only one result has any")
+        yield Term(
+            "other criteria",
+            "criteria",
+            f"those on {names} differ" if old and new else "only one result has any",
+        )
 
 
 def _unequal(name: str, effect: Effect, *values: object) -> Iterator[Term]:

@@ -65,13 +65,24 @@ def outcome_lists(diff: Diff) -> list[tuple[str, str]]:
         parts = [", ".join(names) + (f" ({why})" if why else "") for why, names in reasons.items()]
         if parts or (outcome in ("broke", "mended") and (diff.metrics or diff.events)):
             lists.append((outcome.capitalize(), f"{'; '.join(parts) or 'none'}."))
-    still = [name for name, change in diff.metrics.items() if all(tables.rejections(diff, change))]
-    return [*lists, ("Still rejected", f"{', '.join(still)}.")] if still else lists
+    histories = {"Newly rejected": [False, True], "Still rejected": [True, True]}
+    for label, history in histories.items():
+        names = [
+            n for n, one in diff.metrics.items() if one.before and tables.rejections(diff, one) == history
+        ]
+        lists += [(label, f"{', '.join(names)}.")] if names else []
+    return lists
 
 
 def term_lines(diff: Diff) -> list[str]:
     """What differs besides the model."""
-    return [f"{term.name.capitalize()}: {term.detail}." for term in diff.terms]
+    lines = [f"{term.name.capitalize()}: {term.detail}." for term in diff.terms]
+    if diff.alphas[0] != diff.before.alphas[0]:
+        lines.append(
+            f"Both results are inconclusive at alpha {diff.before.alphas[0]:g}, "
+            f"so they are read at {diff.alphas[0]:g}."
+        )
+    return lines
 
 
 def cause_lines(diff: Diff) -> list[str]:
@@ -101,7 +112,7 @@ def cause_lines(diff: Diff) -> list[str]:
 def _causes(result: Result) -> Mapping[str, str]:
     """Each cause, with its place, and what was said of it."""
     if isinstance(result, Campaign):
-        return dict.fromkeys(result.reading, "")
+        return {f"a simulation that is {word.replace('_', ' ')}": "" for word in result.reading}
     found: dict[str, str] = {}
     for finding in result.diagnosis:
         place = finding.channel or (listing(finding.metrics) if not result.sensor else "")

@@ -59,7 +59,9 @@ def judged(card: Scorecard) -> Judged | None:
     if card.criteria is None:
         return None
     differs = first_verdict(card.verdict) == "inconsistent"
-    return Judged(card.criteria, differs, rejected=decided(card, "exact", card.alphas[0]))
+    return Judged(
+        card.criteria, differs, rejected=decided(card, "exact", card.alphas[0]), n_metrics=len(card.metrics)
+    )
 
 
 def verdict_line(card: Scorecard) -> str:

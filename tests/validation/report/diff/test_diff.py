@@ -48,7 +48,7 @@ def test_a_fault_that_is_removed_is_mended_and_one_that_is_added_broke():
 
 def test_one_fault_in_place_of_another():
     text = words(between_scorecards(card(2), card(0, 2)))
-    assert "Broke: y. Mended: x, criterion x level. Verdict: still inconsistent." in text
+    assert "Broke: y. Mended: x, criterion x level. Newly rejected: y. Verdict: still inconsistent." in text
     assert "level (x) is diagnosed before only" in text
     assert "level (y) is diagnosed after only" in text
 
@@ -186,7 +186,7 @@ def test_the_page_keeps_the_marking_and_spares_other_files(tmp_path):
     assert "&lt;Internal&gt;" in write_diff(diff, *sides, out, ReportOptions()).read_text()
     assert {path.name for path in out.glob("diff.*")} == {"diff.html", "diff.pdf", "diff.png", "diff.svg"}
     (out / "diff.pdf").write_text("annotated")
-    for folder, message in ((out, "has been changed"), (sides[1], "among the inputs")):
+    for folder, message in ((out, "has been changed"), (sides[1], "one of the two folders")):
         with pytest.raises(InputError, match=message):
             write_diff(diff, *sides, folder, ReportOptions())
 

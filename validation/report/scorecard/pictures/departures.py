@@ -93,9 +93,11 @@ def departures_picture(card: Scorecard, listed: Sequence[Entry]) -> Picture:
 
 def departures_caption(card: Scorecard) -> str:
     """How to read the map."""
+    share = 1 - (1 - min(2 / (card.n_runs + 1), 0.99)) ** card.n_observed
+    whose = "the samples outside" if card.n_observed == 1 else "the times with some observed run outside"
     return (
         "Each line is the runs' median, and the bounds are their minimum and maximum. Shading over the line "
         "marks the observation above it. Where samples share a cell, the farthest is shown. The map decides "
         f"nothing: with {counted(card.n_runs, 'run')}, a correct simulation leaves about "
-        f"{min(200 / (card.n_runs + 1), 99):.2g}% of the samples outside, often in stretches."
+        f"{min(100 * share, 99):.2g}% of {whose}, often in stretches."
     )
