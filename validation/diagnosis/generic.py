@@ -1,18 +1,21 @@
 """The reading of a series about which nothing is known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from validation.arrays import Floats, Integers
-from validation.diagnosis.readings import BEYOND_DOUBT, Reading, read
-from validation.diagnosis.rejection import Candidate, Rejection, factor, side
+from validation.diagnosis.measuring.estimates import BEYOND_DOUBT, Estimate, difference, ratio, row_means
+from validation.diagnosis.measuring.readings import Reading, read, readable
+from validation.diagnosis.rejection import Candidate, Rejection
+from validation.diagnosis.sizes import RATIO, Size
 from validation.scorecard.finding import Finding
 from validation.series.times import sampling_step
 from validation.verdict.evidence import Clue, Evidence
 
-FEWEST_RUNS = 5
-FEWEST_SAMPLES = 4
 FEWEST_FOR_FORM = 16  # samples
 FEWEST_CYCLES = 4
+BETWEEN_FREQUENCIES = 0.974  # the least share of a tone that shows in a spectrum padded fourfold
 MOST_PATTERNS = 8
 STANDING_OUT = 5  # times the usual size of a pattern
 SURPRISING = 3.0  # -log p
@@ -32,41 +35,40 @@ def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Cand
         curves = _without_common_patterns(curves)
     if form := _in_form(rejection, name, given, curves, evidence.clues):
         return [Candidate(form, BEYOND_DOUBT)]
-    found = sorted(read(curves) if readable(curves) else [], key=lambda reading: -abs(reading.sigmas))
+    found = read(curves) if readable(curves) else []
+    found.sort(key=lambda reading: (reading.doubtful, -abs(reading.sigmas)))
     found = found[:1] + [reading for reading in found[1:] if abs(reading.sigmas) >= BEYOND_DOUBT]
     by_rank = _from_ranks(curves, strongest)
     # A curve that keeps to one side is first of all off in level, even if the gap varies.
     if not found or (level > SURPRISING and _keeps_to_one_side(curves) and found[0].kind != "excursion"):
+        # Only a reading allows for an observation that is noisier or slower than the runs.
+        sizes = [one.size if one.kind == "level" else one.offset for one in found]
+        by_rank = replace(by_rank, size=next(filter(None, sizes), by_rank.size))
         found = [by_rank, *(reading for reading in found if reading.kind == "spread" != by_rank.kind)]
-    causes = ["excursion" if reading.kind == "outliers" else reading.kind for reading in found]
-    return [
-        Candidate(Finding(cause, describe(rejection, name, reading), metrics=(name,)), abs(reading.sigmas))
-        for cause, reading in zip(causes, found, strict=True)
-    ]
+    return [described(rejection, name, reading) for reading in found]
 
 
-def readable(curves: Floats) -> bool:
-    """Whether enough runs share enough samples with the observation to measure features."""
-    shared = ~np.isnan(curves[0]) & ((~np.isnan(curves[1:])).sum(axis=0) >= FEWEST_RUNS)
-    return int(shared.sum()) >= FEWEST_SAMPLES
-
-
-def describe(rejection: Rejection, name: str, reading: Reading) -> str:
-    """One reading as a sentence."""
-    amount, when = rejection.amount(reading.size, name), rejection.when(reading.window)
-    if reading.kind == "level":
-        return f"observed {name} is {amount} {side(reading.size)} the simulation in level, {when}"
-    if reading.kind == "excursion":
-        return (
-            f"observed {name} makes an excursion of about {amount} {side(reading.size)} the simulation {when}"
-        )
-    if reading.kind == "outliers":
-        return f"observed {name} has heavier tails than the simulation, with excursions of up to {amount}"
-    if reading.kind == "spread":
-        return f"the spread of observed {name} is {factor(reading.size)} the simulation's, {when}"
-    if reading.sigmas > 0:
-        return f"observed {name} has more correlation over time than the simulation: it is smoother or drifts"
-    return f"observed {name} has less correlation over time than the simulation: it is rougher"
+def described(rejection: Rejection, name: str, reading: Reading, subject: str = "") -> Candidate:
+    """One reading as a finding with a generic cause."""
+    unit = {"spread": RATIO, "correlation": None}.get(reading.kind, rejection.pairing.unit(name))
+    size, when = Size(reading.size, unit), rejection.when(reading.window)
+    subject = subject or f"observed {name}"
+    if reading.kind == "correlation":
+        more, how = ("more", "is smoother or drifts") if reading.sigmas > 0 else ("less", "is rougher")
+        text = f"{subject} has {more} correlation over time than the simulation: it {how}"
+        if reading.size:
+            text += f", and the correlation of neighbouring samples is {size.offset} the simulation's"
+    elif reading.kind == "level":
+        text = f"{subject} is {size.offset} the simulation in level, {when}"
+    elif reading.kind == "excursion":
+        text = f"{subject} makes an excursion of about {size.offset} the simulation {when}"
+    elif reading.kind == "outliers":
+        text = f"{subject} has heavier tails than the simulation, with excursions of up to {size}"
+    else:
+        text = f"the spread of {subject} is {size} the simulation's, {when}"
+    cause = "excursion" if reading.kind == "outliers" else reading.kind
+    candidate = Candidate(size.finding(cause, text, name), abs(reading.sigmas))
+    return candidate.doubted() if reading.doubtful else candidate
 
 
 def _without_common_patterns(curves: Floats) -> Floats:
@@ -123,10 +125,14 @@ def _in_form(
     if its_own and (dominant or (telling.keys() & {"tone", "shared"} and peak >= 4 * FEWEST_CYCLES)):
         time = rejection.pairing.time
         period = sampling_step(np.unique(time[times % time.size])) * 4 * gap.size / peak
-        size = rejection.amount(2 * np.sqrt(power[peak]) / gap.size, name)
-        unit = rejection.pairing.time_unit.replace("sample", "samples")
-        text = f"oscillates as the runs do not, by about {size} with a period of {period:.3g}"
-        return Finding("oscillation", f"observed {name} {text} {unit}".rstrip(), metrics=(name,))
+        # Noise adds to the tone: as the runs have it there, or the observation at other frequencies.
+        noise = max(powers[1:, peak].mean(), np.median(power) / np.log(2))
+        amplitude, margin = 2 * np.sqrt([power[peak], 1.96**2 * noise / 2]) / gap.size
+        estimate = Estimate(amplitude, amplitude - margin, amplitude / BETWEEN_FREQUENCIES + margin)
+        size = Size(estimate, rejection.pairing.unit(name))
+        every = f"{period:.3g} {rejection.pairing.time_unit.replace('sample', 'samples')}".rstrip()
+        text = f"observed {name} oscillates as the runs do not, with a period of {every}, by about {size}"
+        return size.finding("oscillation", text, name)
     # An excursion skews a curve too, but hardly parts its mean from its median.
     if "skew" in telling and abs(gap.mean() - np.median(gap)) > 0.2 * gap.std():
         text = f"is skewed more {'upwards' if telling['skew'].high else 'downwards'} than the simulation"
@@ -137,16 +143,15 @@ def _in_form(
 def _from_ranks(curves: Floats, clue: Clue) -> Reading:
     """The reading of last resort, which needs neither many runs nor a finite variance."""
     observed, runs, times = _compared(curves)
-    median = np.nanmedian(runs, axis=0)
-    gap = observed - median
+    gaps = np.vstack([observed, runs]) - np.nanmedian(runs, axis=0)
     if clue.name == "mean" or _keeps_to_one_side(curves):
-        return Reading("level", 0.0, float(np.mean(gap)))
+        return Reading("level", 0.0, difference(row_means(gaps)))
     if clue.aspect == "spread":
-        return Reading(
-            "spread", 0.0, float(np.abs(gap).mean() / max(np.nanmean(np.abs(runs - median)), 1e-300))
-        )
+        return Reading("spread", 0.0, ratio(row_means(np.abs(gaps))))
     if clue.aspect == "correlation":
-        return Reading("correlation", -1.0 if clue.high else 1.0, 0.0)
-    extent = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0)
-    worst = int(np.argmax(np.abs(gap) / (extent + 1e-9 * np.abs(gap).max() + 1e-300)))
-    return Reading("excursion", 0.0, float(gap[worst]), (int(times[worst]), int(times[worst])))
+        return Reading("correlation", -1.0 if clue.high else 1.0, None)
+    extent, distance = np.nanmax(runs, axis=0) - np.nanmin(runs, axis=0), np.abs(gaps[0])
+    counts = (~np.isnan(runs)).sum(axis=0)
+    distance *= counts >= min(counts.max(), 2)  # one run has no extent
+    worst = int(np.argmax(distance / (extent + 1e-9 * distance.max() + 1e-300)))
+    return Reading("excursion", 0.0, difference(gaps[:, worst]), (int(times[worst]), int(times[worst])))

@@ -1,32 +1,19 @@
 """Findings that are not of one metric's values: missing samples, and how two metrics move together."""
 
-from collections.abc import Collection, Iterator
-
 import numpy as np
 
 from validation.arrays import Floats
-from validation.diagnosis.front_end import INPUT_METRICS
+from validation.diagnosis.measuring.estimates import difference
 from validation.diagnosis.rejection import Rejection
+from validation.diagnosis.sizes import Size
 from validation.pairing.coverage import Gaps
 from validation.pairing.metric_matching import some_of
 from validation.scorecard.finding import Finding
 from validation.verdict.evidence import Evidence
 
 
-def findings(rejection: Rejection, tests: Collection[Evidence], *, is_radar: bool) -> Iterator[Finding]:
-    """A finding for each of these rejected tests. A radar's missed detections account for its other gaps."""
-    rejected = {test.metrics for test in tests if test.clues[0].aspect == "gaps"}
-    patterns = [pattern for pattern in rejection.pairing.gaps if pattern.metrics in rejected]
-    if not is_radar:
-        yield from (_of_gaps(rejection, pattern, "gaps") for pattern in patterns)
-    elif inputs := [pattern for pattern in patterns if set(pattern.metrics) & set(INPUT_METRICS)]:
-        yield _of_gaps(rejection, inputs[0], "detection")
-    elif patterns:
-        yield _of_gaps(rejection, patterns[0], "tracker")
-    yield from (_of_dependence(rejection, test) for test in tests if test.clues[0].aspect == "dependence")
-
-
-def _of_gaps(rejection: Rejection, pattern: Gaps, cause: str) -> Finding:
+def of_gaps(rejection: Rejection, pattern: Gaps) -> Finding:
+    """Samples that are missing more or less often than in the runs, sized in percent of all samples."""
     observed, runs = np.split(pattern.missing, [rejection.pairing.n_observed])
     counts = runs.sum(axis=1)
     low, high = (f"{count:,}" for count in (counts.min(), counts.max()))
@@ -40,14 +27,16 @@ def _of_gaps(rejection: Rejection, pattern: Gaps, cause: str) -> Finding:
     closing = np.logical_and.accumulate(observed[:, ::-1], axis=1).sum(axis=1).max()
     if closing > max(2, observed.sum(axis=1).max() / 2):
         text += f"; it has nothing from {rejection.moment(pattern.time[-closing])} on"
-    subject = {
-        "detection": "the radar's detections differ: ",
-        "tracker": "the track is not held as simulated: ",
-    }
-    return Finding(cause, subject.get(cause, "") + text, metrics=pattern.metrics)
+    shares = 100 * np.append(observed.mean(), runs.mean(axis=1))
+    # The observation's misses may come by chance, however steady the runs are.
+    chance, by_runs = 1.96 * np.sqrt(shares[0] * (100 - shares[0]) / observed.size), difference(shares)
+    size = Size(by_runs.widened(max(chance - (by_runs.high - by_runs.low) / 2, 0)), "%")
+    text += f"; that is {'more' if by_runs.value > 0 else 'fewer'} by {size} of the samples"
+    return size.finding("gaps", text, *pattern.metrics)
 
 
-def _of_dependence(rejection: Rejection, test: Evidence) -> Finding:
+def of_dependence(rejection: Rejection, test: Evidence) -> Finding:
+    """Two metrics that move together differently, sized by the correlation of their changes."""
     first, second = (rejection.curves(name) for name in test.metrics)
     both = ~np.isnan(first + second)
     departures = []
@@ -57,14 +46,17 @@ def _of_dependence(rejection: Rejection, test: Evidence) -> Finding:
         departures.append(centred / (np.sqrt((centred[1:] ** 2).sum(axis=0) / counts) + 1e-150))
     paired = both[:, 1:] & both[:, :-1]
     changes = [np.diff(one, axis=1) * paired for one in departures]
-    observed, simulated = (
-        _correlation(changes[0][rows], changes[1][rows]) for rows in (np.s_[:1], np.s_[1:])
-    )
+    fisher = np.arctanh(np.clip(_correlations(*changes), -0.9999, 0.9999))
+    change = difference(fisher)
+    observed, simulated = np.tanh([fisher[0], fisher[0] - change.value])
     text = f"observed {' and '.join(test.metrics)} do not go together as they do in the simulation"
-    if abs(observed - simulated) >= 0.1:
-        text += f": their changes have a correlation of {observed:.2f}, against {simulated:.2f}"
-    return Finding("dependence", text, metrics=test.metrics)
+    if not abs(observed - simulated) >= 0.1:
+        return Finding("dependence", text, metrics=test.metrics)
+    size = Size(change.through(lambda x: np.tanh(np.arctanh(simulated) + x) - simulated), None)
+    text += f": their changes have a correlation of {observed:.2f}, against {simulated:.2f}"
+    return size.finding("dependence", f"{text}, which is {size.offset} it", *test.metrics)
 
 
-def _correlation(first: Floats, second: Floats) -> float:
-    return float((first * second).sum() / (np.sqrt((first**2).sum() * (second**2).sum()) + 1e-300))
+def _correlations(first: Floats, second: Floats) -> Floats:
+    norms = np.sqrt((first**2).sum(axis=1) * (second**2).sum(axis=1))
+    return np.asarray((first * second).sum(axis=1) / (norms + 1e-300))

@@ -1,17 +1,19 @@
-"""The data that a diagnosis looks at, and how its amounts and times are put into words."""
+"""The data that a diagnosis looks at, and how its times are put into words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from validation.arrays import Floats
 from validation.pairing.pairing import Pairing
 from validation.scorecard.finding import Finding
-from validation.series.channels import THOUSANDTHS
 from validation.series.times import moment
+from validation.verdict.step_down import Outcome
 
 MOST_RUNS = 400  # plenty for a mean and a spread
+MOST_OBSERVED = 20
 JOINED_ROWS = 40
+UNRECORDED = 0.02  # the share of times without a row from which counts of detections mean little
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,14 @@ class Candidate:
 
     finding: Finding
     sigmas: float
+
+    def doubted(self) -> "Candidate":
+        """The same with a hedge, unless it has one."""
+        if self.finding.hedged:
+            return self
+        return replace(
+            self, finding=replace(self.finding, text=f"possibly, {self.finding.text}", hedged=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -30,12 +40,17 @@ class Rejection:
     rejected: tuple[str, ...]  # the metrics that the exact test rejects, the most extreme first
     observed_runs: tuple[int, ...]  # those that are looked at
 
+    @staticmethod
+    def of(pairing: Pairing, rejected: tuple[str, ...]) -> "Rejection":
+        """A look at all the observed runs, or the first of very many."""
+        return Rejection(pairing, rejected, tuple(range(min(pairing.n_observed, MOST_OBSERVED))))
+
     def has(self, *names: str) -> bool:
         """Whether all these metrics were compared."""
         return all(name in self.pairing.observed for name in names)
 
-    def curves(self, name: str) -> Floats:
-        """The observation as row 0, above the runs; the runs have the observation's gaps as well.
+    def curves(self, name: str, *, same_gaps: bool = True) -> Floats:
+        """The observation as row 0, above the runs; by default the runs have the observation's gaps as well.
 
         Several observed runs are laid end to end, and so are as many runs, drawn at random, in each row.
         """
@@ -44,17 +59,14 @@ class Rejection:
             drawn = np.random.default_rng(0).integers(len(runs), size=(JOINED_ROWS, len(observed)))
             runs = runs[drawn].reshape(JOINED_ROWS, -1)
         curves = np.vstack([observed.ravel(), runs[:MOST_RUNS]])
-        curves[:, np.isnan(curves[0])] = np.nan
+        if same_gaps:
+            curves[:, np.isnan(curves[0])] = np.nan
         return curves
 
-    def amount(self, size: float, name: str) -> str:
-        """The magnitude of `size` to two figures, in the unit of the metric."""
-        unit = self.pairing.unit(name) or ""
-        if unit in THOUSANDTHS:
-            size, unit = size * 1e3, THOUSANDTHS[unit]
-        if unit.startswith("dB"):
-            return f"{abs(size):.1f} dB" if abs(size) >= 0.1 else f"{figures(size)} dB"
-        return f"{figures(size)} {unit}" if unit not in ("", "1") else figures(size)
+    def unrecorded(self, name: str) -> float:
+        """The share of the simulated times for which the observation has no row, as if it left misses out."""
+        known = float((~np.isnan(self.pairing.observed[name])).mean())
+        return max(1 - (1 - self.pairing.unobserved.get(name, 0.0)) / known, 0.0)
 
     def when(self, window: tuple[int, int] | None) -> str:
         """The part of the record that a reading concerns."""
@@ -75,17 +87,12 @@ class Rejection:
         return f"sample {text}" if unit == "sample" else f"time {text} {unit}".rstrip()
 
 
-def figures(size: float) -> str:
-    """A magnitude to two significant figures, without an exponent where that reads well."""
-    rounded = float(f"{abs(size):.2g}")
-    return f"{rounded:.1f}" if 1 <= rounded < 10 else f"{rounded:g}"
+def with_caveat(finding: Finding, caveat: str, *alternatives: str) -> Finding:
+    """The finding hedged by what else it could be."""
+    others = tuple(dict.fromkeys([*finding.alternatives, *alternatives]))
+    return replace(finding, text=f"{finding.text}; {caveat}", alternatives=others, hedged=True)
 
 
-def side(size: float) -> str:
-    """The word for the sign of observed minus simulated."""
-    return "above" if size > 0 else "below"
-
-
-def factor(ratio: float) -> str:
-    """A ratio as 'x times', with enough figures to differ from 1."""
-    return f"{ratio:.2f} times" if 0.1 <= ratio < 2 else f"{figures(ratio)} times"
+def level_of(outcome: Outcome, alphas: tuple[float, ...]) -> float:
+    """The smallest alpha that the runs can reach; if they reach none, their smallest p-value."""
+    return next((alpha for alpha in alphas if alpha >= outcome.p_smallest), outcome.p_smallest)

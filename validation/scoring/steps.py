@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 from validation.acceptance.criteria import Criteria, GivenCriteria, as_criteria
 from validation.diagnosis.findings import findings
+from validation.diagnosis.reasons import reasons
 from validation.errors import InputError
 from validation.pairing.metric_matching import match_metrics, name_among
 from validation.pairing.options import ByMetric, GapRule, PairingOptions, Window
@@ -131,9 +132,9 @@ def _scorecard(
         n: replace(r, p_smallest=1.0) if n in pairing.sorted_runs else r for n, r in outcome.metrics.items()
     }
     diagnosis = findings(pairing, judgement, alphas) if diagnose and are_runs else ()
-    reasons: Mapping[str, str] = {}  # reasons=
+    why = reasons(pairing, judgement, alphas, diagnosis) if diagnosis else {}
     metrics = {
-        name: replace(score, results={"exact": exact[name], **score.results}, reason=reasons.get(name))
+        name: replace(score, results={"exact": exact[name], **score.results}, reason=why.get(name))
         for name, score in _with_doubts(assessed, pairing, judgement, alphas[0]).items()
     }
     review, remarks = agreed.review_of(criteria, pairing, assessed, metrics) if criteria else (None, [])

@@ -1,0 +1,120 @@
+"""The diagnosis of a radar, against the scenario keys that made the observation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import validation
+from radar_sim import load_scenario, simulate
+
+SHORT = {"pass.duration_s": 300}
+BURN = {"target.manoeuvres": [{"start_s": 120, "duration_s": 30, "along_track_m_s2": 1}]}
+SLOW = {"noise.v.correlated_sigma_msin": 1, "noise.v.correlated_tau_s": 20}
+THRESHOLD, RCS, WEAKER = "radar.detection_threshold_db", "target.rcs_dbsm", 8000 * 10 ** (-4 / 40)
+
+
+def series(radar, changes, runs=1, *, observed=True):
+    scenario = load_scenario(radar, SHORT | changes)
+    return validation.series_of(simulate(scenario, runs, observed=observed, engine="numba", workers=1))
+
+
+@pytest.fixture(scope="module")
+def ensembles():
+    return {radar: series(radar, {}, 99, observed=False) for radar in ("matched", "dish")}
+
+
+def card_of(simulated, observed, **options):
+    return validation.score(simulated, observed, methods="exact", **options)
+
+
+def firm(card):
+    return {finding.cause: finding for finding in card.diagnosis if not finding.hedged}
+
+
+def assert_sized(finding, truth):
+    """Twice the 95% interval holds the truth whatever the seed, and is narrow enough to be of use."""
+    low, high = finding.interval
+    assert 2 * low - finding.size <= truth <= 2 * high - finding.size
+    assert high - low < abs(truth) and "(95% interval " in finding.text
+
+
+@pytest.mark.parametrize(
+    ("radar", "changes", "sizes"),
+    [
+        ("dish", {THRESHOLD: 19}, {"detection": 6}),
+        ("dish", {THRESHOLD: 9}, {"detection": -4}),
+        ("matched", {THRESHOLD: 20}, {"detection": 20}),
+        ("dish", {RCS: -6}, {"target_rcs": -6}),
+        ("dish", {"radar.reference_range_km": WEAKER}, {"radar_sensitivity": -4}),
+        ("dish", {RCS: 5, THRESHOLD: 18}, {"target_rcs": 5, "detection": 5}),
+        ("dish", {"target.rcs_model": "swerling-0"}, {"target_rcs": None}),
+        ("dish", {"radar.min_elevation_deg": 30}, {"detection": None}),
+        ("dish", {RCS: -6, "tracker.process_noise_m2_s3": 0.1}, {"target_rcs": -6, "tracker": None}),
+        ("matched", {RCS: 3} | BURN, {"target_rcs": 3, "unexplained": None}),
+        ("matched", SLOW | BURN, {"correlated_noise": None, "unexplained": None}),
+        ("matched", SLOW | {"noise.v.bias_msin": 4}, {"correlated_noise": None, "bias": 4e-3}),
+        ("matched", {"noise.u.bias_msin": 1.5}, {"bias": 1.5e-3}),
+        ("matched", {"noise.u.a_msin": 8, "noise.u.b_msin": 0.1}, {"noise_level": 2}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*out of view")
+def test_the_causes_and_no_others_are_stated_and_sized(ensembles, radar, changes, sizes):
+    card = card_of(ensembles[radar], series(radar, changes))
+    assert firm(card).keys() == sizes.keys()
+    for cause in (cause for cause, size in sizes.items() if size):
+        assert_sized(firm(card)[cause], sizes[cause])
+    rejected = {name for name, metric in card.metrics.items() if metric.results["exact"].rejects(0.01)}
+    assert rejected == {name for name, metric in card.metrics.items() if metric.reason}
+    assert rejected <= {name for finding in card.diagnosis for name in finding.metrics}
+
+
+def test_each_metric_is_put_down_to_its_own_cause(ensembles):
+    card = card_of(ensembles["matched"], series("matched", {RCS: 3} | BURN))
+    assert card.metrics["tp"].reason == "lower than the runs; follows from the target's RCS"
+    assert card.metrics["pe"].reason == "higher than the runs; no named cause accounts for it"
+    assert "pe" not in firm(card)["target_rcs"].metrics
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause", "size"), [({THRESHOLD: 19}, "detection", 6), ({RCS: -6}, "target_rcs", -6)]
+)
+def test_a_log_that_gives_misses_no_row(ensembles, changes, cause, size):
+    whole = series("dish", changes)
+    rows = ~np.isnan(whole.metrics["SNR"][0])
+    log = replace(
+        whole, time=whole.time[rows], metrics={name: one[:, rows] for name, one in whole.metrics.items()}
+    )
+    found = firm(card_of(ensembles["dish"], log))
+    assert list(found) == [cause]
+    assert_sized(found[cause], size)
+
+
+def test_without_snr_a_threshold_and_the_target_are_both_hedged(ensembles):
+    card = card_of(ensembles["dish"], series("dish", {THRESHOLD: 19}), metrics=["RCS"])
+    assert {(one.cause, one.hedged) for one in card.diagnosis} == {("target_rcs", True), ("detection", True)}
+
+
+def test_white_and_slow_noise_are_told_apart_where_the_runs_have_both():
+    runs = series("matched", SLOW, 99, observed=False)
+    for changes, cause in (
+        ({"noise.v.correlated_sigma_msin": 3}, "correlated_noise"),
+        ({"noise.v.white_factor": 3}, "noise_level"),
+    ):
+        found = firm(card_of(runs, series("matched", SLOW | changes)))
+        assert list(found) == [cause]
+        assert_sized(found[cause], 3)
+
+
+def test_a_steady_target_does_not_make_the_reported_noise_look_wrong():
+    steady = {"target.rcs_model": "swerling-0"}
+    card = card_of(series("matched", steady, 19, observed=False), series("matched", steady | {RCS: -3}))
+    assert [(one.cause, one.size) for one in card.diagnosis if not one.hedged] == [
+        ("target_rcs", pytest.approx(-3))
+    ]
+
+
+def test_three_passes_against_ten_runs():
+    card = card_of(series("dish", {}, 10, observed=False), series("dish", {THRESHOLD: 19}, 3))
+    assert list(firm(card)) == ["detection"]
+    assert_sized(card.diagnosis[0], 6)

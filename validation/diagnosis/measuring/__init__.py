@@ -1,0 +1,1 @@
+"""Measuring how an observed curve differs from its runs, and how surely."""
