@@ -39,6 +39,7 @@ bench: $(VENV)/installed-dev
 # False-alarm, detection and diagnosis rates: about two hours on two cores.
 rates: $(VENV)/installed
 	$(BIN)/python benchmarks/verdict_rates.py
+	$(BIN)/python benchmarks/diagnosis_rates.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

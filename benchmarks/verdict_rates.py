@@ -1,6 +1,6 @@
-"""False-alarm, detection and diagnosis rates of the verdict and of every other procedure.
+"""False-alarm and detection rates of the verdict and of every other procedure.
 
-Usage: verdict_rates.py [--scale FRACTION] [series] [recorded] [gross] [jacobs] [radar] [few] [diagnosis]
+Usage: verdict_rates.py [--scale FRACTION] [series] [recorded] [gross] [jacobs] [radar] [few]
 """
 
 import argparse
@@ -14,7 +14,6 @@ import numpy as np
 from scipy.special import bdtrc
 from series_cases import CORRECT, FAMILIES, SAMPLES, WRONG, Family
 
-import validation
 from radar_sim.jobs.pieces import map_pieces
 from radar_sim.scenario.loading import load_scenario
 from radar_sim.simulation.monte_carlo import Simulation, prepare
@@ -45,19 +44,6 @@ MISMATCHES: dict[str, dict[str, Any]] = {
     "RCS +0.5 dB": {"target.rcs_dbsm": 0.5},
     "v: 0.1 msin, tau 130 s": {"noise.v.correlated_sigma_msin": 0.1, "noise.v.correlated_tau_s": 130},
 }
-
-CAUSES: list[tuple[str, str | None, dict[str, Any]]] = [
-    ("target_rcs", None, {"target.rcs_dbsm": 3}),
-    ("target_rcs", None, {"target.rcs_dbsm": -3}),
-    ("radar_sensitivity", None, {"radar.reference_range_km": 9508}),
-    ("correlated_noise", "v", MISMATCHES["v: 1 msin, tau 130 s"]),
-    ("correlated_noise", "range", {"noise.range.correlated_sigma_m": 30, "noise.range.correlated_tau_s": 20}),
-    ("bias", "u", {"noise.u.bias_msin": 1}),
-    ("bias", "range", {"noise.range.bias_m": -30}),
-    ("noise_level", "u", {"noise.u.white_factor": 2}),
-    ("noise_level", "v", {"noise.v.a_msin": 2, "noise.v.b_msin": 0.025}),
-    ("tracker", None, {"tracker.process_noise_m2_s3": 1e-3}),
-]
 
 
 def card_of(simulated: object, observed: object, alpha: float, methods: str | None) -> Scorecard:
@@ -228,23 +214,9 @@ def few(scale: float) -> None:
         show(label, (each(trial, round((200 if changes else 1000) * scale)).mean() for trial in trials))
 
 
-def diagnosis_trial(world: Simulation, cause: str, channel: str | None, number: int) -> tuple[bool, bool]:
-    findings = validation.score(*radar_pair(world, 199, number), methods="exact").diagnosis
-    return [(f.cause, f.channel) for f in findings[:1]] == [(cause, channel)], len(findings) > 1
-
-
-def diagnosis(scale: float) -> None:
-    show("Mismatch", ("Cause", "Cause and channel first", "A second finding"))
-    for stream, (cause, channel, changes) in enumerate(CAUSES, start=100):
-        found = each(
-            partial(diagnosis_trial, real_system(changes, stream), cause, channel), round(50 * scale)
-        )
-        show(", ".join(f"{key}={value}" for key, value in changes.items()), (cause, *found.mean(axis=0)))
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print the tables of docs/verdict.md and docs/few-runs.md."""
-    parts = {part.__name__: part for part in (series, recorded, gross, jacobs, radar, few, diagnosis)}
+    parts = {part.__name__: part for part in (series, recorded, gross, jacobs, radar, few)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument(
