@@ -36,7 +36,9 @@ def one_line(text: str, longest: int | None = None) -> str:
 
 def sentence(clause: str) -> str:
     """A clause with a full stop, and with a capital unless it may begin with a metric's name."""
-    if clause.startswith(("the ", "observed ", "a ", "an ", "no ", "in ", "at ", "possibly, ")):
+    if clause.startswith(
+        ("the ", "observed ", "a ", "an ", "no ", "in ", "at ", "all ", "apart ", "relative ", "possibly, ")
+    ):
         clause = clause[0].upper() + clause[1:]
     return clause if clause.endswith(".") else f"{clause}."
 

@@ -55,9 +55,11 @@ class Departures:
 
     def variances(self, weights: Floats) -> Floats:
         """Each curve's weighted variance about its own weighted mean."""
-        total = weights.sum() if self.present is None else self.present @ weights
+        # A matrix product would start threads, which wait on each other when metrics are scored side by side.
+        total = weights.sum() if self.present is None else np.einsum("rt,t->r", self.present, weights)
         count = self.rest.shape[1] if self.present is None else self.present.sum(axis=1)
-        squares = np.einsum("rt,rt,t->r", self.rest, self.rest, weights) - (self.rest @ weights) ** 2 / total
+        weighted = self.rest * weights
+        squares = np.einsum("rt,rt->r", weighted, self.rest) - weighted.sum(axis=1) ** 2 / total
         return np.asarray(
             np.where(np.asarray(count) > 1, np.maximum(squares, 0) / (np.asarray(count) - 1), np.nan)
         )

@@ -123,7 +123,7 @@ def area_between(first: Floats, second: Floats) -> float | None:
         kind="stable",
     )
     gaps = np.abs(first[steps // second.size] - second[steps // first.size])
-    return float(gaps @ np.diff(steps, append=first.size * second.size) / (first.size * second.size))
+    return float((gaps * np.diff(steps, append=first.size * second.size)).sum() / (first.size * second.size))
 
 
 def _level_excess(ours: Departures, theirs: Departures, spread: Shift | None) -> float:

@@ -31,7 +31,7 @@ def of_gaps(rejection: Rejection, pattern: Gaps) -> Finding:
     # The observation's misses may come by chance, however steady the runs are.
     chance, by_runs = 1.96 * np.sqrt(shares[0] * (100 - shares[0]) / observed.size), difference(shares)
     size = Size(by_runs.widened(max(chance - (by_runs.high - by_runs.low) / 2, 0)), "%")
-    text += f"; that is {'more' if by_runs.value > 0 else 'fewer'} by {size} of the samples"
+    text += f"; so {size} {'more' if by_runs.value > 0 else 'less'} of the record is missing"
     return size.finding("gaps", text, *pattern.metrics)
 
 
@@ -53,8 +53,8 @@ def of_dependence(rejection: Rejection, test: Evidence) -> Finding:
     if not abs(observed - simulated) >= 0.1:
         return Finding("dependence", text, metrics=test.metrics)
     size = Size(change.through(lambda x: np.tanh(np.arctanh(simulated) + x) - simulated), None)
-    text += f": their changes have a correlation of {observed:.2f}, against {simulated:.2f}"
-    return size.finding("dependence", f"{text}, which is {size.offset} it", *test.metrics)
+    text += f": their changes have a correlation of {observed:.2f}, against {simulated:.2f} in the runs"
+    return size.finding("dependence", f"{text}, a difference of {size}", *test.metrics)
 
 
 def _correlations(first: Floats, second: Floats) -> Floats:

@@ -22,9 +22,9 @@ SYMPTOMS: dict[Aspect, tuple[str, str]] = {  # for a statistic that is low, and 
     "correlation": ("smoother than the runs", "rougher than the runs"),
 }
 UNSIGNED: dict[Aspect, str] = {
-    "excursion": "makes an excursion that the runs do not",
+    "excursion": "leaves the runs' course for a time",
     "modes": "lies between the runs' modes",
-    "spectrum": "oscillates as the runs do not",
+    "spectrum": "differs from the runs by an oscillation",
     "distribution": "distributed unlike the runs",
 }
 # Causes that would pass for another level or spread, if the metric that they were read from were measured so.
@@ -85,7 +85,8 @@ def _level_or_spread(curves: Floats) -> str | None:
     errors = departures / (scatter + TINY * np.nanmax(np.abs(curves)) + 1e-100)
     means, squares = row_means(errors), row_means(errors**2)
     level, spread = in_sigmas(means), in_sigmas(np.log(squares + TINY))
-    if abs(level) >= NOTICED and (abs(level) > abs(spread) or 3 * means[0] ** 2 > squares[0]):
+    agrees = level * row_means(departures[:1])[0] > 0  # with the scorecard's level, which weighs times alike
+    if agrees and abs(level) >= NOTICED and (abs(level) > abs(spread) or 3 * means[0] ** 2 > squares[0]):
         return SYMPTOMS["level"][level > 0]
     return SYMPTOMS["spread"][spread > 0] if abs(spread) >= NOTICED else None
 
@@ -94,7 +95,8 @@ def _cause(name: str, findings: Sequence[Finding]) -> str:
     own = [finding for finding in findings if name in finding.metrics]
     named = [finding for finding in own if finding.cause in CAUSES]
     if not named:
-        return "; no named cause accounts for it" * any(finding.cause == "unexplained" for finding in own)
+        examined = any(one.cause == "unexplained" and one.size is not None for one in own)
+        return "; no named cause accounts for it" * examined
     firm = [finding for finding in named if not finding.hedged]
     causes = dict.fromkeys(
         CAUSES[one.cause] + (f" in {one.channel}" if one.channel else "") for one in firm or named

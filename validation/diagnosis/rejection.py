@@ -31,6 +31,10 @@ class Candidate:
             self, finding=replace(self.finding, text=f"possibly, {self.finding.text}", hedged=True)
         )
 
+    def introduced(self, phrase: str) -> "Candidate":
+        """The same with a phrase before its text."""
+        return replace(self, finding=replace(self.finding, text=f"{phrase}, {self.finding.text}"))
+
 
 @dataclass(frozen=True)
 class Rejection:
@@ -72,7 +76,7 @@ class Rejection:
         """The part of the record that a reading concerns."""
         time = self.pairing.time
         if window is None:
-            return "throughout the pass" if self.pairing.sensor else "throughout"
+            return "over the pass" if self.pairing.sensor else "over the record"
         if window[0] // time.size != window[1] // time.size:
             return "in some of them"
         first, last = (time[index % time.size] for index in window)

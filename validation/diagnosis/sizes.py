@@ -61,15 +61,17 @@ class Size:
         return (self.unit or "").startswith("dB")
 
     def _number(self, value: float, rounding: Callable[[float], int]) -> str:
-        """Two significant figures; tenths of a decibel; and enough figures for a ratio to differ from 1."""
-        value *= 1e3 if self.unit in THOUSANDTHS else 1
-        if value == 0 or not 1e-200 < abs(value) < 1e200:
+        """Two significant figures, or tenths of a decibel; and up to two more for a narrow interval."""
+        factor = 1e3 if self.unit in THOUSANDTHS else 1
+        if value == 0 or not 1e-200 < abs(value := value * factor) < 1e200:
             return f"{value:.2g}"
         decimals = 1 - math.floor(math.log10(abs(value)) + 1e-4)
         if self._in_decibels and abs(self._value) >= 0.1:
             decimals = 1
         elif self.unit == RATIO and 0.1 <= value < 1.9999:
             decimals = 2
+        if self._ends and (width := (self._ends[1] - self._ends[0]) * factor) > 1e-4 * abs(value):
+            decimals = min(max(decimals, -math.floor(math.log10(width / 2))), decimals + 2)
         rounded = rounding(round(value * 10.0**decimals, 2)) / 10.0**decimals
         return f"{rounded:.{decimals}f}" if abs(rounded) >= 1 and decimals > 0 else f"{rounded:g}"
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from validation.arrays import Flags, Floats
+from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.pairing import coverage, independence
 from validation.pairing.coverage import Gaps
@@ -19,6 +19,9 @@ from validation.pairing.timing.matching import match_times
 from validation.series.accounts import READING_KEY, account_of
 from validation.series.channels import Sensor
 from validation.series.series import Series, mapped
+from validation.series.times import sampling_step
+
+OTHER_RANGE = 0.02  # which changes an echo by a third of a decibel
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Pairing:
     warnings: tuple[str, ...]
     sources: Mapping[str, Any]  # provenance
     geometry: Floats | None  # (times, 3): the range and two angles of an observed track
+    range_change: float  # how much that range differs from the first run's, as a share of it
+    step_ratio: float  # the observation's sampling step over the simulation's
 
     @property
     def n_observed(self) -> int:
@@ -94,11 +99,19 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     whose = f"observed {named_runs(gappy, observed)}" if kept_observed.size > 1 and gappy.any() else None
     warnings += coverage.time_warnings(covers, match, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
+    geometry, theirs = _geometry(observed, match.observed), _geometry(simulated, match.simulated)
+    range_change = _range_change(geometry, theirs)
+    if range_change > OTHER_RANGE:
+        warnings.append(
+            f"The observed target's range differs from that of the first simulated run by about "
+            f"{range_change:.0%}. Are both sides of the same pass?"
+        )
+    steps = [sampling_step(side.time) if side.time.size > 1 else np.nan for side in (observed, simulated)]
     return Pairing(
         time=match.time,
-        geometry=seen[match.observed]
-        if (seen := observed.geometry) is not None and len(seen) == len(observed.time)
-        else None,
+        geometry=geometry,
+        range_change=range_change,
+        step_ratio=steps[0] / steps[1] if observed.time_unit == simulated.time_unit else np.nan,
         simulated=mapped(simulated.metrics, surveys, ensemble),
         observed={name: survey.observed[kept_observed] for name, survey in surveys.items()},
         n_runs=int(kept.sum()),
@@ -130,6 +143,18 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
             ),
         },
     )
+
+
+def _geometry(side: Series, matched: Integers | slice) -> Floats | None:
+    whole = side.geometry
+    return whole[matched] if whole is not None and len(whole) == len(side.time) else None
+
+
+def _range_change(observed: Floats | None, simulated: Floats | None) -> float:
+    if observed is None or simulated is None:
+        return 0.0
+    changes = np.abs(observed[:, 0] / np.maximum(simulated[:, 0], 1e-9) - 1)
+    return float(np.median(known)) if (known := changes[~np.isnan(changes)]).size else 0.0
 
 
 def _digests(looks: Iterable[Look], surveys: Mapping[str, Survey], rows: Mapping[str, int]) -> dict[str, Any]:

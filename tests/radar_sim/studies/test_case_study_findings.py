@@ -43,9 +43,9 @@ CAUSES = [
     ({"target.rcs_dbsm": 3}, "target_rcs", None, "dB above"),
     ({"radar.reference_range_km": 8000 / 2**0.25}, "radar_sensitivity", None, "3.0 dB below"),
     ({"noise.v.correlated_sigma_msin": 1, "noise.v.correlated_tau_s": 130}, "correlated_noise", "v", "msin"),
-    ({"noise.u.bias_msin": 1.5}, "bias", "u", "1.5 msin above"),
+    ({"noise.u.bias_msin": 1.5}, "bias", "u", "msin above"),
     ({"noise.range.white_factor": 0.5}, "noise_level", "range", "is 0."),
-    ({"noise.u.a_msin": 8, "noise.u.b_msin": 0.1}, "noise_level", "u", "2.0 times"),
+    ({"noise.u.a_msin": 8, "noise.u.b_msin": 0.1}, "noise_level", "u", "is 2.0"),
     ({"tracker.process_noise_m2_s3": 0.01}, "tracker", None, "measurements match"),
 ]
 

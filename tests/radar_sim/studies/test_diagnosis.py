@@ -118,3 +118,29 @@ def test_three_passes_against_ten_runs():
     card = card_of(series("dish", {}, 10, observed=False), series("dish", {THRESHOLD: 19}, 3))
     assert list(firm(card)) == ["detection"]
     assert_sized(card.diagnosis[0], 6)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"pass.revisit_s": 2}, "2 times as far apart"),
+        ({"target.elements.semi_major_axis_km": 8200}, "the target's range differs"),
+    ],
+)
+def test_another_rate_or_range_is_not_blamed_on_the_radar(ensembles, changes, words):
+    card = card_of(ensembles["matched"], series("matched", changes))
+    assert not firm(card).keys() & {"tracker", "radar_sensitivity"}
+    assert any(words in finding.text for finding in card.diagnosis)
+    assert any("same pass?" in warning for warning in card.warnings) == ("range" in words)
+
+
+def test_errors_without_their_sigmas_may_be_another_echo(ensembles):
+    card = card_of(ensembles["matched"], series("matched", {RCS: 6}), metrics=["dz2"])
+    assert [(one.hedged, "target_rcs" in one.alternatives) for one in card.diagnosis] == [(True, True)]
+
+
+def test_a_bias_of_either_sign_in_turn_is_not_stated():
+    up, down = (series("matched", {"noise.u.bias_msin": bias}, 4) for bias in (1, -1))
+    mixed = {name: np.vstack([one[:2], down.metrics[name][2:]]) for name, one in up.metrics.items()}
+    card = card_of(series("matched", {}, 30, observed=False), replace(up, metrics=mixed))
+    assert "bias" not in firm(card) and "the other way in" in card.diagnosis[0].text

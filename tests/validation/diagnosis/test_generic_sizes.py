@@ -64,7 +64,7 @@ def test_an_interval_from_ranks_ignores_a_wild_run():
         (Estimate(7.1e-4, 4.66e-4, 1.61e-3), "sin", "0.71 msin above (95% interval 0.46 to 1.7 msin)"),
         (Estimate(-6.04, -6.52, -5.57), "dBsm", "6.0 dB below (95% interval 5.5 to 6.6 dB)"),
         (Estimate(-2, -4.5, 0.5), "m", "2.0 m below (95% interval -0.5 to 4.5 m)"),
-        (Estimate(1534, 1530, 1538), None, "1500 above (95% interval 1500 to 1600)"),
+        (Estimate(1534, 1530, 1538), None, "1534 above (95% interval 1530 to 1538)"),
         (Estimate(1.052, 1.031, 1.074), RATIO, "1.05 times above (95% interval 1.03 to 1.08 times)"),
         (Estimate(3, np.nan, np.nan), "1", "3.0 above"),
     ],

@@ -145,7 +145,7 @@ def test_a_fault_is_read_without_the_shapes_in_which_all_runs_differ():
     waves = 10 * np.sin(np.arange(SAMPLES) / 3 + rng.uniform(0, 2 * np.pi, (RUNS + 1, 1)))
     curves = waves + 0.05 * white(rng, RUNS + 1, SAMPLES)
     card = validation.score(curves[1:], curves[0] + bump(40, 41, 2), methods="exact")
-    assert "above the simulation at sample 40" in card.diagnosis[0].text
+    assert "higher at sample 40 than elsewhere" in card.diagnosis[0].text
 
 
 def test_reversed_dependence_is_caught_and_sized():
@@ -192,7 +192,8 @@ def test_an_excursion_is_placed_in_time():
     card = validation.score(
         white(rng, RUNS, SAMPLES), white(rng, SAMPLES) + bump(90, 98, 20), 10.0 * np.arange(SAMPLES)
     )
-    assert "about 20 above the simulation from time 900 to 970" in card.diagnosis[0].text
+    assert "higher from time 900 to 970 s than elsewhere" in card.diagnosis[0].text
+    assert card.diagnosis[0].size == pytest.approx(20, abs=1.1)  # three standard errors of 8 samples
 
 
 def test_step_down_adjustment_by_hand():

@@ -18,9 +18,8 @@ from validation.diagnosis.measuring.estimates import (
     ratio,
     row_means,
 )
-from validation.diagnosis.measuring.readings import Reading, read, variogram
+from validation.diagnosis.measuring.readings import MATERIAL, Reading, read, variogram
 
-MATERIAL = 0.5  # slow noise over white, in sigmas
 FEWEST_SAMPLES = 30
 STRIDE = 5  # samples over which the slow noise's rate of change is measured
 MEASURABLE = 0.3  # the least share of the runs' slow noise that can be sized as a ratio
@@ -30,11 +29,15 @@ def read_mixture(curves: Floats, scale: Floats) -> list[Reading] | None:
     """As `read`, with the slow part in place of the correlation. None if the runs are white."""
     departures = less_the_runs(curves)
     varying = departures - row_means(departures)[:, None]
-    carried = row_means(varying[:, 1:] * varying[:, :-1])
+    # A fade's white noise would drown the slow part, so it counts for less.
+    weights = np.where(np.isnan(varying), np.nan, 1 / (scale**2 + (typical := np.nanmedian(scale[1:] ** 2))))
+    carried = row_means((varying * weights)[:, 1:] * (varying * weights)[:, :-1])
+    carried /= row_means(weights[:, 1:] * weights[:, :-1])
     usual = float(row_means(carried[None, 1:])[0])
-    if (~np.isnan(varying[0])).sum() < FEWEST_SAMPLES or not usual > MATERIAL**2 * np.nanmean(scale[1:] ** 2):
+    if (~np.isnan(varying[0])).sum() < FEWEST_SAMPLES or not usual > MATERIAL**2 * typical:
         return None
-    slow, white = _slow_part(varying, carried), _white_part(varying, scale)
+    slow = _slow_part(varying, carried)
+    white = _white_part(varying, scale, beside_slow=slow.sigmas >= NOTICED)
     others = [
         one for one in read(curves, np.sqrt(scale**2 + usual)) if one.kind not in ("correlation", "spread")
     ]
@@ -56,7 +59,7 @@ def _slow_part(varying: Floats, carried: Floats) -> Reading:
     return Reading("slow", float(sigmas), size if sized else None)
 
 
-def _white_part(varying: Floats, scale: Floats) -> Reading:
+def _white_part(varying: Floats, scale: Floats, *, beside_slow: bool) -> Reading:
     """The variogram, carried back to lag zero."""
     near, far = (variogram(varying / scale, scale, lag) for lag in (1, 2))
     white, widening = 2 * near - far, max(1.0, near[0] / np.nanmean(near[1:]))
@@ -64,9 +67,8 @@ def _white_part(varying: Floats, scale: Floats) -> Reading:
     usual = white[0] - change.value
     if not usual > 0:
         return Reading("spread", 0.0, None)
-    return Reading(
-        "spread", in_sigmas(white, widening), change.through(lambda x: np.sqrt(max(1 + x / usual, 0)))
-    )
+    sigmas = in_sigmas(white, widening if beside_slow else 1.0)
+    return Reading("spread", sigmas, change.through(lambda x: np.sqrt(max(1 + x / usual, 0))))
 
 
 def _widening(terms: Floats) -> float:

@@ -34,6 +34,7 @@ MOST_EDGES = 400
 BURSTY = 1.5
 NEIGHBOURS = 10  # samples on each side of an excursion
 TINY = 1e-12
+MATERIAL = 0.5  # slow noise over white, in sigmas
 # The chance that an offset beside slow noise has the other sign: to be reported, and to be stated firmly.
 SUGGESTED, ESTABLISHED = 0.1, 0.001
 
@@ -81,20 +82,27 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
     varying = _without_level(errors, scale)
     correlated = _correlation(varying, errors)
     shifts = list(_shift(errors, varying, scale))
-    clear = correlated is not None and abs(correlated.sigmas) >= CLEAR
-    added = white_is_known and correlated is not None and correlated.sigmas > 0
-    spreads = list(_spread(varying, scale, correlated=clear, added=added))
-    if correlated is None:
-        return [*shifts, *spreads]
-    if correlated.sigmas < 0:
-        return [correlated, *shifts, *spreads]
+    spreads = list(_spread(varying, scale, correlated=False))
+    noisier = white_is_known and any(one.sigmas > 0 for one in spreads)
+    if not noisier and (correlated is None or correlated.sigmas < 0):
+        clear = correlated is not None and correlated.sigmas <= -CLEAR
+        return [*filter(None, [correlated]), *shifts, *_spread(varying, scale, correlated=clear)]
 
     parts = parts_of(departures[0], scale[0])
     slow, white = _parts_of_runs(varying[1:], scale[1:])
     excess = of_draws(np.sqrt(np.maximum(parts.slow**2 - slow**2, 0)))
-    correlated = replace(correlated, slow=excess if excess.low > 0 else None)
-    if correlated.sigmas < CLEAR:
-        return [correlated, *shifts, *spreads]
+    # Where the white noise flickers, or the runs are few, the likelihood sees slow noise that a lag does not.
+    is_slow = (parts.slow > max(slow, MATERIAL * np.nanmedian(scale[0]))) & (parts.tau > 1)
+    if white_is_known and is_slow.mean() > 1 - ESTABLISHED and not any(one.window for one in spreads):
+        correlated = correlated if correlated and correlated.sigmas > 0 else Reading("correlation", 0.0, None)
+        correlated = replace(correlated, sigmas=max(correlated.sigmas, BEYOND_DOUBT))
+    if correlated and correlated.sigmas > 0:
+        correlated = replace(correlated, slow=excess if excess.low > 0 else None)
+    if correlated is None or correlated.sigmas < CLEAR:
+        feigned = white_is_known and is_slow.mean() > 0.5
+        others = (replace(one, doubtful=feigned and one.kind != "outliers") for one in (*shifts, *spreads))
+        return [*filter(None, [correlated]), *others]
+    spreads = list(_spread(varying, scale, correlated=True, added=white_is_known))
     found = [one for spread in spreads if (one := _white_beside(spread, parts, white, varying))]
     for shift in shifts:
         size, chance = _offset_beside(shift, parts)
@@ -104,6 +112,16 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
         else:
             correlated = replace(correlated, offset=size)
     return [correlated, *found]
+
+
+def read_noise(curves: Floats) -> list[Reading]:
+    """As `read`, of the noise alone, for a curve whose level and shapes are measured elsewhere."""
+    departures, scale = _departures(curves, None)
+    errors = departures / scale
+    varying = _without_level(errors, scale)
+    correlated = _correlation(varying, errors)
+    clear = correlated is not None and abs(correlated.sigmas) >= CLEAR
+    return [*filter(None, [correlated]), *_spread(varying, scale, correlated=clear)]
 
 
 def _offset_beside(shift: Reading, parts: Parts) -> tuple[Estimate, float]:
@@ -243,7 +261,7 @@ def _spread(varying: Floats, scale: Floats, *, correlated: bool, added: bool = F
     if heavy:
         raw = varying * scale
         worst = int(np.nanargmax(np.abs(raw[0])))
-        yield Reading("outliers", tails, difference(raw[:, worst] * np.sign(raw[0, worst])))
+        yield Reading("outliers", tails, difference(raw[:, worst] * np.sign(raw[0, worst])), (worst, worst))
     # Outliers move a mean square a little by themselves, and a steep drift leaves no white part to measure.
     explained = (heavy and 2 / 3 < size.value < 3 / 2) or (correlated and size.value < 0.05)
     if abs(sigmas) >= NOTICED and not explained:

@@ -26,6 +26,7 @@ class Parts:
     offset: Floats
     slow: Floats  # its sigma
     white: Floats  # its sigma, over the given scale
+    tau: Floats  # the slow noise's time constant, in samples
 
 
 def parts_of(curve: Floats, scale: Floats) -> Parts:
@@ -49,7 +50,7 @@ def parts_of(curve: Floats, scale: Floats) -> Parts:
     white = np.sqrt(squares / rng.chisquare(places.size - 1, DRAWS))
     strength = np.exp(grid[drawn, 0] + cell[0] * rng.uniform(-0.5, 0.5, DRAWS))
     offset = offset + white * rng.standard_normal(DRAWS) / np.sqrt(information)
-    return Parts(centre + unit * offset, unit * strength * white, white)
+    return Parts(centre + unit * offset, unit * strength * white, white, np.exp(grid[drawn, 1]))
 
 
 def _fit(

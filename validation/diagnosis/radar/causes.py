@@ -13,6 +13,7 @@ from validation.diagnosis.radar.tracker import COVARIANCES, ERRORS, NORMALISED, 
 from validation.diagnosis.rejection import Candidate, Rejection, with_caveat
 from validation.diagnosis.sizes import RATIO
 from validation.pairing.coverage import Gaps
+from validation.pairing.pairing import OTHER_RANGE
 from validation.scorecard.finding import Finding
 from validation.tracks.table_1 import RADAR_METRICS
 
@@ -51,9 +52,26 @@ def candidates(rejection: Rejection) -> list[Candidate]:
         in_doubt = echo.range_differs or unbalanced or in_errors or not tracker.inputs_compared(rejection)
         found.append(retuned.doubted() if in_doubt else retuned)
     comparable = change is not None or (not found and tracker.inputs_compared(rejection))
-    if unbalanced or (comparable and not (in_errors or retuned) and tracker.errors_beyond(rejection, change)):
-        found += filter(None, [tracker.unexplained_errors(rejection)])
+    beyond = comparable and not (in_errors or retuned) and tracker.errors_beyond(rejection, change)
+    if (unbalanced or beyond) and (left_over := tracker.unexplained_errors(rejection)):
+        finding = left_over.finding
+        if in_errors and not tracker.breaks_the_balance(rejection, nonlinear=1.0):
+            finding = with_caveat(finding, "or large measurement errors have upset its linearisation")
+        found.append(replace(left_over, finding=finding))
+    found = [replace(one, finding=_in_its_setting(rejection, one.finding)) for one in found]
     return sorted(found, key=lambda one: one.finding.hedged)
+
+
+def _in_its_setting(rejection: Rejection, finding: Finding) -> Finding:
+    """The finding, hedged if another range or update rate would give the same."""
+    range_change, step_ratio = rejection.pairing.range_change, rejection.pairing.step_ratio
+    if range_change > OTHER_RANGE and finding.cause in ("radar_sensitivity", "tracker"):
+        caveat = f"but the target's range differs by about {range_change:.0%}, which may be the cause"
+        return with_caveat(finding, caveat, "unexplained")
+    if abs(np.log(step_ratio)) > USUAL_CHANGE and finding.cause in ("tracker", "unexplained"):
+        caveat = f"but the observed samples are {step_ratio:.2g} times as far apart, which may be the cause"
+        return with_caveat(finding, caveat, "detection")
+    return finding
 
 
 def of_misses(rejection: Rejection, patterns: Sequence[Gaps], found: Sequence[Finding]) -> Iterator[Finding]:
@@ -62,7 +80,8 @@ def of_misses(rejection: Rejection, patterns: Sequence[Gaps], found: Sequence[Fi
     tracks = [one for one in patterns if not set(one.metrics) & set(INPUTS)]
     lost = [one for one in tracks if not inputs or _lost_among_detections(rejection, one, inputs[0])]
     causes = any(one.cause in OF_THE_ECHO for one in found)
-    if len(lost) < len(patterns) and not (causes and echo_of(rejection).explains_misses):
+    named = any(one.cause == "detection" for one in found)
+    if len(lost) < len(patterns) and not (named or (causes and echo_of(rejection).explains_misses)):
         rejected = [one for one in patterns if set(one.metrics) & set(INPUTS)]
         finding = of_gaps(rejection, (rejected or inputs)[0])
         beyond = " by more than its echoes explain" if causes and rejection.has("SNR") else ""
@@ -96,7 +115,9 @@ def with_consequences(
     rejection: Rejection, found: Sequence[Finding], rejected: Sequence[str], patterns: Sequence[Gaps]
 ) -> list[Finding]:
     """The findings, each with the rejected metrics that follow from it; the one it was read from first."""
-    left_over = {name for one in found if one.cause == "unexplained" for name in one.metrics}
+    left_over = {
+        name for one in found if one.cause == "unexplained" and not one.hedged for name in one.metrics
+    }
     retuned = any(one.cause == "tracker" and one.unit == RATIO for one in found)
     only_gaps = {name for pattern in patterns for name in pattern.metrics} - set(rejection.rejected)
     sigmas_differ = any(_moves_sigmas(one) for one in found)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from validation.arrays import Floats
-from validation.diagnosis.generic import described
+from validation.diagnosis.generic import described, differences
 from validation.diagnosis.measuring.estimates import (
     BEYOND_DOUBT,
     CERTAIN,
@@ -132,12 +132,11 @@ def _threshold(
     misses = float((~detected & ~np.isnan(snr[1:]).all(axis=0)).sum()) + round(left_out)
     scattered = max(_breaks(snr[:1])[0], left_out) >= FEWEST_BREAKS
     observed, edge = Edge.of(snr[0], misses), edge_of_runs(snr[1:])
-    if edge is None and not scattered:
-        return [], None
-    censored = Censored(values, snr, gain_db, observed.weakest, edge.weakest if edge else -np.inf)
     # Without misses, an abrupt end may be only the least SNR of a steady target.
     simulated = edge if (np.isnan(snr[1:]) & ~np.isnan(snr[1:]).all(axis=0)).any() else None
-
+    if simulated is None and not scattered:
+        return [], None
+    censored = Censored(values, snr, gain_db, observed.weakest, edge.weakest if edge else -np.inf)
     if simulated and observed.weakest < simulated.lowest(BY_CHANCE) - LEAST_DB:
         return [_other_threshold(observed, simulated, misses)], censored
     if scattered and (simulated is None or observed.lowest(BY_CHANCE) > simulated.weakest + LEAST_DB):
@@ -170,14 +169,15 @@ def _other_threshold(observed: Edge, simulated: Edge | None, misses: float) -> C
 
 
 def _as_detected(rejection: Rejection, name: str) -> list[Candidate]:
-    return [_target(rejection, name, reading) for reading in read(rejection.curves(name))]
+    found = differences(rejection, name)
+    return [replace(one, finding=replace(one.finding, cause="target_rcs")) for one in found]
 
 
 def _censored_target(rejection: Rejection, name: str, censored: Censored) -> tuple[list[Candidate], bool]:
     """The target's findings, and whether the number of detections fits them."""
     shift, sigmas = censored.shift(), censored.level_sigmas(0.0)
     if np.isnan(shift.high - shift.low):
-        caveat = "too few echoes compare to allow for the threshold"
+        caveat = "but too few echoes compare to allow for the threshold, which may be the cause"
         return [_unless(one, caveat, "detection") for one in _as_detected(rejection, name)], False
     if np.isnan(sigmas):
         sigmas = 3.92 * shift.value / max(shift.high - shift.low, 1e-9)
@@ -199,13 +199,7 @@ def _censored_target(rejection: Rejection, name: str, censored: Censored) -> tup
     return found, not too_few
 
 
-def _target(rejection: Rejection, name: str, reading: Reading, basis: str = "") -> Candidate:
-    finding = described(rejection, name, replace(reading, doubtful=False)).finding
-    if reading.kind == "level":
-        size = Size(reading.size, "dB")
-        text = f"observed {name} is {size.offset} the simulation {rejection.when(None)}"
-        finding = size.finding("level", f"{text}, {basis}".rstrip(", "), name)
-    elif basis:
-        finding = replace(finding, text=f"{finding.text}, {basis}")
-    candidate = Candidate(replace(finding, cause="target_rcs"), abs(reading.sigmas))
-    return candidate.doubted() if reading.doubtful else candidate
+def _target(rejection: Rejection, name: str, reading: Reading, basis: str) -> Candidate:
+    candidate = described(rejection, name, reading)
+    finding = replace(candidate.finding, cause="target_rcs", text=f"{candidate.finding.text}, {basis}")
+    return replace(candidate, finding=finding)

@@ -93,6 +93,11 @@ def _errors(rejection: Rejection, index: int, channel: str) -> Iterator[Candidat
         if kind == "ni":
             caveat = "from innovations alone, the tracker could be the cause instead"
             finding = with_caveat(finding, caveat, "tracker")
+        elif reading.kind == "spread" and scale is None:
+            caveat = "without the reported sigma, this cannot be told from another echo strength"
+            finding = with_caveat(finding, caveat, *WITHOUT_SNR[1:])
+        elif reading.kind == "spread" and reading.doubtful:
+            finding = with_caveat(finding, "correlated noise could give the same", "correlated_noise")
         candidate = Candidate(finding, abs(reading.sigmas))
         key = finding.cause, reading.kind == "level"
         found.setdefault(key, candidate.doubted() if reading.doubtful else candidate)

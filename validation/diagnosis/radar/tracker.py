@@ -89,7 +89,7 @@ def changed_covariance(
     return Candidate(size.finding("tracker", text, name), CLEAR)
 
 
-def breaks_the_balance(rejection: Rejection) -> bool:
+def breaks_the_balance(rejection: Rejection, nonlinear: float = NONLINEAR) -> bool:
     """Whether the track's errors have a source beside the measurements, on one side but not on the other.
 
     A Kalman filter is a least-squares fit. So while the target obeys its dynamics, a step's NIS and growth in
@@ -110,7 +110,7 @@ def breaks_the_balance(rejection: Rejection) -> bool:
         return False
     # What the runs have of such a source weighs more against finer or wilder measurements.
     scale = 2 * np.exp(2 * np.abs(input_change(rejection) or 0).max()) * max(1, totals[0] / totals[1:].mean())
-    allowance = LEAST_RISE + NONLINEAR * max(totals[0] - totals[1:].mean(), 0)
+    allowance = LEAST_RISE + nonlinear * max(totals[0] - totals[1:].mean(), 0)
     low, high = np.quantile(runs, [0.01, 0.99])
     return bool(rises[0] > scale * high + allowance or low > scale * rises[0] + allowance)
 
