@@ -142,7 +142,8 @@ def _of_spread(shift: Shift | None) -> Reading | None:
     if shift is None:
         return None
     estimate, sigmas = _from_shift(shift)
-    return Reading("spread", sigmas, estimate.through(lambda x: np.exp(x) * (np.exp(shift.value) > STEADY)))
+    varies = shift.value > np.log(STEADY)
+    return Reading("spread", sigmas, estimate.through(np.exp) if varies else Estimate(0.0, 0.0, STEADY))
 
 
 def _of_level(rejection: Rejection, name: str, level: Shift | None) -> Iterator[Candidate]:
@@ -204,7 +205,7 @@ def _of_noise(rejection: Rejection, name: str, curves: Floats, spread: Reading |
 def _of_unsimulated_noise(rejection: Rejection, name: str, varying: Floats) -> Candidate:
     squares = varying[~np.isnan(varying)] ** 2
     blocks = np.array([block.mean() for block in np.array_split(squares, min(BLOCKS, squares.size))])
-    margin = Shift(blocks, 0.0).interval()[1] / blocks.mean() - 1
+    margin = Shift(blocks / blocks.mean(), 0.0).interval()[1] - 1
     rms = Estimate(0.0, -margin, margin).through(lambda x: np.sqrt(squares.mean() * np.exp(x)))
     size = Size(rms, rejection.pairing.unit(name))
     text = f"all runs take one course, and observed {name} scatters about it with a sigma of {size}"

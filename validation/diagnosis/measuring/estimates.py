@@ -28,7 +28,8 @@ class Estimate:
 
     def through(self, rising: Callable[[float], float]) -> "Estimate":
         """The same on another scale."""
-        return Estimate(*(float(rising(one)) for one in (self.value, self.low, self.high)))
+        with np.errstate(over="ignore"):  # an end that is infinite is left unsaid
+            return Estimate(*(float(rising(one)) for one in (self.value, self.low, self.high)))
 
     def widened(self, margin: float) -> "Estimate":
         """With `margin` more on each side."""
