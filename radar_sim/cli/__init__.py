@@ -1,6 +1,6 @@
 """The `radar-sim` command. Each subcommand is a module that imports its heavy libraries only when run."""
 
-from validation import console
+from validation.commands import console
 
 COMMANDS = ("case-study", "init", "run", "replay", "fit", "compare", "power")
 

@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from radar_sim.cli.options.simulation import Seed
-from validation import ReportOptions, console, flags
+from validation import ReportOptions
+from validation.commands import console, flags
 
 
 def command(

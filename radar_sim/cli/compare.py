@@ -15,7 +15,8 @@ from radar_sim.cli.options.simulation import (
     Settings,
     Workers,
 )
-from validation import ReportOptions, console, flags
+from validation import ReportOptions
+from validation.commands import console, flags
 
 
 def command(

@@ -9,7 +9,8 @@ import typer
 
 from radar_sim.cli.options.simulation import Force
 from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
-from validation import InputError, console
+from validation import InputError
+from validation.commands import console
 from validation.series.channels import Sensor
 from validation.wording import encodable
 

@@ -14,7 +14,8 @@ from radar_sim.cli.options.simulation import (
     TrackerOption,
     Workers,
 )
-from validation import ReportOptions, console, flags
+from validation import ReportOptions
+from validation.commands import console, flags
 
 
 def command(

@@ -15,7 +15,7 @@ from radar_sim.cli.options.simulation import (
     TrackerOption,
     Workers,
 )
-from validation import console
+from validation.commands import console
 from validation.wording import listing
 
 

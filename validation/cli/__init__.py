@@ -1,6 +1,6 @@
 """The `radar-validate` command. Each subcommand imports its heavy libraries only when it runs."""
 
-from validation import console
+from validation.commands import console
 
 COMMANDS = ("score", "inspect", "metrics", "report", "diff", "campaign", "plan", "study")
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from validation import console
+from validation.commands import console
 from validation.wording import counted
 
 

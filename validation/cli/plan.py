@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from validation import console, flags
 from validation.cli.options.reading import Arrangement, read_options
+from validation.commands import console, flags
 
 
 def command(

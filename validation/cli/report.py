@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from validation import console, flags
+from validation.commands import console, flags
 from validation.documents.options import ReportOptions
 
 

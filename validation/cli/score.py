@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from validation import console, flags
 from validation.cli.options.reading import Arrangement, read_options, refuse_unused
+from validation.commands import console, flags
 from validation.documents.options import ReportOptions
 from validation.errors import InputError
 from validation.significance import first_verdict

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from validation import console
+from validation.commands import console
 
 
 def command(

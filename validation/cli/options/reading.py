@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
+from validation.commands.flags import RunAxis, Spelling, Where, option, split_names
 from validation.errors import InputError
-from validation.flags import RunAxis, Spelling, Where, option, split_names
 
 if TYPE_CHECKING:
     from validation.reading.options import ReadOptions

@@ -93,7 +93,7 @@ def _errors(rejection: Rejection, index: int, channel: str) -> Iterator[Candidat
         if kind == "ni":
             caveat = "from innovations alone, the tracker could be the cause instead"
             finding = with_caveat(finding, caveat, "tracker")
-        elif reading.kind == "spread" and scale is None:
+        elif reading.kind == "spread" and scale is None and kind == "dz":
             caveat = "without the reported sigma, this cannot be told from another echo strength"
             finding = with_caveat(finding, caveat, *WITHOUT_SNR[1:])
         elif reading.kind == "spread" and reading.doubtful:

@@ -10,7 +10,7 @@ import pytest
 PROGRAM = '''
 import signal, sys, typer
 from pathlib import Path
-from validation import console
+from validation.commands import console
 from validation.files.saving import replacing
 
 def write(name):
