@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from validation.diagnosis import generic, joint
+from validation.diagnosis import joint
+from validation.diagnosis.generic import candidates as generic
 from validation.diagnosis.measuring.estimates import BEYOND_DOUBT, NOTICED
 from validation.diagnosis.radar import causes
 from validation.diagnosis.rejection import Candidate, Rejection, level_of

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from validation.arrays import Floats
-from validation.diagnosis.generic import SURPRISING
+from validation.diagnosis.generic.candidates import SURPRISING
 from validation.diagnosis.measuring.estimates import NOTICED, in_sigmas, less_the_runs, row_means
 from validation.diagnosis.measuring.readings import TINY
 from validation.diagnosis.rejection import Rejection, level_of

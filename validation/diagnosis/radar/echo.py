@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from validation.arrays import Floats
-from validation.diagnosis.generic import described, differences
+from validation.diagnosis.generic.described import described
+from validation.diagnosis.generic.differences import differences
 from validation.diagnosis.measuring.estimates import (
     BEYOND_DOUBT,
     CERTAIN,

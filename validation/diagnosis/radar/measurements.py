@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from validation.arrays import Floats
-from validation.diagnosis.generic import described
+from validation.diagnosis.generic.described import described
 from validation.diagnosis.measuring.estimates import CERTAIN, difference, in_sigmas, row_means
 from validation.diagnosis.measuring.mixtures import read_mixture
 from validation.diagnosis.measuring.readings import Reading, read, readable
