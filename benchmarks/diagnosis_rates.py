@@ -21,7 +21,7 @@ from validation.scorecard.finding import Finding
 from validation.scoring.steps import score
 from validation.series.series import Series
 
-SEED = 20261222
+SEED = 20261223
 RUNS, POOL_RUNS = 199, 999
 TRIALS = {1: 100, 2: 50}  # on each radar, by the number of mismatches at once
 NAMED_TRIALS = 20

@@ -70,7 +70,7 @@ def measure(
     """
     with np.errstate(all="ignore"):  # a curve with no values, or an enormous one, has no figures
         ours = Departures.of_runs(runs)
-        observed = _in_one_piece(observed, ours.course, turn) if turn else observed
+        observed = in_one_piece(observed, ours.course, turn) if turn else observed
         theirs = Departures.from_course(observed, ours.course)
         spread = _spread(ours, theirs)
         # Several observed runs show by their own scatter how far each can be trusted.
@@ -157,7 +157,7 @@ def _excess(ours: Departures, theirs: Departures, wider: float) -> float:
     return float(np.sqrt(np.fmax(wider * runs.mean(), 0.0)))
 
 
-def _in_one_piece(observed: Floats, course: Floats, turn: float) -> Floats:
+def in_one_piece(observed: Floats, course: Floats, turn: float) -> Floats:
     """Angles that are half a turn off would otherwise lie on both sides of the course, and cancel."""
     phases = (observed - course) * (2 * np.pi / turn)
     centre = course + np.arctan2(np.nansum(np.sin(phases)), np.nansum(np.cos(phases))) * turn / (2 * np.pi)

@@ -52,7 +52,9 @@ def of_dependence(rejection: Rejection, test: Evidence) -> Finding:
     text = f"observed {' and '.join(test.metrics)} do not go together as they do in the simulation"
     if not abs(observed - simulated) >= 0.1:
         return Finding("dependence", text, metrics=test.metrics)
-    size = Size(change.through(lambda x: np.tanh(np.arctanh(simulated) + x) - simulated), None)
+    change = change.through(lambda x: np.tanh(np.arctanh(simulated) + x) - simulated)
+    # The mean of few runs has their dependence, and lends some of it to the observation.
+    size = Size(change.widened(2 * abs(change.value) / rejection.pairing.n_runs), None)
     text += f": their changes have a correlation of {observed:.2f}, against {simulated:.2f} in the runs"
     return size.finding("dependence", f"{text}, a difference of {size}", *test.metrics)
 

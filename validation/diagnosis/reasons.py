@@ -24,7 +24,7 @@ SYMPTOMS: dict[Aspect, tuple[str, str]] = {  # for a statistic that is low, and 
 UNSIGNED: dict[Aspect, str] = {
     "excursion": "leaves the runs' course for a time",
     "modes": "lies between the runs' modes",
-    "spectrum": "differs from the runs by an oscillation",
+    "spectrum": "has a spectrum unlike the runs'",
     "distribution": "distributed unlike the runs",
 }
 # Causes that would pass for another level or spread, if the metric that they were read from were measured so.

@@ -87,7 +87,9 @@ class Rejection:
         if self.pairing.dated:
             dates = (moment(time, self.pairing.time_unit, self.pairing.epoch) for time in times)
             return f"{' to '.join(dates)} UTC"
-        unit, text = self.pairing.time_unit, " to ".join(f"{time:.10g}" for time in times)
+        unit, grid = self.pairing.time_unit, np.unique(self.pairing.time)
+        decimals = 1 - int(np.floor(np.log10(np.diff(grid).min() * 1.001))) if grid.size > 1 else 6
+        text = " to ".join(np.format_float_positional(time, max(decimals, 0), trim="-") for time in times)
         return f"sample {text}" if unit == "sample" else f"time {text} {unit}".rstrip()
 
 

@@ -11,8 +11,11 @@ from validation.scorecard.finding import Finding
 from validation.wording import listing
 
 
-def in_common(readings: Mapping[str, Sequence[Candidate]]) -> list[Candidate]:
-    """What is clear in half of the named runs, or beyond doubt in one, as a typical one of them shows it."""
+def in_common(readings: Mapping[str, Sequence[Candidate]], *, by_most: bool = False) -> list[Candidate]:
+    """What is clear in half of the named runs, or beyond doubt in one, as a typical one of them shows it.
+
+    With `by_most`, it is hedged unless most of the runs show it.
+    """
     if len(readings) == 1:
         return [one for found in readings.values() for one in found]
     alike: dict[object, dict[str, Candidate]] = defaultdict(dict)
@@ -33,7 +36,7 @@ def in_common(readings: Mapping[str, Sequence[Candidate]]) -> list[Candidate]:
             if opposite := [other for other in by_run if sides[other] != sides[run]]:
                 caveat = f"but it is the other way in {listing(opposite)}, so it may vary from run to run"
                 one = replace(one, finding=with_caveat(one.finding, caveat))
-            common.append(one)
+            common.append(one.doubted() if by_most and 2 * len(by_run) <= len(readings) else one)
     return common
 
 

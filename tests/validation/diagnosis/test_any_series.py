@@ -57,7 +57,7 @@ def test_gaps_do_not_change_a_period(white):
 
 def test_a_drift_is_not_taken_for_a_step(white):
     (finding,) = diagnosis(white[1:], white[0] + np.linspace(-3, 3, STEP.size))
-    assert finding.cause == "correlation" and "drifts" in finding.text
+    assert finding.cause == "correlation" and "a drift" in finding.text
 
 
 def test_level_and_spread_are_those_of_the_scorecard(white):
@@ -83,3 +83,29 @@ def test_metrics_that_were_not_examined_are_said_to_be(white):
     findings = diagnosis(runs, {name: np.roll(white[0], 20 * k) + 3 for k, name in enumerate(runs)})
     assert [one.cause for one in findings] == [*["level"] * 8, "unexplained"]
     assert len(findings[-1].metrics) == 2 and "only 8 metrics are examined" in findings[-1].text
+
+
+def test_a_step_that_few_observed_runs_share_is_one_finding(white):
+    assert_only(diagnosis(white[4:14], white[:4] + 3 * (STEP >= 100)), "excursion", 3)
+
+
+def test_what_ten_runs_do_not_show_of_their_variety_is_no_fault(white):
+    rates = 0.3 + 0.01 * white[14:28, :1]
+    curves = np.exp(-STEP / 80) * np.cos(rates * STEP) + 0.02 * white[:14]
+    assert_only(diagnosis(curves[4:], curves[:4] + 0.05), "level", 0.05)
+
+
+def test_a_tone_is_found_across_two_sampling_rates(white):
+    time = np.r_[np.arange(100) * 0.05, 5 + np.arange(100) * 0.45]
+    card = validation.score(white[1:], white[0] + 2 * np.sin(2 * np.pi * time / 4), time, methods="exact")
+    assert_only(card.diagnosis, "oscillation", 2)
+
+
+def test_a_reversed_heading_is_off_in_level_alone(white):
+    card = validation.score(3 * white[1:] % 360, (3 * white[0] + 180) % 360, angles=360, methods="exact")
+    assert [(one.cause, round(abs(one.size), -1)) for one in card.diagnosis] == [("level", 180)]
+
+
+def test_times_are_given_as_finely_as_the_samples_lie(white):
+    card = validation.score(white[1:], white[0] + 20 * (STEP == 50), 1.7e9 + STEP / 400, methods="exact")
+    assert "at time 1700000000.125 s" in card.diagnosis[0].text

@@ -27,7 +27,12 @@ def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Cand
     if form := _in_form(name, curves, evidence.clues, strongest):
         return [Candidate(form, BEYOND_DOUBT)]
     if found := differences(rejection, name):
-        return [one for one in found if one.sigmas >= BEYOND_DOUBT] or found[:1]
+        # Another spread makes a level less clear, but the scorecard shows it, so the diagnosis does too.
+        shown = ("level",) if found[0].finding.cause == "spread" else ()
+        return [
+            found[0],
+            *(one for one in found[1:] if one.sigmas >= BEYOND_DOUBT or one.finding.cause in shown),
+        ]
     last = described(rejection, name, _from_ranks(curves, strongest))
     low, high = last.finding.interval or (np.nan, np.nan)
     return [last.doubted() if low <= (last.finding.unit == RATIO) <= high else last]

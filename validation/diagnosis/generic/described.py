@@ -11,11 +11,17 @@ def described(rejection: Rejection, name: str, reading: Reading, subject: str = 
     size, when = Size(reading.size, unit), rejection.when(reading.window)
     subject = subject or f"observed {name}"
     if reading.kind == "correlation":
-        more = reading.sigmas > 0
-        how = "it is smoother, drifts or follows another course" if more else "it is rougher"
-        text = f"{subject} has {'more' if more else 'less'} correlation over time than the simulation: {how}"
+        text = f"{subject} is correlated over time otherwise than the simulation"
         if reading.size:
-            text += f", and the correlation of neighbouring samples is {size.offset} the simulation's"
+            more, how = (
+                ("more", ", as with slower noise, a drift or another course")
+                if reading.sigmas > 0
+                else ("less", "")
+            )
+            text = (
+                f"{subject} has {more} correlation over time than the simulation{how}: that of neighbouring "
+                f"samples is {size.offset} the simulation's"
+            )
     elif reading.kind == "level":
         text = f"{subject} is {size.offset} the simulation on average"
     elif reading.kind == "excursion":

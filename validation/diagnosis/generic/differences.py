@@ -10,8 +10,9 @@ import numpy as np
 from scipy.special import fdtrc, ndtri
 
 from validation.acceptance.departures import Departures
-from validation.acceptance.shift import Shift
-from validation.acceptance.sizes import measure
+from validation.acceptance.shift import RUNS_FOR_RANKS, Shift
+from validation.acceptance.sizes import in_one_piece, measure
+from validation.arrays import Floats
 from validation.diagnosis.generic.described import described
 from validation.diagnosis.generic.noise import of_noise
 from validation.diagnosis.measuring.estimates import (
@@ -28,41 +29,68 @@ from validation.diagnosis.several import in_common
 from validation.diagnosis.sizes import Size
 from validation.scorecard.finding import Finding
 
+Shapes = list[list[tuple[Shape, Floats]]]  # those of each observed run, with their parts of its curve
+
+WIDEST_SPIKE = 3  # samples
 STEADY = 1e-5  # a smaller ratio of spreads is that of a curve with none
 
 
-def differences(rejection: Rejection, name: str, *, spikes: bool = True) -> list[Candidate]:
+def differences(rejection: Rejection, name: str) -> list[Candidate]:
     """Everything that is noticed in one metric, the clearest first."""
     pairing, runs = rejection.pairing, rejection.pairing.simulated[name]
+    observed = pairing.observed[name][list(rejection.observed_runs)]
     with np.errstate(all="ignore"):  # a run may have no values
         departures = Departures.of_runs(runs[:MOST_RUNS])
-    shapes, rests = {}, {}
-    for run in rejection.observed_runs:
-        label = pairing.observed_runs[run]
-        found, rests[label] = shapes_in(pairing.observed[name][run], departures, pairing.time, spikes=spikes)
-        shapes[label] = [_of_shape(rejection, name, shape) for shape in found]
-    _, shifts = measure(
-        runs, np.array(list(rests.values())), turn=pairing.turns[name], hidden=pairing.hidden_levels[name]
-    )
-    spread, noises = _of_spread(shifts["spread_ratio"]), {}
-    for label, rest in rests.items():
+    if turn := pairing.turns[name]:
+        observed = in_one_piece(observed, departures.course, turn)
+    is_flag = departures.rest.any() and np.unique(observed[~np.isnan(observed)]).size == 2
+    shapes = [[] if is_flag else shapes_in(curve, departures, pairing.time) for curve in observed]
+    if len(runs) < RUNS_FOR_RANKS and len(observed) > 1:
+        shapes = _shared(shapes, pairing.time.size)
+    taken, others = _beside(rejection, name, runs, observed, shapes)
+    tails = any(one.finding.cause in ("excursion", "distribution") for one in others)
+    if taken and tails:  # a spike is then only the largest of the noise
+        wide = [
+            [(one, part) for one, part in found if np.count_nonzero(part) > WIDEST_SPIKE] for found in shapes
+        ]
+        taken, others = _beside(rejection, name, runs, observed, wide)
+    return [*taken, *(one.introduced("apart from that") if taken else one for one in others)]
+
+
+def _shared(shapes: Shapes, samples: int) -> Shapes:
+    """The shapes that most observed runs have. Few runs show too little of what a run may have of its own."""
+
+    def count(shape: Shape) -> int:
+        return sum(any(shape.is_like(other, samples) for other, _ in found) for found in shapes)
+
+    return [[(one, part) for one, part in found if 2 * count(one) > len(shapes)] for found in shapes]
+
+
+def _beside(
+    rejection: Rejection, name: str, runs: Floats, observed: Floats, shapes: Shapes
+) -> tuple[list[Candidate], list[Candidate]]:
+    """The findings for the shapes, and for what they leave."""
+    labels = [rejection.pairing.observed_runs[run] for run in rejection.observed_runs]
+    rests = observed - [sum((part for _, part in found), np.zeros(observed.shape[1])) for found in shapes]
+    _, shifts = measure(runs, rests, hidden=rejection.pairing.hidden_levels[name])
+    spread, taken, noises = _of_spread(shifts["spread_ratio"]), {}, {}
+    for label, rest, found in zip(labels, rests, shapes, strict=True):
+        taken[label] = [_of_shape(rejection, name, shape) for shape, _ in found]
         curves = np.where(np.isnan(rest), np.nan, np.vstack([rest, runs[:MOST_RUNS]]))
         noises[label] = list(of_noise(rejection, name, curves, spread))
-    taken, others = in_common(shapes), [*_of_level(rejection, name, shifts["level"]), *in_common(noises)]
-    tails = any(
-        one.finding.cause in ("excursion", "distribution") and one.sigmas >= NOTICED for one in others
-    )
-    if taken and tails and spikes:  # which are then only the largest of the noise
-        return differences(rejection, name, spikes=False)
-    clear = {one.finding.cause for one in others if one.sigmas >= CLEAR}
-    if spread and not clear & {"spread", "correlation"}:
-        others.append(described(rejection, name, spread))
-    if clear & {"level", "spread", "correlation"}:  # these skew a count, a flag or a pulse
+    others = [
+        *_of_level(rejection, name, shifts["level"], whole=not any(shapes)),
+        *in_common(noises, by_most=len(runs) < RUNS_FOR_RANKS),
+    ]
+    others = [one for one in others if one.sigmas >= NOTICED]
+    if spread and not any(
+        one.finding.cause in ("spread", "correlation") and one.sigmas >= CLEAR for one in others
+    ):
+        others += [described(rejection, name, spread)] * (abs(spread.sigmas) >= NOTICED)
+    # Another level, spread or course skews a count, a flag or a pulse.
+    if any(one.finding.cause in ("level", "spread", "correlation") for one in others):
         others = [one for one in others if one.finding.cause != "distribution"]
-    others = sorted(
-        (one for one in others if one.sigmas >= NOTICED), key=lambda one: -min(one.sigmas, BEYOND_DOUBT)
-    )
-    return [*taken, *(one.introduced("apart from that") if taken else one for one in others)]
+    return in_common(taken), sorted(others, key=lambda one: -min(one.sigmas, BEYOND_DOUBT))
 
 
 def _of_shape(rejection: Rejection, name: str, shape: Shape) -> Candidate:
@@ -96,13 +124,13 @@ def _of_spread(shift: Shift | None) -> Reading | None:
     return Reading("spread", sigmas, estimate.through(np.exp) if varies else Estimate(0.0, 0.0, STEADY))
 
 
-def _of_level(rejection: Rejection, name: str, level: Shift | None) -> Iterator[Candidate]:
-    """The mean difference, and that of several observed runs from each other."""
+def _of_level(rejection: Rejection, name: str, level: Shift | None, *, whole: bool) -> Iterator[Candidate]:
+    """The mean difference, and that of several `whole` observed runs from each other."""
     if level is None:
         return
     estimate, sigmas = _from_shift(level)
     yield described(rejection, name, Reading("level", sigmas, estimate))
-    if level.observed_scatter > 2 * level.scatter > 0:
+    if whole and level.observed_scatter > 2 * level.scatter > 0:
         chance = fdtrc(
             level.differences.size - 1, level.n_runs - 1, (level.observed_scatter / level.scatter) ** 2
         )

@@ -28,7 +28,8 @@ BLOCKS = 8  # of a record, whose scatter gives an interval where the runs have n
 
 def of_noise(rejection: Rejection, name: str, curves: Floats, spread: Reading | None) -> Iterator[Candidate]:
     """How the noise of one observed run differs, beyond what the scorecard's ratio of spreads says."""
-    departures = less_the_runs(curves)
+    departures, count = less_the_runs(curves), len(curves) - 1
+    departures[1:] *= np.sqrt((count + 1) / max(count - 1, 1))  # a run is nearer to a mean that it is part of
     varying = departures - row_means(departures)[:, None]
     squares = row_means(varying**2)
     if not readable(curves) or not squares[0] > (TINY * np.nanmax(np.abs(curves))) ** 2:

@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.optimize import minimize_scalar
 
 from validation.acceptance.departures import Departures
+from validation.acceptance.shift import RUNS_FOR_RANKS
 from validation.arrays import Floats, Integers
 from validation.diagnosis.measuring.estimates import BEYOND_DOUBT, Estimate, difference
 from validation.series.times import sampling_step
@@ -19,13 +20,13 @@ from validation.series.times import sampling_step
 FEWEST_SAMPLES = 8
 FEWEST_CYCLES = 4
 MOST_SHAPES = 2
-WIDEST_SPIKE = 3  # samples
 MOST_RUNS = 100
 MOST_PATTERNS = 8
 STANDING_OUT = 5  # times the usual size of a pattern
 MOST_DEGREE = 16  # of the smooth course
 KEPT = (-0.9, -0.6, -0.3, 0.0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.97, 0.995)  # of the noise, at each step
 SEARCHED = 6.0  # with the log of the choices, the log likelihood that the best of all shapes gains by chance
+ALIKE = 0.03
 NEIGHBOURS = 10  # samples on each side of a stretch
 PRECISION = 1e-11  # of a sum of squares
 
@@ -39,29 +40,47 @@ class Shape:
     period: float | None = None
     size: Estimate | None = None
 
+    def is_like(self, other: "Shape", samples: int) -> bool:
+        """Whether the two have about the same edges or period, in a record of this many samples."""
+        if self.window and other.window:
+            return bool(np.abs(np.subtract(self.window, other.window)).max() <= ALIKE * samples)
+        return bool(self.period and other.period and abs(self.period / other.period - 1) <= ALIKE)
 
-def shapes_in(
-    observed: Floats, runs: Departures, time: Floats, *, spikes: bool
-) -> tuple[list[Shape], Floats]:
-    """The shapes in one observed curve, with or without `spikes`, and the curve that they leave."""
+
+def shapes_in(observed: Floats, runs: Departures, time: Floats) -> list[tuple[Shape, Floats]]:
+    """The shapes in one observed curve, each with its part of the curve."""
     at = np.flatnonzero(~np.isnan(observed - runs.course))
     gap = (observed - runs.course)[at]
     if at.size < FEWEST_SAMPLES or not np.ptp(gap) > PRECISION * np.abs(observed[at]).max():
-        return [], observed
-    fit = _Fit.of(gap, runs.rest[runs.tame][:MOST_RUNS, at], time[at])
+        return []
+    unit = np.ptp(gap)
+    fit = _Fit.of(gap / unit, runs.rest[runs.tame][:MOST_RUNS, at] / unit, time[at])
     found: list[Shape] = []
     while len(found) < at.size // FEWEST_SAMPLES and (shape := fit.next_shape(found)):
         found.append(shape)
         if len(found) > MOST_SHAPES:  # so many are the noise itself, as with heavy tails
-            return [], observed
-    found = [one for one in found if spikes or not one.window or one.columns.sum() > WIDEST_SPIKE]
-    shapes, rest = [], observed.copy()
+            return []
+    shapes = []
     for index, shape in enumerate(found):
         size, fitted, _ = fit.measured([*found[:index], *found[index + 1 :], shape])
-        rest[at] -= fitted
+        part = np.zeros(observed.size)
+        part[at] = unit * fitted
         window = shape.window and (int(at[shape.window[0]]), int(at[shape.window[1]]))
-        shapes.append(replace(shape, window=window, size=size))
-    return shapes, rest
+        shapes.append((replace(shape, window=window, size=size.through(lambda x: unit * x)), part))
+    return shapes
+
+
+def _each_against_the_rest(runs: Floats, count: int) -> Floats:
+    """What the course and `count` patterns of the other runs leave of each. Its own would fit it too well."""
+    gram, mixes = runs @ runs.T, []
+    for run, own in enumerate(np.eye(len(runs))):
+        others = np.delete(np.eye(len(runs)), run, axis=0)
+        centre = others.mean(axis=0)
+        powers, vectors = np.linalg.eigh((others - centre) @ gram @ (others - centre).T)
+        patterns = vectors.T[::-1][:count] @ (others - centre)
+        amounts = patterns @ gram @ (own - centre) / np.maximum(powers[::-1][:count], PRECISION * gram.max())
+        mixes.append(own - centre - amounts @ patterns)
+    return np.asarray(np.array(mixes) @ runs)
 
 
 @dataclass(frozen=True)
@@ -79,6 +98,8 @@ class _Fit:
         stand_out = sizes > max(STANDING_OUT * np.median(sizes), 1e-9 * np.abs(gap).max())
         count = min(int(stand_out.sum()), MOST_PATTERNS, gap.size // FEWEST_SAMPLES)
         noise = runs - (amounts[:, :count] * sizes[:count]) @ patterns[:count]
+        if 2 < len(runs) < RUNS_FOR_RANKS:
+            noise = _each_against_the_rest(runs, count)
         variance = uniform_filter1d((noise**2).mean(axis=0), -(-2 * MOST_RUNS // len(runs)))
         # An observation may have noise where the runs have none.
         own, theirs = (2.2 * np.median(np.diff(one, 2) ** 2) / 6 for one in (gap, runs))
@@ -92,8 +113,12 @@ class _Fit:
     def next_shape(self, found: list[Shape]) -> Shape | None:
         """The shape that improves the account most, if beyond chance and the runs have none like it."""
         cost, kept, _ = self._account(found)
-        options = [self._stretch(found, one) for one in {0.0, max(kept, 0.0)}]
-        options += filter(None, [self._tone(found, kept)])
+        options = [
+            shape
+            for one in {0.0, max(kept, 0.0)}
+            for search in (self._stretch, self._tone)
+            if (shape := search(found, one))
+        ]
         costs = [self._account([*found, one])[0] for one in options]
         best = options[int(np.argmin(costs))]
         # In slow noise any two jumps make a stretch, so chance has the square of the samples to choose from.
@@ -129,7 +154,7 @@ class _Fit:
             rivals = rivals if abs(self.gap @ plain - size) < doubt else np.inf
         else:
             rivals = np.linalg.norm(amounts[1:], axis=1).max()
-        stands_out = abs(size) > max(rivals, BEYOND_DOUBT * error)
+        stands_out = abs(size) > max(rivals, BEYOND_DOUBT * error, below, above)
         return Estimate(size, size - below, size + above), amounts[0] @ shape.columns, bool(stands_out)
 
     def _columns(self, shapes: list[Shape]) -> Floats:
@@ -165,13 +190,15 @@ class _Fit:
         """The likeliest stretch: among even edges and the largest jumps, then ever nearer to the best."""
         count, left = self.gap.size, self._beside(found, self.gap[None], kept)[0]
         jumps, spacing = np.argsort(-np.abs(left))[:4], -(-count // 32)
-        edges: Integers = np.concatenate([np.arange(0, count, spacing), [count], jumps, jumps + 1])
+        edges: Integers = np.concatenate([np.arange(0, count, spacing), jumps, jumps + 1])
         while True:
-            edges = np.unique(np.clip(edges, 0, count))
+            edges = np.union1d(np.clip(edges, 0, count), [0, count])
             steps = self._beside(found, (np.arange(count) < edges[:, None]).astype(float), kept)
             gram, sums = steps @ steps.T, steps @ left
             norms = gram.diagonal() + gram.diagonal()[:, None] - 2 * gram
-            gains = np.triu((sums - sums[:, None]) ** 2 / np.maximum(norms, 1e-9 * gram.max()), 1)
+            gains = (sums - sums[:, None]) ** 2 / np.maximum(norms, 1e-9 * gram.max())
+            gains[np.tril_indices(edges.size)] = -np.inf
+            gains[1:, :-1] -= 2 * np.log(count) * (left @ left - gains.max()) / count  # for a second edge
             best = edges[list(np.unravel_index(gains.argmax(), gains.shape))]
             if spacing == 1:
                 break
@@ -192,7 +219,7 @@ class _Fit:
         length = 4 * (places[-1] + 1)
         powers = np.abs(np.fft.rfft(np.bincount(places, left), length)) ** 2
         # Over the spectrum of the noise, or slow noise would hide a fast tone.
-        powers *= np.abs(1 - max(kept, 0) * np.exp(2j * np.pi * np.arange(powers.size) / length)) ** 2
+        powers *= np.abs(1 - kept * np.exp(2j * np.pi * np.arange(powers.size) / length)) ** 2
         peak = int(powers[:-2].argmax())
         # A peak beside a tone that was found only says that its amplitude or its period varies.
         known = [0.0, *(length * step / shape.period for shape in found if shape.period)]
