@@ -92,4 +92,5 @@ def _unexplained(rejection: Rejection, names: list[str], evidence: Evidence, *, 
     # Once the real differences are set aside, the rest of the card is still rejected by chance at alpha.
     weak = not alone and len(names) == 1 and symptom.sigmas < BEYOND_DOUBT
     text += ", but it may be chance" * weak
-    return replace(symptom.finding, cause="unexplained", text=text, metrics=tuple(names), hedged=weak)
+    hedged = weak or symptom.finding.hedged
+    return replace(symptom.finding, cause="unexplained", text=text, metrics=tuple(names), hedged=hedged)
