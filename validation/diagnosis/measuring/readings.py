@@ -99,7 +99,7 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
     if correlated and correlated.sigmas > 0:
         correlated = replace(correlated, slow=excess if excess.low > 0 else None)
     if correlated is None or correlated.sigmas < CLEAR:
-        feigned = white_is_known and is_slow.mean() > 0.5
+        feigned = white_is_known and bool(is_slow.mean() > 0.5)
         others = (replace(one, doubtful=feigned and one.kind != "outliers") for one in (*shifts, *spreads))
         return [*filter(None, [correlated]), *others]
     spreads = list(_spread(varying, scale, correlated=True, added=white_is_known))
