@@ -6,9 +6,11 @@ import validation
 
 
 def test_a_track_is_one_event_even_if_its_metrics_were_rounded_differently(make_tracks, tmp_path):
+    for seed in (1, 2):  # each only once, since an older h5py stamps a file with the time
+        validation.write_tracks(tmp_path / f"{seed}.h5", make_tracks(runs=1, seed=seed))
+
     def scored(seed, scale=1.0):
-        validation.write_tracks(tmp_path / "seen.h5", make_tracks(runs=1, seed=seed), force=True)
-        seen = validation.read_series(tmp_path / "seen.h5", role="observed")
+        seen = validation.read_series(tmp_path / f"{seed}.h5", role="observed")
         seen = replace(seen, metrics={name: scale * values for name, values in seen.metrics.items()})
         return validation.score(make_tracks(runs=19), seen, methods="exact")
 
