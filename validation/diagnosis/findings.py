@@ -36,7 +36,8 @@ def findings(pairing: Pairing, judgement: Judgement, alphas: tuple[float, ...]) 
     is_radar = is_radar_data(pairing.observed, pairing.sensor)
     others = [name for name in rejected if not (is_radar and name in RADAR_METRICS)]
     # Misses alone may have rejected a radar's card, and their cause is in the echo.
-    read = _of_the_radar(rejection) if is_radar and not 0 < len(rejected) == len(others) else []
+    only_others = bool(others) and len(others) == len(rejected)
+    read = _of_the_radar(rejection) if is_radar and not only_others else []
     read += (
         one for name in others[:MOST_READ] for one in generic.candidates(rejection, name, evidence[name])
     )

@@ -83,10 +83,9 @@ def _beside(
         *in_common(noises, by_most=len(runs) < RUNS_FOR_RANKS),
     ]
     others = [one for one in others if one.sigmas >= NOTICED]
-    if spread and not any(
-        one.finding.cause in ("spread", "correlation") and one.sigmas >= CLEAR for one in others
-    ):
-        others += [described(rejection, name, spread)] * (abs(spread.sigmas) >= NOTICED)
+    told = any(one.finding.cause in ("spread", "correlation") and one.sigmas >= CLEAR for one in others)
+    if spread and abs(spread.sigmas) >= NOTICED and not told:
+        others.append(described(rejection, name, spread))
     # Another level, spread or course skews a count, a flag or a pulse.
     if any(one.finding.cause in ("level", "spread", "correlation") for one in others):
         others = [one for one in others if one.finding.cause != "distribution"]

@@ -85,8 +85,9 @@ def read(curves: Floats, scale: Floats | None = None) -> list[Reading]:
     spreads = list(_spread(varying, scale, correlated=False))
     noisier = white_is_known and any(one.sigmas > 0 for one in spreads)
     if not noisier and (correlated is None or correlated.sigmas < 0):
-        clear = correlated is not None and correlated.sigmas <= -CLEAR
-        return [*filter(None, [correlated]), *shifts, *_spread(varying, scale, correlated=clear)]
+        if correlated and correlated.sigmas <= -CLEAR:
+            spreads = list(_spread(varying, scale, correlated=True))
+        return [*filter(None, [correlated]), *shifts, *spreads]
 
     parts = parts_of(departures[0], scale[0])
     slow, white = _parts_of_runs(varying[1:], scale[1:])

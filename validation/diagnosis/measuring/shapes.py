@@ -15,6 +15,7 @@ from validation.acceptance.departures import Departures
 from validation.acceptance.shift import RUNS_FOR_RANKS
 from validation.arrays import Floats, Integers
 from validation.diagnosis.measuring.estimates import BEYOND_DOUBT, Estimate, difference
+from validation.diagnosis.measuring.readings import NEIGHBOURS
 from validation.series.times import sampling_step
 
 FEWEST_SAMPLES = 8
@@ -26,8 +27,7 @@ STANDING_OUT = 5  # times the usual size of a pattern
 MOST_DEGREE = 16  # of the smooth course
 KEPT = (-0.9, -0.6, -0.3, 0.0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.92, 0.97, 0.995)  # of the noise, at each step
 SEARCHED = 6.0  # with the log of the choices, the log likelihood that the best of all shapes gains by chance
-ALIKE = 0.03
-NEIGHBOURS = 10  # samples on each side of a stretch
+ALIKE = 0.03  # of the record, or of a period
 PRECISION = 1e-11  # of a sum of squares
 
 
@@ -97,9 +97,10 @@ class _Fit:
         amounts, sizes, patterns = np.linalg.svd(runs, full_matrices=False)
         stand_out = sizes > max(STANDING_OUT * np.median(sizes), 1e-9 * np.abs(gap).max())
         count = min(int(stand_out.sum()), MOST_PATTERNS, gap.size // FEWEST_SAMPLES)
-        noise = runs - (amounts[:, :count] * sizes[:count]) @ patterns[:count]
         if 2 < len(runs) < RUNS_FOR_RANKS:
             noise = _each_against_the_rest(runs, count)
+        else:
+            noise = runs - (amounts[:, :count] * sizes[:count]) @ patterns[:count]
         variance = uniform_filter1d((noise**2).mean(axis=0), -(-2 * MOST_RUNS // len(runs)))
         # An observation may have noise where the runs have none.
         own, theirs = (2.2 * np.median(np.diff(one, 2) ** 2) / 6 for one in (gap, runs))
