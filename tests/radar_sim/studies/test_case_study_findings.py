@@ -1,5 +1,6 @@
 """TR-1134's findings over many seeds, and the diagnosis of each cause."""
 
+import re
 from collections import defaultdict
 
 import pytest
@@ -41,11 +42,11 @@ SHORT = {"pass.duration_s": 300}
 
 CAUSES = [
     ({"target.rcs_dbsm": 3}, "target_rcs", None, "dB above"),
-    ({"radar.reference_range_km": 8000 / 2**0.25}, "radar_sensitivity", None, "3.0 dB below"),
+    ({"radar.reference_range_km": 8000 / 2**0.25}, "radar_sensitivity", None, r"3\.0 dB below"),
     ({"noise.v.correlated_sigma_msin": 1, "noise.v.correlated_tau_s": 130}, "correlated_noise", "v", "msin"),
-    ({"noise.u.bias_msin": 1.5}, "bias", "u", "msin above"),
-    ({"noise.range.white_factor": 0.5}, "noise_level", "range", "is 0."),
-    ({"noise.u.a_msin": 8, "noise.u.b_msin": 0.1}, "noise_level", "u", "is 2.0"),
+    ({"noise.u.bias_msin": 1.5}, "bias", "u", r"about 1\.(4[5-9]|5[0-4]?) msin above"),
+    ({"noise.range.white_factor": 0.5}, "noise_level", "range", r"is 0\."),
+    ({"noise.u.a_msin": 8, "noise.u.b_msin": 0.1}, "noise_level", "u", r"is 2\.0([0-4]\d?)? times"),
     ({"tracker.process_noise_m2_s3": 0.01}, "tracker", None, "measurements match"),
 ]
 
@@ -61,7 +62,7 @@ def test_the_cause_comes_first(ensemble, changes, cause, channel, words):
     for seed in range(4):
         observed = simulate(scenario, observed=True, seed=seed, engine="numba")
         first = validation.score(ensemble, observed, methods="exact").diagnosis[0]
-        right += (first.cause, first.channel) == (cause, channel) and words in first.text
+        right += (first.cause, first.channel) == (cause, channel) and bool(re.search(words, first.text))
     assert right >= 3
 
 

@@ -193,7 +193,7 @@ def test_an_excursion_is_placed_in_time():
         white(rng, RUNS, SAMPLES), white(rng, SAMPLES) + bump(90, 98, 20), 10.0 * np.arange(SAMPLES)
     )
     assert "higher from time 900 to 970 s than elsewhere" in card.diagnosis[0].text
-    assert card.diagnosis[0].size == pytest.approx(20, abs=1.1)  # three standard errors of 8 samples
+    assert card.diagnosis[0].size == pytest.approx(20, abs=0.5)
 
 
 def test_step_down_adjustment_by_hand():
