@@ -31,7 +31,7 @@ def metrics_seconds() -> float:
     """The least CPU time in which the metrics of 999 runs of 600 samples are computed."""
     # Imported late: a child's peak memory starts from its parent's.
     from radar_sim.simulation.monte_carlo import simulate
-    from validation.tracks.metrics import series_of
+    from validation.tracks.series import series_of
 
     tracks, timings = simulate("matched", 999), []
     for _ in range(3):

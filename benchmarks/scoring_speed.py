@@ -12,7 +12,7 @@ import numpy as np
 
 import radar_sim
 import validation
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import TABLE_1
 
 REPEATS = 7

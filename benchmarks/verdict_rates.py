@@ -24,7 +24,7 @@ from validation.scorecard.result import Scorecard
 from validation.scoring.steps import score
 from validation.series.series import Series
 from validation.studies import jacobs_model
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import TABLE_1
 
 SEED = 20261221

@@ -26,11 +26,11 @@ def command(
     from validation.files.saving import refuse_existing
     from validation.reading.paths import read_series
     from validation.reading.series_file import write_series
+    from validation.reading.track_files import run_count
     from validation.series.series import LazyMetrics
-    from validation.tracks.file.reader import TrackFile
     from validation.tracks.table_1 import EXTRAS, has_truth
 
-    n_runs = TrackFile.open(tracks).layout.n_runs
+    n_runs = run_count(tracks)
     refuse_existing(out, force=force, inputs=[tracks])
     with console.progress_bar("Computing the metrics") as progress:
         series = read_series(tracks, progress=progress)

@@ -53,6 +53,10 @@ class Rejection:
         """Whether all these metrics were compared."""
         return all(name in self.pairing.observed for name in names)
 
+    def of_channels(self, kind: str) -> list[str]:
+        """The names of one kind of metric in all the channels that the radar measures."""
+        return [f"{kind}{channel}" for channel in self.pairing.channels]
+
     def curves(self, name: str, *, same_gaps: bool = True) -> Floats:
         """The observation as row 0, above the runs; by default the runs have the observation's gaps as well.
 

@@ -26,7 +26,7 @@ _BY_START = {
     b"RDX2\n": _FROM_R,
     b"RDX3\n": _FROM_R,
     b"X\n\0\0": _FROM_R,
-    b"# Created by Octave": "in Octave's text format; save it in Octave with save -v7",
+    b"# Created by Octave": "in Octave's text format and gzipped; save it in Octave with save -v7",
     b"Octave-1-": "in Octave's binary format; save it in Octave with save -v7",
     b"version https://git-lfs": "a Git LFS pointer, not the data; fetch them with git lfs pull",
     b"\x80": "a pickle, which can run code and is never loaded; save it as .npz or CSV",

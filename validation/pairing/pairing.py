@@ -20,6 +20,7 @@ from validation.series.accounts import READING_KEY, account_of
 from validation.series.channels import Sensor
 from validation.series.series import Series, mapped
 from validation.series.times import sampling_step
+from validation.tracks.table_1 import channels_measured
 
 OTHER_RANGE = 0.02  # which changes an echo by a third of a decibel
 
@@ -49,6 +50,7 @@ class Pairing:
     sources: Mapping[str, Any]  # provenance
     geometry: Floats | None  # (times, 3): the range and two angles of an observed track
     range_change: float  # how much that range differs from the first run's, as a share of it
+    channels: tuple[int, ...]  # from 1: those that a radar measures, on either side
     step_ratio: float  # the observation's sampling step over the simulation's
 
     @property
@@ -111,6 +113,9 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
         time=match.time,
         geometry=geometry,
         range_change=range_change,
+        channels=tuple(
+            sorted({n for s in (simulated, observed) for n in channels_measured(s.metrics, s.unavailable)})
+        ),
         step_ratio=steps[0] / steps[1] if observed.time_unit == simulated.time_unit else np.nan,
         simulated=mapped(simulated.metrics, surveys, ensemble),
         observed={name: survey.observed[kept_observed] for name, survey in surveys.items()},

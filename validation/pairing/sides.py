@@ -16,6 +16,7 @@ from validation.pairing.timing.matching import Match
 from validation.series.missing_codes import likely_code
 from validation.series.series import Series
 from validation.series.times import moment
+from validation.tracks.table_1 import is_of_covariance
 from validation.wording import listing
 
 
@@ -77,7 +78,13 @@ class Sides:
     def reconciled(self, name: str, runs: Floats, seen: Floats) -> Reconciled:
         """The same as they are compared."""
         of_a_track = bool(self.simulated.sensor or self.observed.sensor)
-        known = Known(self.partners[name].unit, self.resolutions.get(name), self.turns.get(name), of_a_track)
+        known = Known(
+            self.partners[name].unit,
+            self.resolutions.get(name),
+            self.turns.get(name),
+            of_a_track,
+            self.are_tracks and is_of_covariance(name),
+        )
         return reconciled(runs, seen, known, self.match)
 
     def look_at(self, name: str) -> Look:

@@ -15,7 +15,7 @@ from validation.reading.options import Role
 from validation.series.reading import LeftOut
 from validation.series.series import UNNAMED, UNTIMED, Series, noted
 from validation.series.times import times_of
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.tracks import Tracks
 from validation.wording import quoted
 

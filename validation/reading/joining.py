@@ -1,6 +1,6 @@
 """Runs that each bring their own times, put on one grid."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from validation.errors import InputError
 from validation.files import limits
 from validation.series.reading import LeftOut, Reading
 from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series
-from validation.series.times import TOLERANCE_OF_STEP, seconds_between
+from validation.series.times import TOLERANCE_OF_SCAN, TOLERANCE_OF_STEP, scan_offset, seconds_between
 from validation.series.units import SECONDS_IN, same_unit
 from validation.tables.naming import key_of, without_run
 from validation.wording import listing, quoted
@@ -18,7 +18,9 @@ from validation.wording import listing, quoted
 _LEAST_SHARED = 0.1  # of a usual run's times, with any other run
 
 
-def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Integers, tuple[str, ...]]:
+def common_grid(
+    run: Integers, time: Floats, place: str, share: float = TOLERANCE_OF_STEP
+) -> tuple[Floats, Integers, tuple[str, ...]]:
     """The times that the runs share, each sample's index among them, and a warning if any was moved."""
     grid, index = np.unique(time, return_inverse=True)
     order = np.lexsort((time, run))
@@ -29,7 +31,7 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
     steps = steps[within_run]
     warnings: tuple[str, ...] = ()
     usual = float(np.median(steps))
-    tolerance = min(TOLERANCE_OF_STEP * usual, float(steps.min()) / 2)
+    tolerance = min(share * usual, float(steps.min()) / 2)
     begins = np.concatenate([[True], np.diff(grid) > tolerance])
     if not begins.all():
         cluster = (np.cumsum(begins) - 1)[index]
@@ -57,6 +59,20 @@ def common_grid(run: Integers, time: Floats, place: str) -> tuple[Floats, Intege
             "runs), as when one clock stamps them in turn; count each run's times from its own start"
         )
     return grid, index, warnings
+
+
+def common_scans(times: Sequence[Floats], place: str) -> tuple[Floats, Integers, tuple[str, ...]]:
+    """`common_grid` for tracks, each of which may scan a fraction of a step before or after the others."""
+    longest, lengths = max(times, key=len), list(map(len, times))
+    offsets = np.array([scan_offset(longest, time) for time in times])
+    offsets -= np.sort(offsets)[len(offsets) // 2]
+    run, tags = np.repeat(np.arange(len(times)), lengths), np.concatenate(times)
+    grid, index, _ = common_grid(run, tags - offsets[run], place, TOLERANCE_OF_SCAN)
+    moved = np.abs(tags - grid[index]).max()
+    matched = (
+        f"The runs' times differ by up to {moved:.3g} s from those they share, and go together scan by scan."
+    )
+    return grid, index, (matched,) * bool(moved > 1e-6)
 
 
 def fetched(
@@ -91,7 +107,7 @@ def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series
     times = [_on_clock(part, first.time_unit, epoch) for part in parts.values()]
     lengths = [len(time) for time in times]
     part_of, tags = np.repeat(np.arange(len(times)), lengths), np.concatenate(times)
-    grid, index, warnings = common_grid(part_of, tags, place)
+    grid, index, warnings = common_scans(times, place) if first.sensor else common_grid(part_of, tags, place)
     columns = np.split(index, np.cumsum(lengths)[:-1])
     names, units = _shared_names(parts, place)
     counts = [len(next(iter(part.metrics.values()))) for part in parts.values()]
@@ -107,6 +123,11 @@ def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series
         return values
 
     shifts = time_shifts((len(parts), len(grid)), part_of, index, tags - grid[index])
+    shifts = None if shifts is None else np.repeat(shifts, counts, axis=0)
+    for part, end, count, column in zip(parts.values(), np.cumsum(counts), counts, columns, strict=True):
+        if part.sensor and part.time_shifts is not None:
+            shifts = np.zeros((sum(counts), len(grid))) if shifts is None else shifts
+            shifts[end - count : end, column] += part.time_shifts
     small = all(isinstance(part.metrics, dict) for part in parts.values())
     noted = {text: label for label, part in reversed(list(parts.items())) for text in part.warnings}
     return replace(
@@ -122,7 +143,7 @@ def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series
             for label, count in zip(parts, counts, strict=True)
             for run in range(count)
         ),
-        time_shifts=None if shifts is None else np.repeat(shifts, counts, axis=0),
+        time_shifts=shifts,
     )
 
 

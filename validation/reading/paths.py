@@ -20,6 +20,7 @@ from validation.reading.options import ALL_RUNS, ReadOptions, Role, unused
 from validation.reading.series_file import is_series_file, read_series_file
 from validation.reading.table.arrangement import table_series
 from validation.reading.table.of_arrays import as_table
+from validation.reading.track_files import series_of_stored, tracks_among
 from validation.reading.variables.arrangement import variable_series
 from validation.series.reading import LeftOut
 from validation.series.series import Series, mapped, noted
@@ -134,6 +135,8 @@ def _read_file(
                 replace(TrackFile.open(path), truth_error=truth_error), options, progress or unreported
             )
     variables = read_variables(path) or {}
+    if not options.variables and (stored := tracks_among(variables, path, kind)):
+        return _one_run(series_of_stored(*stored, path, truth_error), options.run, str(path))
     if table := as_table(variables, str(path), options):
         series = table_series(table, options, role, n_times, one_run=progress is None)
         return _one_run(series, options.run, str(path))

@@ -18,6 +18,7 @@ from validation.tracks.file.description import Description, describe_file
 
 FORMAT = "radar-scorecard series"
 FORMAT_VERSION = 1
+SHIFTS = "time_shift"
 
 
 def is_series_file(file: Any) -> bool:
@@ -47,13 +48,14 @@ def read_series_file(path: Path, options: ReadOptions, role: Role) -> Series:
     series = variable_series(
         {name: variables[name] for name in ("time", *metrics)}, str(path), options, role, grouped=False
     )
-    others = (name for name in variables if name != "time" and not name.startswith("metrics/"))
+    others = (name for name in variables if name not in ("time", SHIFTS) and not name.startswith("metrics/"))
     series = noted(series, LeftOut.named("variable", others, "not being under /metrics"))
     return replace(
         series,
         reading=replace(series.reading, runs_from="", time_from="", obeyed=series.reading.obeyed - idle),
         epoch=series.epoch or stored.epoch,
         sensor=stored.sensor,
+        time_shifts=variables[SHIFTS].read() if SHIFTS in variables else series.time_shifts,
         unavailable=stored.unavailable,
         warnings=(*stored.warnings, *series.warnings),
         source=stored.provenance,
@@ -81,6 +83,8 @@ def write_series(path: Path | str, series: Series, *, force: bool = False) -> No
             file.create_dataset("time", data=series.time, dtype=hdf5.STORED_FLOAT).attrs["units"] = (
                 series.time_unit
             )
+            if series.time_shifts is not None:
+                file.create_dataset(SHIFTS, data=series.time_shifts, dtype=hdf5.STORED_FLOAT)
             group, offsets = file.create_group("metrics", track_order=True), {}
             for name in series.metrics:
                 dataset = hdf5.reserve(group, name, shape)

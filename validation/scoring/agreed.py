@@ -20,7 +20,7 @@ from validation.reading.options import ReadOptions
 from validation.scorecard.parts import MetricScore
 from validation.scoring.one_metric import Assessed
 from validation.series.series import Series, mapped
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import has_truth
 from validation.tracks.tracks import Tracks
 from validation.tracks.truth_error import SOURCE_KEY, draw

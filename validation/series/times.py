@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from validation.arrays import Floats
+from validation.arrays import Floats, Integers
 from validation.errors import InputError
 from validation.series.calendar import zones
 from validation.series.calendar.dates import parse_times
@@ -19,6 +19,7 @@ from validation.series.units import SECONDS_IN
 from validation.wording import listing
 
 TOLERANCE_OF_STEP = 0.1  # times this close, as a share of the sampling step, are one time
+TOLERANCE_OF_SCAN = 0.25  # the same for tracks, once the offset between their scans is taken out
 # The ways in which programs write a date as one number: its unit, and the date of zero.
 DATE_COUNTS = {
     "spreadsheet serial dates": ("d", "1899-12-30T00:00:00Z"),
@@ -214,6 +215,35 @@ def like_a_clock(values: Floats) -> bool:
         return True
     in_every_run = np.unique(values, return_counts=True)[1].min() > 1
     return bool(in_every_run or np.allclose(spacing, spacing[0], rtol=1e-3))
+
+
+def nearest_indices(times: Floats, grid: Floats) -> Integers:
+    """Where in an increasing grid each time lies nearest."""
+    after = np.searchsorted(grid, times).clip(max=len(grid) - 1)
+    before = (after - 1).clip(min=0)
+    return np.where(np.abs(grid[before] - times) <= np.abs(grid[after] - times), before, after)
+
+
+def scan_offset(ours: Floats, theirs: Floats) -> float:
+    """By how much one track's scans follow those of another: less than a step, either way.
+
+    A filter's covariance depends on how many scans it has had, so two tracks that start within a step of one
+    another go together from their first scans on, even where other scans are nearer.
+    """
+    if min(len(ours), len(theirs)) < 2:
+        return 0.0
+    sign, sparse, dense = (
+        (1, theirs, ours) if sampling_step(theirs) > 0.9 * sampling_step(ours) else (-1, ours, theirs)
+    )
+    step = sampling_step(dense)
+    shared = sparse[(sparse > dense[0] - step) & (sparse < dense[-1] + step)]
+    if not shared.size:
+        return 0.0
+    for guess in (sparse[0] - dense[0], (shared - dense[nearest_indices(shared, dense)])[shared.size // 2]):
+        offset = float(np.median(shared - dense[nearest_indices(shared - guess, dense)]))
+        if max(abs(offset), abs(guess) / 1.2) < 0.98 * step:
+            return sign * offset
+    return 0.0
 
 
 def sampling_step(time: Floats) -> float:

@@ -19,6 +19,15 @@ def measure(position: Floats, sensor: Sensor) -> Floats:
     return np.stack(_coordinates(position[..., 0], position[..., 1], position[..., 2], sensor), axis=-1)
 
 
+def observe(state: Floats, sensor: Sensor, channels: int) -> Floats:
+    """The first `channels` of range, the two angles and range rate, of states (..., 6)."""
+    seen = measure(state[..., :3], sensor)
+    if channels <= 3:
+        return seen[..., :channels]
+    rate = np.sum(state[..., :3] * state[..., 3:], axis=-1, keepdims=True) / seen[..., :1]
+    return np.concatenate([seen, rate], axis=-1)
+
+
 def locate(measurement: Floats, sensor: Sensor) -> Floats:
     """The position at which a measurement (..., 3) puts the target: the inverse of `measure`."""
     r, a, b = measurement[..., 0], measurement[..., 1], measurement[..., 2]

@@ -1,7 +1,8 @@
 """Computing the metrics of TR-1134's Table 1, and our extras, from tracks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,15 @@ import numpy as np
 from validation.arrays import Flags, Floats
 from validation.errors import InputError
 from validation.series.channels import Sensor
-from validation.series.series import Series
-from validation.tracks.coordinates import component_differences, measure, sensor_state, state_jacobian
+from validation.tracks.coordinates import component_differences, sensor_state, state_jacobian
 from validation.tracks.quadratic_forms import Rows, normalised_square, rows_of, variance_along
 from validation.tracks.table_1 import availability
-from validation.tracks.tracks import PART_SHAPES, Tracks
+from validation.tracks.tracks import Tracks, packed_size, step_shapes
 from validation.wording import counted
 
 # The working arrays of this many steps stay in the processor's cache.
 _STEPS_AT_ONCE = 4096
+_VERTICAL = (2, 5)  # the components that a track in the plane lacks
 
 
 @dataclass
@@ -55,47 +56,14 @@ def nis(innovation: Sequence[Floats], covariance: Sequence[Floats]) -> tuple[Flo
     return normalised_square(innovation, rows_of(covariance))
 
 
-def geometry_of(tracks: Tracks) -> Floats | None:
-    """Where the first run's target is at each time, in the radar's own coordinates."""
-    if tracks.truth is not None:
-        return measure(tracks.truth[0, :, :3], tracks.sensor)
-    return None if tracks.measurement is None else tracks.measurement[0].copy()
-
-
-def series_of(
-    tracks: Tracks,
-    *,
-    epoch: str | None = None,
-    source: Mapping[str, Any] | None = None,
-    unavailable: Mapping[str, str] | None = None,
-) -> Series:
-    """Every metric that the parts of `tracks` allow, extras included; the rest are listed as unavailable.
-
-    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance
-    is not positive definite counts as missing in the metrics that use it, with a warning.
-    """
-    faults = Faults()
-    metrics = metrics_of(tracks, faults)
-    units, reasons = availability(tracks.parts, tracks.sensor, unavailable or {})
-    return Series(
-        time=tracks.time,
-        geometry=geometry_of(tracks),
-        metrics={name: metrics[name] for name in units},
-        units=units,
-        epoch=epoch,
-        sensor=tracks.sensor,
-        unavailable=reasons,
-        warnings=faults.warnings(),
-        source=source or {},
-    )
-
-
 def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, Floats]:
     """The metrics (runs, times) of a piece of an ensemble that starts at `first_run`."""
     parts, n_runs, n_times = tracks.parts, tracks.n_runs, len(tracks.time)
     for name, part in parts.items():
         _check_part(name, part, tracks, first_run)
-    metrics = {name: np.empty((n_runs, n_times)) for name in availability(parts, tracks.sensor, {})[0]}
+    metrics = {
+        name: np.empty((n_runs, n_times)) for name in availability(tracks.shapes, tracks.sensor, {})[0]
+    }
     for runs, times in _blocks(n_runs, n_times):
         block = {
             name: _components(part[runs if len(part) > 1 else slice(1), times])
@@ -119,7 +87,10 @@ def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, 
 
 
 def _check_part(name: str, part: Floats, tracks: Tracks, first_run: int) -> None:
-    shape = (tracks.n_runs, len(tracks.time), *PART_SHAPES[name])
+    allowed = step_shapes(name)
+    if name == "innovation_covariance" and tracks.innovation is not None:
+        allowed = [(packed_size(tracks.innovation.shape[-1]),)]
+    shape = (tracks.n_runs, len(tracks.time), *(part.shape[2:] if part.shape[2:] in allowed else allowed[0]))
     if part.shape != shape and (name, part.shape) != ("truth", (1, *shape[1:])):
         raise InputError(f"{name} has shape {part.shape}; it should be {shape}")
     if np.isinf(part).any():
@@ -150,6 +121,19 @@ def _sensor_sigmas(state: list[Floats], covariance: Rows, sensor: Sensor) -> lis
     return [np.sqrt(variance_along(gradient, covariance)) for gradient in gradients]
 
 
+def _zeroed(vector: list[Floats], absent: dict[int, Flags]) -> list[Floats]:
+    return [np.where(absent[i], 0.0, one) if i in absent else one for i, one in enumerate(vector)]
+
+
+def _decoupled(covariance: list[Floats], absent: dict[int, Flags]) -> list[Floats]:
+    """A packed matrix in which absent components, once `_zeroed`, add nothing to a trace or a square."""
+    places = zip(combinations_with_replacement(range(len(rows_of(covariance))), 2), covariance, strict=True)
+    return [
+        np.where(absent.get(i, False) | absent.get(j, False), 1e-100 * (i == j), one)
+        for (i, j), one in places
+    ]
+
+
 def _compute(part: dict[str, list[Floats]], sensor: Sensor) -> tuple[dict[str, Floats], dict[str, Any]]:
     """The metrics of one block, and where each fault was met."""
     values: dict[str, Floats] = {}
@@ -161,27 +145,42 @@ def _compute(part: dict[str, list[Floats]], sensor: Sensor) -> tuple[dict[str, F
             {name: np.where(bad, np.nan, value) for name, value in found.items()} if bad.any() else found
         )
 
-    truth, state = part.get("truth"), part.get("state")
+    truth, state, covariance = part.get("truth"), part.get("state"), part.get("covariance")
     seen = sensor_state(truth, sensor) if truth else None
+    if seen and (measured := part.get("measurement")):
+        values |= _numbered("dz", component_differences(measured, seen[: len(measured)], sensor))
+    flat = np.isnan(state[2]) & ~np.isnan(state[0]) if state and sensor == "dish" else np.zeros(1, dtype=bool)
+    if state and flat.any():
+        vertical = dict.fromkeys(_VERTICAL, flat)
+        state, truth = _zeroed(state, vertical), truth and _zeroed(truth, vertical)
+        covariance, seen = (
+            covariance and _decoupled(covariance, vertical),
+            truth and sensor_state(truth, sensor),
+        )
     error = None
     if truth and seen and state:
         error = [estimated - true for estimated, true in zip(state, truth, strict=True)]
         values |= {"pe": error_size(error[:3]), "ve": error_size(error[3:])}
         values |= _numbered("dx", component_differences(sensor_state(state, sensor), seen, sensor))
-    if "covariance" in part:
-        p = rows_of(part["covariance"])
+    if covariance:
+        p = rows_of(covariance)
         found = {"tp": np.sqrt(p[0][0] + p[1][1] + p[2][2]), "tv": np.sqrt(p[3][3] + p[4][4] + p[5][5])}
-        square, indefinite = nees(error or p[0], part["covariance"])  # without truth, only to check P
+        square, indefinite = nees(error or p[0], covariance)  # without truth, only to check P
         found |= {"NEES": square} if error else {}
         found |= _numbered("sx", _sensor_sigmas(state, p, sensor)) if state else {}
         keep_if_definite("state covariance", indefinite, found)
-    if "innovation" in part and "innovation_covariance" in part:
-        innovation, s = part["innovation"], rows_of(part["innovation_covariance"])
-        square, indefinite = nis(innovation, part["innovation_covariance"])
-        found = {"NIS": square} | _numbered("ni", [innovation[i] / np.sqrt(s[i][i]) for i in range(3)])
+    if flat.any():
+        upward = (f"{kind}{index + 1}" for kind in ("dx", "sx") for index in _VERTICAL)
+        values |= {name: np.where(flat, np.nan, values[name]) for name in upward if name in values}
+    if (innovation := part.get("innovation")) and (spread := part.get("innovation_covariance")):
+        s = rows_of(spread)
+        found = _numbered("ni", [one / np.sqrt(s[i][i]) for i, one in enumerate(innovation)])
+        absent = np.isnan(innovation)
+        if (absent := absent & ~absent.all(axis=0)).any():
+            unused = dict(enumerate(absent))
+            innovation, spread = _zeroed(innovation, unused), _decoupled(spread, unused)
+        found["NIS"], indefinite = nis(innovation, spread)
         keep_if_definite("innovation covariance", indefinite, found)
-    if seen and "measurement" in part:
-        values |= _numbered("dz", component_differences(part["measurement"], seen[:3], sensor))
     values |= _numbered("sz", part.get("measurement_sigma", [])) | _numbered(
         "rz", part.get("fit_residual", [])
     )

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from validation.series.channels import CHANNEL_UNITS, CHANNELS, Sensor
+from validation.series.channels import CHANNELS, NOT_MEASURED, Sensor, channels_of
+from validation.tracks.tracks import BY_CHANNEL
 
 MACRO, MICRO, FRONT_END = "Macro tracker output", "Micro tracker output", "Radar front end"
 EXTRA = "Extras"
@@ -22,12 +23,15 @@ class _Definition(NamedTuple):
     metric: Metric
     unit: str
     needs: tuple[str, ...]
+    channel: int = 0  # from 1, for a metric of one measured channel
 
 
 def _definitions(sensor: Sensor) -> dict[str, _Definition]:
-    measured = list(zip(("Range", *CHANNELS[sensor][1:]), CHANNEL_UNITS[sensor], strict=True))
-    measured = [(name.capitalize() if len(name) > 1 else name, unit) for name, unit in measured]
-    estimated = measured + [(f"{name} rate", f"{unit}/s") for name, unit in measured]
+    measured = [
+        (name.capitalize().replace("_", " ") if len(name) > 1 else name, unit)
+        for name, unit in channels_of(sensor).items()
+    ]
+    estimated = measured[:3] + [(f"{name} rate", f"{unit}/s") for name, unit in measured[:3]]
     unitless = [(name, "1") for name, _ in measured]
 
     def one(name: str, title: str, group: str, unit: str, *needs: str) -> list[_Definition]:
@@ -36,8 +40,9 @@ def _definitions(sensor: Sensor) -> dict[str, _Definition]:
     def each(
         stem: str, title: str, group: str, axes: list[tuple[str, str]], *needs: str
     ) -> list[_Definition]:
+        by_channel = axes is not estimated
         return [
-            _Definition(Metric(f"{stem}{number}", f"{axis} {title}", group), unit, needs)
+            _Definition(Metric(f"{stem}{number}", f"{axis} {title}", group), unit, needs, number * by_channel)
             for number, (axis, unit) in enumerate(axes, 1)
         ]
 
@@ -61,9 +66,10 @@ def _definitions(sensor: Sensor) -> dict[str, _Definition]:
 
 
 _DEFINITIONS = {sensor: _definitions(sensor) for sensor in CHANNELS}
-TABLE_1 = tuple(row.metric for row in _DEFINITIONS["phased_array"].values() if row.metric.group != EXTRA)
-EXTRAS = tuple(row.metric for row in _DEFINITIONS["phased_array"].values() if row.metric.group == EXTRA)
-RADAR_METRICS = tuple(metric.name for metric in (*TABLE_1, *EXTRAS))
+_ROWS = _DEFINITIONS["phased_array"]
+TABLE_1 = tuple(row.metric for row in _ROWS.values() if row.metric.group != EXTRA and row.channel < 4)
+EXTRAS = tuple(row.metric for row in _ROWS.values() if row.metric.group == EXTRA)
+RADAR_METRICS = tuple(_ROWS)
 
 
 def is_radar_data(names: Collection[str], sensor: Sensor | None) -> bool:
@@ -78,22 +84,45 @@ def describe(name: str, sensor: Sensor | None = None) -> Metric | None:
 
 
 def availability(
-    parts: Collection[str], sensor: Sensor, withheld: Mapping[str, str]
+    shapes: Mapping[str, tuple[int, ...]], sensor: Sensor, withheld: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """The units of the metrics that these parts give, and why each other one of Table 1 is lacking."""
+    """The units of the metrics that parts of these shapes give, and why the rest of Table 1 is lacking."""
     units, reasons = {}, {}
     for name, row in _DEFINITIONS[sensor].items():
-        lacking = [need for need in row.needs if need not in parts]
+        lacking = [need for need in row.needs if need not in shapes]
+        measured = all(shapes[need][-1] >= row.channel for need in {*row.needs} & {*BY_CHANNEL} & {*shapes})
         if name in withheld:
             reasons[name] = withheld[name]
-        elif not lacking:
+        elif measured and not lacking:
             units[name] = row.unit
-        elif row.metric.group != EXTRA:
-            reasons[name] = "no " + " or ".join(lacking)
+        elif row.metric.group != EXTRA and row.channel < 4:
+            reasons[name] = "no " + " or ".join(lacking) if lacking else NOT_MEASURED
     return units, reasons
+
+
+def empty_components(names: Collection[str], filled: Collection[str]) -> dict[str, str]:
+    """The numbered metrics that have no value although others of their kind have, each with the reason."""
+    kinds = {name[:-1] for name in filled if name[-1].isdigit()}
+    return {
+        name: NOT_MEASURED if _ROWS[name].channel else "the track has no such component"
+        for name in names
+        if name not in filled and name[:-1] in kinds
+    }
+
+
+def channels_measured(names: Collection[str], unavailable: Mapping[str, str]) -> set[int]:
+    """The channels, from 1, that a radar with these metrics has. The first three count unless denied."""
+    denied = {
+        _ROWS[name].channel for name, why in unavailable.items() if why == NOT_MEASURED and name in _ROWS
+    }
+    return {1, 2, 3} - denied | {_ROWS[name].channel for name in names if name in _ROWS} - {0}
+
+
+def is_of_covariance(name: str) -> bool:
+    """Whether a metric is a tracker's own account of its uncertainty."""
+    return name in _ROWS and "covariance" in _ROWS[name].needs and "truth" not in _ROWS[name].needs
 
 
 def has_truth(names: Collection[str]) -> bool:
     """Whether any of these metrics is an error from the true state."""
-    rows = _DEFINITIONS["phased_array"]
-    return any(name in rows and "truth" in rows[name].needs for name in names)
+    return any(name in _ROWS and "truth" in _ROWS[name].needs for name in names)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from validation.arrays import Floats
+from validation.errors import InputError
 from validation.series.channels import Sensor
 from validation.series.series import times_text
 from validation.wording import counted, listing
@@ -20,8 +21,15 @@ PART_SHAPES: dict[str, tuple[int, ...]] = {
     "innovation": (3,),
     "innovation_covariance": (6,),
     "fit_residual": (3,),
+    "time_shift": (),
 }
-"""The axes that each part of `Tracks` has after run and time."""
+"""The axes that each part of `Tracks` has after run and time, for a radar of three channels."""
+
+BY_CHANNEL = ("measurement", "measurement_sigma", "innovation", "fit_residual")
+MATRICES = ("covariance", "innovation_covariance")
+
+_CHANNEL_COUNTS = (3, 2, 4)
+_ASYMMETRY_ALLOWED = 1e-3  # of the product of the two sigmas
 
 
 @dataclass(frozen=True)
@@ -29,21 +37,31 @@ class Tracks:
     """Arrays with the run as first axis and time as second, in SI units and the radar frame.
 
     NaN marks what does not exist at a time: a missed detection, the steps before a track starts or after it
-    is lost. A part that a source never has is None. Covariances are packed (see `pack`).
+    is lost. A part that a source never has is None. Covariances may be given as full matrices, and are kept
+    packed (see `pack`).
+
+    The channels are range, two angles and range rate. A part has the first two, three or four of them, with
+    NaN in any that the radar does not measure.
     """
 
     sensor: Sensor
     time: Floats  # (times,), seconds
     truth: Floats | None = None  # (1 or runs, times, 6): position, then Earth-relative velocity
-    measurement: Floats | None = None  # (runs, times, 3)
-    measurement_sigma: Floats | None = None  # (runs, times, 3)
+    measurement: Floats | None = None  # (runs, times, channels)
+    measurement_sigma: Floats | None = None  # (runs, times, channels)
     snr_db: Floats | None = None  # (runs, times)
     rcs_dbsm: Floats | None = None  # (runs, times)
     state: Floats | None = None  # (runs, times, 6), after the update
     covariance: Floats | None = None  # (runs, times, 21)
-    innovation: Floats | None = None  # (runs, times, 3)
-    innovation_covariance: Floats | None = None  # (runs, times, 6)
-    fit_residual: Floats | None = None  # (runs, times, 3): measurement minus an orbit fitted to that run
+    innovation: Floats | None = None  # (runs, times, channels)
+    innovation_covariance: Floats | None = None  # (runs, times, 6) for three channels
+    fit_residual: Floats | None = None  # (runs, times, channels): measurement minus that run's fitted orbit
+    time_shift: Floats | None = None  # (runs, times): each sample's own time less `time`; NaN if it has none
+
+    def __post_init__(self) -> None:
+        for name in MATRICES:
+            if np.ndim(matrices := getattr(self, name)) == 4:
+                object.__setattr__(self, name, packed(name, np.asarray(matrices), self.time))
 
     def __repr__(self) -> str:
         shape = f"{counted(self.n_runs, 'run')}, {times_text(self.time, 's')}"
@@ -55,9 +73,46 @@ class Tracks:
         return {name: part for name in PART_SHAPES if (part := getattr(self, name)) is not None}
 
     @property
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """The shape of each part that is present."""
+        return {name: part.shape for name, part in self.parts.items()}
+
+    @property
     def n_runs(self) -> int:
         """How many runs there are."""
         return max((len(part) for part in self.parts.values()), default=0)
+
+
+def step_shapes(part: str) -> list[tuple[int, ...]]:
+    """The axes that a part may be given with after run and time, the usual ones first."""
+    if part in MATRICES:
+        sizes = (6,) if part == "covariance" else _CHANNEL_COUNTS
+        return [*((packed_size(n),) for n in sizes), *((n, n) for n in sizes)]
+    return [(count,) for count in _CHANNEL_COUNTS] if part in BY_CHANNEL else [PART_SHAPES[part]]
+
+
+def packed_size(rows: int) -> int:
+    """How many numbers hold a symmetric matrix."""
+    return rows * (rows + 1) // 2
+
+
+def packed(part: str, matrices: Floats, time: Floats, first_run: int = 0) -> Floats:
+    """`pack` for a user's matrices (runs, times, n, n), which are checked first."""
+    if matrices.shape[2:] not in step_shapes(part) or matrices.shape[1] != len(time):
+        size = 6 if part == "covariance" else 3
+        raise InputError(
+            f"{part} has shape {matrices.shape}; it should be (runs, {len(time)}, {size}, {size})"
+        )
+    upper, lower = pack(matrices), pack(matrices.swapaxes(-1, -2))
+    rows, columns = np.triu_indices(matrices.shape[-1])
+    with np.errstate(all="ignore"):
+        sigmas = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
+        lopsided = np.abs(upper - lower) > _ASYMMETRY_ALLOWED * sigmas[..., rows] * sigmas[..., columns]
+        if lopsided.any():
+            run, step, _ = np.argwhere(lopsided)[0]
+            place = f"run {first_run + run} at {time[step]:g} s"
+            raise InputError(f"{part} is not symmetric in {place}; store (P + P') / 2")
+        return (upper + lower) / 2
 
 
 def pack(matrices: Floats) -> Floats:

@@ -20,11 +20,11 @@ from radar_sim.scenario.loading import load_scenario, scenario_from
 from radar_sim.trackers.ekf import Ekf
 from radar_sim.truth.kepler import KeplerOrbit
 from radar_sim.truth.passes import pass_of
+from validation import read_tracks
 from validation.errors import InputError
 from validation.reading.paths import read_series
 from validation.scoring.steps import score
 from validation.tracks.coordinates import measure
-from validation.tracks.file.reader import read_tracks
 from validation.tracks.table_1 import TABLE_1
 
 SITE = (42.6, -71.5, 130.0)

@@ -7,8 +7,9 @@ import pytest
 from radar_sim.scenario.loading import load_scenario, scenario_from
 from radar_sim.simulation.monte_carlo import simulate
 from radar_sim.simulation.to_file import simulate_to_file
+from validation import read_tracks
 from validation.errors import InputError
-from validation.tracks.file.reader import TrackFile, read_tracks
+from validation.tracks.file.reader import TrackFile
 
 
 def assert_holds(path, tracks):

@@ -16,7 +16,7 @@ from radar_sim.studies.comparison.intervals import bootstrap_interval, resampled
 from radar_sim.studies.comparison.views.report import headline
 from radar_sim.trackers.ekf import Ekf
 from validation.errors import InputError
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 
 SHORT = {"pass.duration_s": 20}
 LOOSE = "ekf,process_noise_m2_s3=1e4"

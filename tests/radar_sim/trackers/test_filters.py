@@ -16,7 +16,7 @@ from radar_sim.trackers.plugins.registry import BUILT_IN, choose_tracker
 from radar_sim.trackers.ruv import cubature_rule
 from radar_sim.truth.passes import pass_of
 from validation.scoring.steps import score
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import FRONT_END, TABLE_1
 from validation.tracks.tracks import unpack
 

@@ -13,7 +13,7 @@ from validation.pairing.options import PairingOptions
 from validation.pairing.pairing import pair
 from validation.reading.inputs import as_series
 from validation.series.series import Series
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import TABLE_1
 
 TIME = np.arange(30.0)

@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 import pytest
 
-from validation import score
+from validation import read_tracks, score
 from validation.errors import InputError
 from validation.files import limits
 from validation.reading.options import ReadOptions
@@ -21,9 +21,8 @@ from validation.reading.series_file import write_series
 from validation.series.series import LazyMetrics
 from validation.tracks.file import reader as track_file
 from validation.tracks.file.layout import Layout
-from validation.tracks.file.reader import read_tracks
 from validation.tracks.file.writer import write_tracks, writing_tracks
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.tracks import unpack
 
 FORMATS = Path(__file__).parents[2] / "formats"

@@ -8,7 +8,7 @@ import pytest
 from validation.errors import InputError
 from validation.tracks import metrics
 from validation.tracks.coordinates import measure, sensor_state, state_jacobian
-from validation.tracks.metrics import series_of
+from validation.tracks.series import series_of
 from validation.tracks.table_1 import FRONT_END, MACRO, MICRO, TABLE_1, describe
 from validation.tracks.tracks import pack, unpack
 

@@ -17,7 +17,7 @@ from validation.pairing.pairing import OTHER_RANGE
 from validation.scorecard.finding import Finding
 from validation.tracks.table_1 import RADAR_METRICS
 
-MEASUREMENT_ERRORS = tuple(f"{kind}{index}" for kind in ("dz", "rz") for index in (1, 2, 3))
+MEASUREMENT_ERRORS = tuple(f"{kind}{index}" for kind in ("dz", "rz") for index in (1, 2, 3, 4))
 INPUTS = ("SNR", "RCS", *SIGMAS, *MEASUREMENT_ERRORS)
 OF_THE_ECHO = ("target_rcs", "radar_sensitivity", "detection")
 USUAL_CHANGE = 0.1  # between runs, in the logarithm of what the measurements tell a tracker
@@ -129,7 +129,11 @@ def with_consequences(
             follow |= only_gaps
         if inconsistent and _moves_sigmas(finding):
             follow |= set(NORMALISED)
-        if not sigmas_differ and rejection.has(*SIGMAS) and finding.metrics[0] in RADAR_METRICS:
+        if (
+            not sigmas_differ
+            and rejection.has(*rejection.of_channels("sz"))
+            and finding.metrics[0] in RADAR_METRICS
+        ):
             # A filter linearises about its estimate, so any error moves its covariance a little.
             follow |= set(COVARIANCES)
         if finding.cause != "unexplained":
@@ -161,4 +165,4 @@ def _consequences(finding: Finding) -> set[str]:
     source = finding.metrics[0]
     own = {source, f"dz{source[-1]}", f"rz{source[-1]}", *ERRORS}
     # An orbit fit spreads one channel's errors over all.
-    return own | ({*NORMALISED, "rz1", "rz2", "rz3"} if _is_of_errors(finding) else set(COVARIANCES))
+    return own | ({*NORMALISED, "rz1", "rz2", "rz3", "rz4"} if _is_of_errors(finding) else set(COVARIANCES))

@@ -14,7 +14,7 @@ from validation.diagnosis.radar.echo import WITHOUT_SNR, decibels
 from validation.diagnosis.rejection import Candidate, Rejection, with_caveat
 from validation.diagnosis.sizes import RATIO, Size
 from validation.scorecard.finding import Finding
-from validation.series.channels import CHANNELS
+from validation.series.channels import channels_of
 
 ERROR_SOURCES = {"dz": "measurement error", "rz": "residual from the fitted orbit", "ni": "innovation"}
 SIGMA_CHANGE = 0.01  # the least that is reported, as a logarithm
@@ -23,8 +23,9 @@ STEADY = 1e-3  # a relative change too small to show a slope
 
 def candidates(rejection: Rejection) -> Iterator[Candidate]:
     """Everything noticed in each channel."""
-    for index, channel in enumerate(CHANNELS[rejection.pairing.sensor or "phased_array"], start=1):
-        for one in (*_reported_sigma(rejection, f"sz{index}", channel), *_errors(rejection, index, channel)):
+    for index, channel in enumerate(channels_of(rejection.pairing.sensor or "phased_array"), start=1):
+        spoken = channel.replace("_", " ")
+        for one in (*_reported_sigma(rejection, f"sz{index}", spoken), *_errors(rejection, index, spoken)):
             yield Candidate(replace(one.finding, channel=channel), min(one.sigmas, CERTAIN))
 
 

@@ -15,8 +15,8 @@ from validation.diagnosis.sizes import RATIO, Size
 
 COVARIANCES = ("tp", "tv", *(f"sx{index}" for index in range(1, 7)))
 ERRORS = ("pe", "ve", *(f"dx{index}" for index in range(1, 7)))
-NORMALISED = ("NEES", "NIS", "ni1", "ni2", "ni3")
-SIGMAS = ("sz1", "sz2", "sz3")
+NORMALISED = ("NEES", "NIS", "ni1", "ni2", "ni3", "ni4")
+SIGMAS = ("sz1", "sz2", "sz3", "sz4")
 
 # How far a covariance may stray from its inputs', in logarithms: this much, and this share of their change.
 LEAST_CHANGE, SLACK = 0.02, 0.3
@@ -27,8 +27,8 @@ STARTING = 10  # steps of a new track, whose errors are too large for linearisat
 
 
 def inputs_compared(rejection: Rejection) -> bool:
-    """Only a card with the errors of all three channels can clear the front end."""
-    return any(rejection.has(f"{kind}1", f"{kind}2", f"{kind}3") for kind in ("dz", "rz"))
+    """Only a card with the errors of all the channels can clear the front end."""
+    return any(rejection.has(*rejection.of_channels(kind)) for kind in ("dz", "rz"))
 
 
 def input_change(rejection: Rejection) -> tuple[float, float] | None:
@@ -38,10 +38,10 @@ def input_change(rejection: Rejection) -> tuple[float, float] | None:
     filter's memory: all information so far, its leverage in time, or the latest. The result is a mean over
     the second half of the pass, where the start of the track matters little.
     """
-    if not rejection.has(*SIGMAS):
+    if not rejection.has(*(names := rejection.of_channels("sz"))):
         return None
     changes = [0.0]
-    for name in SIGMAS:
+    for name in names:
         sigma = rejection.curves(name, same_gaps=False)
         each = np.nan_to_num(np.where(sigma > 0, sigma, np.nan) ** -2.0)
         each = np.array([each[0], each[1:].mean(axis=0)])
@@ -58,7 +58,7 @@ def input_change(rejection: Rejection) -> tuple[float, float] | None:
     logs = np.log(np.maximum(ages[1:].mean(axis=0), 1) / ages[0])
     younger = ARC_POWER * float(logs.mean()) if logs.size else 0.0
     # Samples with no row may have been misses, and those of the weak end of the pass at that.
-    left_out = -float(np.log(max(1 - rejection.unrecorded("sz1"), 1e-9)))
+    left_out = -float(np.log(max(1 - rejection.unrecorded(names[0]), 1e-9)))
     return min(changes) + min(younger, 0), max(changes) + max(younger, 0) + left_out
 
 
@@ -95,11 +95,11 @@ def breaks_the_balance(rejection: Rejection, nonlinear: float = NONLINEAR) -> bo
     A Kalman filter is a least-squares fit. So while the target obeys its dynamics, a step's NIS and growth in
     NEES add up to no more than the chi-square of its measurement errors, be they biased, correlated or wide.
     """
-    if not rejection.has("NEES", "NIS", "dz1", "dz2", "dz3", *SIGMAS):
+    if not rejection.has("NEES", "NIS", *rejection.of_channels("dz"), *rejection.of_channels("sz")):
         return False
     nees, nis = (rejection.curves(name, same_gaps=False) for name in ("NEES", "NIS"))
     squares = np.zeros_like(nis)
-    for index in (1, 2, 3):
+    for index in rejection.pairing.channels:
         error, sigma = (rejection.curves(f"{kind}{index}", same_gaps=False) for kind in ("dz", "sz"))
         squares += (error / np.where(sigma > 0, sigma, np.nan)) ** 2
     balance = nees + np.nancumsum(nis - squares, axis=1)
@@ -117,9 +117,11 @@ def breaks_the_balance(rejection: Rejection, nonlinear: float = NONLINEAR) -> bo
 
 def runs_are_consistent(rejection: Rejection) -> bool:
     """Whether NEES and NIS are near their degrees of freedom in the runs, so that no sigma changes them."""
+    channels = rejection.pairing.channels
+    in_the_plane = 3 not in channels and not rejection.has("dx3")
     means = (
         np.nanmedian(row_means(rejection.curves(name)[1:])) / freedom
-        for name, freedom in (("NEES", 6), ("NIS", 3))
+        for name, freedom in (("NEES", 4 if in_the_plane else 6), ("NIS", len(channels)))
         if rejection.has(name)
     )
     return all(2 / 3 < mean < 3 / 2 for mean in means)

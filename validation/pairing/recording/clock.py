@@ -12,12 +12,23 @@ from validation.arrays import Flags, Floats
 
 DEGREE = 5  # of the polynomial that a curve is followed with
 JUMP = 5  # times the changes on either side
+_MOST_DRIFT = 0.02  # of a filter's sigma over a lag; a quicker change is its settling, which goes by steps
 
 
 def allow_for_lags(
-    time: Floats, runs: Floats, observed: Floats, run_lags: Floats | None, lags: Floats
+    time: Floats,
+    runs: Floats,
+    observed: Floats,
+    run_lags: Floats | None,
+    lags: Floats,
+    *,
+    of_a_track: bool = False,
+    is_covariance: bool = False,
 ) -> tuple[Floats, Floats]:
-    """Both sides less what their lags explain."""
+    """Both sides less what their lags explain.
+
+    A track's errors are new at each scan, so moving one along its own course would only smooth it.
+    """
     known = ~np.isnan(runs).all(axis=0)
     if known.sum() < 3:
         return runs, observed
@@ -25,12 +36,14 @@ def allow_for_lags(
     longest = np.abs(lags).max(axis=0)
     if run_lags is not None:
         longest = np.maximum(longest, np.abs(run_lags[:, known]).max(axis=0))
-        these = _likeliest(these, _versions(time, these, these, run_lags[:, known]))
-    versions = _versions(time, these, seen, lags)
+        these = _likeliest(these, _versions(time, these, these, run_lags[:, known], of_a_track))
+    versions = _versions(time, these, seen, lags, of_a_track)
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
     centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
     slack = _slack(time, centre, spread, longest)
+    if is_covariance:
+        slack = np.minimum(slack, _MOST_DRIFT * centre) + _slack_of_covariance(time, centre, lags, longest)
     blurred = spread < 2 * slack
     versions = np.where(blurred & (np.abs(versions - centre) <= 4 * (slack + spread)), centre, versions)
     tied = np.where(blurred & ~np.isnan(these), centre, these)
@@ -49,11 +62,12 @@ def own_change(time: Floats, observed: Floats, lags: Floats) -> Floats:
     return np.asarray(1.2 * np.abs(lags) * _larger_side(pace))
 
 
-def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
+def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats, trend_alone: bool) -> Floats:
     """The curves as they are, moved along the runs' trend, and along their own course to each degree."""
     lags = np.broadcast_to(lags, curves.shape)
     trend = -sum(_terms(time, np.nanmedian(runs, axis=0), lags))
-    moves = np.array([0 * lags, trend, *np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)])
+    own = () if trend_alone else np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)
+    moves = np.array([0 * lags, trend, *own])
     return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
 
 
@@ -110,6 +124,14 @@ def _slack(time: Floats, centre: Floats, spread: Floats, lag: Floats) -> Floats:
     fanning = np.sqrt(_larger_side(np.abs(np.diff(spread**2)) / intervals) * lag)
     jump = _larger_side(_abrupt(np.abs(changes), 1)) * (lag > 0) / 4
     return np.asarray(bend + _abrupt(corner, 2) / 2 + fanning + jump)
+
+
+def _slack_of_covariance(time: Floats, centre: Floats, lags: Floats, longest: Floats) -> Floats:
+    """A filter's sigmas follow the length of each step, and the geometry, as well as the count of steps."""
+    stretch = np.abs(np.diff(lags, prepend=lags[:, :1])) / np.median(np.diff(time))
+    drift = _larger_side(np.abs(np.diff(np.log(np.maximum(centre, 1e-300)))) / np.diff(time))
+    drift = np.minimum(np.maximum(drift, np.median(drift)) * longest, _MOST_DRIFT)
+    return np.asarray(centre * (np.maximum(stretch.max(axis=0) / 2, np.sqrt(np.mean(stretch**2))) + drift))
 
 
 def _abrupt(sizes: Floats, away: int) -> Floats:

@@ -24,6 +24,7 @@ class Known:
     resolution: float | None = None
     turn: float | None = None
     of_a_track: bool = False
+    is_covariance: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,15 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
             "a difference from runs that tie was small enough to be rounding, and was not counted."
         )
     if match.lags is not None:
-        moved = clock.allow_for_lags(match.time, runs, observed, match.run_lags, match.lags)
+        moved = clock.allow_for_lags(
+            match.time,
+            runs,
+            observed,
+            match.run_lags,
+            match.lags,
+            of_a_track=known.of_a_track,
+            is_covariance=known.is_covariance,
+        )
         runs, observed = (_rounded(side, precisions) for side in moved)
     return Reconciled(runs, observed, tuple(remarks), turn or None, hidden_level)
 

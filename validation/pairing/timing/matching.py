@@ -1,7 +1,8 @@
 """Which simulated sample goes with which observed one.
 
 Interpolating would shrink white noise and so reject correct models. Samples are matched to the nearest in
-time, within a tolerance, or not at all.
+time, within a tolerance, or not at all. Tracks are matched scan by scan, since a radar's scans begin when
+they will, and each of its errors is taken from the truth at that scan's own time.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,13 @@ from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.pairing.timing.clock import Clock, on_one_clock
 from validation.series.series import UNTIMED, Series
-from validation.series.times import TOLERANCE_OF_STEP, sampling_step
+from validation.series.times import (
+    TOLERANCE_OF_SCAN,
+    TOLERANCE_OF_STEP,
+    nearest_indices,
+    sampling_step,
+    scan_offset,
+)
 from validation.series.units import SECONDS_IN
 from validation.wording import counted
 
@@ -55,9 +62,12 @@ def match_times(
         theirs, clock, warnings = on_one_clock(simulated, observed, offset)
     unit = clock.unit
     step = min((sampling_step(time) for time in (ours, theirs) if len(time) > 1), default=0.0)
-    tolerance = TOLERANCE_OF_STEP * step if tolerance is None else tolerance
+    by_scan = bool(simulated.sensor and observed.sensor) and tolerance is None
+    phase = scan_offset(ours, theirs) if by_scan else 0.0
+    if tolerance is None:
+        tolerance = (TOLERANCE_OF_SCAN if by_scan else TOLERANCE_OF_STEP) * step
     rounding = 1e-6 * step + 4 * np.spacing(np.abs(ours).max())
-    here, there = _nearest_pairs(ours, theirs, tolerance, rounding, clock, offset or 0.0)
+    here, there = _nearest_pairs(ours, theirs - phase, tolerance, rounding, clock, (offset or 0.0) - phase)
 
     inside = (ours >= window[0] - rounding) & (ours <= window[1] + rounding)
     unmatched = np.delete(theirs, there)
@@ -73,10 +83,14 @@ def match_times(
     if not inside.all():
         warnings.append(f"The window leaves out {counted(int((~inside).sum()), 'time')}: only {span} counts.")
     if apart.any():
-        warnings.append(
-            f"Times were matched to the nearest sample, up to {np.abs(apart).max():.3g} {unit} away "
-            f"(tolerance {tolerance:.3g} {unit}). A difference that this can explain was not counted."
+        how = (
+            f"The observed scans come {abs(phase):.3g} {unit} {'after' if phase > 0 else 'before'} the "
+            "simulated ones, and were matched scan by scan"
+            if abs(phase) > TOLERANCE_OF_STEP * step
+            else f"Times were matched to the nearest sample, up to {np.abs(apart).max():.3g} {unit} away "
+            f"(tolerance {tolerance:.3g} {unit})"
         )
+        warnings.append(f"{how}. A difference that this can explain was not counted.")
     if left := int(((unmatched >= window[0]) & (unmatched <= window[1])).sum()):
         warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
     if len(time) < inside.sum():
@@ -87,7 +101,7 @@ def match_times(
 
     shifts, run_shifts = _shifts(observed, there, unit), _shifts(simulated, here, unit)
     recorded = np.zeros(len(ours), dtype=bool)
-    recorded[here] = ~np.isnan(shifts).any(axis=0)
+    recorded[here] = ~np.isnan(shifts).any(axis=0) & ~(by_scan & np.isnan(run_shifts).all(axis=0))
     lags, run_lags = apart + np.nan_to_num(shifts), np.nan_to_num(run_shifts)
     return Match(
         time,
@@ -107,8 +121,8 @@ def _nearest_pairs(
 ) -> tuple[Integers, Integers]:
     """The indices on each side of the times that are each other's nearest, and near enough."""
     reach = tolerance + rounding
-    partner = _nearest(theirs, ours)
-    mutual = _nearest(ours, theirs)[partner] == np.arange(len(theirs))
+    partner = nearest_indices(theirs, ours)
+    mutual = nearest_indices(ours, theirs)[partner] == np.arange(len(theirs))
     matched = np.flatnonzero(mutual & (np.abs(ours[partner] - theirs) <= reach))
 
     start, end = max(ours[0], theirs[0]) - reach, min(ours[-1], theirs[-1]) + reach
@@ -150,7 +164,7 @@ def _expected(matched: Integers, inside: Flags) -> Flags:
     steps = np.diff(matched)
     stride = int(np.median(steps)) if steps.size and steps.min() > 1 else 1
     places = np.arange(inside.size)
-    nearest = matched[_nearest(places.astype(float), matched.astype(float))]
+    nearest = matched[nearest_indices(places.astype(float), matched.astype(float))]
     expected: Flags = inside & ((places - nearest) % stride == 0)
     return expected
 
@@ -169,9 +183,3 @@ def _by_position(simulated: Series, observed: Series) -> Series:
             f"{len(observed.time):,}; give times for both, or pad with NaN. Arrays are (runs, times)"
         )
     return observed if simulated.time_unit == UNTIMED else simulated
-
-
-def _nearest(times: Floats, grid: Floats) -> Integers:
-    after = np.searchsorted(grid, times).clip(max=len(grid) - 1)
-    before = (after - 1).clip(min=0)
-    return np.where(np.abs(grid[before] - times) <= np.abs(grid[after] - times), before, after)

@@ -13,7 +13,7 @@ from validation.errors import InputError, damage_named
 from validation.files import hdf5
 from validation.reading.formats import netcdf_file
 from validation.reading.variables.timing import NETCDF_EXTRA
-from validation.reading.variables.variable import Index, Variable, held, leaf
+from validation.reading.variables.variable import LONGEST_WORD, Index, Variable, held, leaf
 
 _MATLAB_NUMBERS = (
     "double",
@@ -46,6 +46,8 @@ def hdf5_variables(path: Path, *, matlab: bool) -> dict[str, Variable]:
                 )
             if matlab and "MATLAB_sparse" in dataset.parent.attrs:
                 found[name.rpartition("/")[0]] = held(np.array([], dtype=object))
+            elif matlab and hdf5.attribute(dataset, "MATLAB_class") == "char" and dataset.size < LONGEST_WORD:
+                found[name] = held(np.array(["".join(map(chr, np.ravel(dataset[()])))]))
             elif dataset.dtype.names and not matlab:
                 fields |= {
                     f"{name}/{one}": _variable(dataset, path, name, one) for one in dataset.dtype.names

@@ -11,9 +11,15 @@ from validation.reading.formats.hdf5_file import hdf5_variables
 from validation.reading.formats.matlab_file import is_version_4, matlab_variables
 from validation.reading.formats.netcdf_file import CLASSIC, classic_variables
 from validation.reading.formats.numpy_file import numpy_variables
+from validation.reading.formats.octave_file import (
+    OCTAVE_TEXT,
+    is_octaves,
+    octave_hdf5_variables,
+    text_variables,
+)
 from validation.reading.variables.variable import Variable
 
-Kind = Literal["npy", "npz", "mat4", "mat", "mat73", "hdf5", "netcdf3", "table"]
+Kind = Literal["npy", "npz", "mat4", "mat", "mat73", "octave", "octave_hdf5", "hdf5", "netcdf3", "table"]
 
 _EXPECTED = {
     ".npy": "NumPy",
@@ -32,7 +38,9 @@ def kind_of(path: Path) -> Kind:
         if start.startswith(b"\x93NUMPY"):
             return "npy"
         if any(start[offset:].startswith(hdf5.SIGNATURE) for offset in (0, 512, 1024, 2048, 4096)):
-            return "mat73" if start.startswith(b"MATLAB") else "hdf5"
+            return "mat73" if start.startswith(b"MATLAB") else "octave_hdf5" if is_octaves(path) else "hdf5"
+        if start.startswith(OCTAVE_TEXT):
+            return "octave"
         if start[124:128] in (b"\0\1IM", b"\1\0MI"):
             return "mat"
         if start.startswith(b"PK") and (path.suffix.lower() == ".npz" or b".npy" in start[:300]):
@@ -57,6 +65,8 @@ def read_variables(path: Path) -> dict[str, Variable] | None:
         return numpy_variables(path, zipped=kind == "npz")
     if kind in ("mat", "mat4"):
         return matlab_variables(path, version_4=kind == "mat4")
+    if kind in ("octave", "octave_hdf5"):
+        return text_variables(path) if kind == "octave" else octave_hdf5_variables(path)
     if kind == "netcdf3":
         return classic_variables(path)
     return None if kind == "table" else hdf5_variables(path, matlab=kind == "mat73")

@@ -7,6 +7,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 Index = tuple[slice, ...]  # one for each axis, or none for everything
+LONGEST_WORD = 1_000  # longer text is no name or date, and is not read
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ def describe_file(file: Any) -> Description:
         )
     epoch = stored.get("epoch")
     return Description(
-        _sensor(stored.get("sensor"), file.filename),
+        sensor_named(stored.get("sensor"), file.filename),
         times_of([str(epoch)], f"{file.filename}: the epoch attribute").epoch if epoch else None,
         {name: str(why) for name, why in unavailable.items()},
         tuple(map(str, warnings if isinstance(warnings, list) else [warnings])),
@@ -69,7 +69,8 @@ def _decoded(value: Any) -> Any:
     return value
 
 
-def _sensor(declared: object, path: str) -> Sensor | None:
+def sensor_named(declared: object, path: str) -> Sensor | None:
+    """The kind of radar that a file names, in any spelling."""
     for sensor in CHANNELS:
         if str(declared).strip().lower().replace("-", "_").replace(" ", "_") == sensor:
             return sensor

@@ -13,22 +13,18 @@ from validation.arrays import Floats
 from validation.errors import InputError
 from validation.files import hdf5, limits
 from validation.progress import Progress, unreported
-from validation.series.channels import Sensor
 from validation.series.series import Series
 from validation.series.units import same_unit
+from validation.tracks.checks.mistakes import RUNS_CHECKED
 from validation.tracks.file.description import Description, describe_file
 from validation.tracks.file.layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
-from validation.tracks.file.spool import Spool
-from validation.tracks.metrics import Faults, geometry_of, metrics_of
-from validation.tracks.table_1 import availability
-from validation.tracks.tracks import PART_SHAPES, Tracks, pack
+from validation.tracks.series import series_of_pieces
+from validation.tracks.tracks import MATRICES, PART_SHAPES, Tracks, packed, packed_size, step_shapes
 from validation.tracks.truth_error import TruthError
 
 _STEPS_IN_PIECE = 40_000
-_MATRIX_SIZES = {"covariance": 6, "innovation_covariance": 3}
 
 _OTHER_FRAMES = re.compile(r"\s*(ec[eir]f?|itr[fs]|gcr[fs]|teme|j2000|eme2000|inertial|ned)\b", re.IGNORECASE)
-_ASYMMETRY_ALLOWED = 1e-3  # of the product of the two sigmas
 
 
 def is_track_file(file: Any) -> bool:
@@ -77,33 +73,17 @@ class TrackFile:
 
     def series(self, runs: range | None = None, progress: Progress = unreported) -> Series:
         """The metrics of some runs, or of all. Those of a large file wait on disk until asked for."""
-        layout, faults = self.layout, Faults()
-        runs = range(layout.n_runs) if runs is None else runs
-        units, reasons = availability(layout.parts, layout.sensor, self.description.unavailable)
-        shape = (len(runs), len(layout.time))
-        spool = Spool(units, *shape) if len(units) * prod(shape) > limits.MAX_VALUES_IN_MEMORY else None
-        in_memory = {} if spool else {name: np.empty(shape) for name in units}
-        for first_run, piece in self.pieces(runs):
-            try:
-                metrics = metrics_of(piece, faults, first_run)
-            except InputError as error:
-                raise InputError(f"{self.path}: {error}") from None
-            row = first_run - runs.start
-            if spool:
-                spool.write(row, metrics)
-            for name, values in in_memory.items():
-                values[row : row + piece.n_runs] = metrics[name]
-            progress(row + piece.n_runs, len(runs))
-        return Series(
-            time=layout.time,
-            geometry=geometry_of(replace(self, truth_error=None).read(runs[:1])),
-            metrics=spool.metrics() if spool else in_memory,
-            units=units,
-            epoch=self.description.epoch,
-            sensor=layout.sensor,
-            unavailable=reasons,
-            warnings=(*self.description.warnings, *faults.warnings()),
-            source={**self.description.provenance, **(self.truth_error.record if self.truth_error else {})},
+        runs, stated = range(self.layout.n_runs) if runs is None else runs, self.description
+        first_runs = replace(self, truth_error=None).read(runs[:RUNS_CHECKED])
+        try:
+            series = series_of_pieces(self.pieces(runs), first_runs, len(runs), stated.unavailable, progress)
+        except InputError as error:
+            raise InputError(f"{self.path}: {str(error).removeprefix(f'{self.path}: ')}") from None
+        return replace(
+            series,
+            epoch=stated.epoch,
+            warnings=tuple(dict.fromkeys([*stated.warnings, *series.warnings])),
+            source={**stated.provenance, **(self.truth_error.record if self.truth_error else {})},
         )
 
     def _piece(self, file: Any, runs: range) -> Tracks:
@@ -111,28 +91,15 @@ class TrackFile:
         for name in self.layout.parts:
             dataset, shape = hdf5.member(file, name), self.layout.shape(name)
             values = hdf5.floats(dataset, () if shape[0] == 1 else slice(runs.start, runs.stop))
-            if _is_full_matrix(name, dataset.shape):
-                values = self._packed(name, values.reshape(-1, shape[1], *dataset.shape[-2:]), runs.start)
+            if dataset.size != prod(shape):
+                matrices = values.reshape(-1, shape[1], *dataset.shape[-2:])
+                try:
+                    values = packed(name, matrices, self.layout.time, runs.start)
+                except InputError as error:
+                    raise InputError(f"{self.path}: {error}") from None
             parts[name] = values.reshape(-1, *shape[1:])
         tracks = Tracks(self.layout.sensor, self.layout.time, **parts)
         return self.truth_error.drawn_into(tracks) if self.truth_error else tracks
-
-    def _packed(self, name: str, matrices: Floats, first_run: int) -> Floats:
-        upper, lower = pack(matrices), pack(matrices.swapaxes(-1, -2))
-        rows, columns = np.triu_indices(matrices.shape[-1])
-        with np.errstate(all="ignore"):
-            sigmas = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
-            lopsided = np.abs(upper - lower) > _ASYMMETRY_ALLOWED * sigmas[..., rows] * sigmas[..., columns]
-            if lopsided.any():
-                run, step, _ = np.argwhere(lopsided)[0]
-                place = f"run {first_run + run} at {self.layout.time[step]:g} s"
-                raise InputError(f"{self.path}: {name} is not symmetric in {place}; store (P + P') / 2")
-            return (upper + lower) / 2
-
-
-def read_tracks(path: Path | str) -> Tracks:
-    """A whole track file in memory."""
-    return TrackFile.open(path).read()
 
 
 def _layout(file: Any, path: Path) -> Layout:
@@ -149,11 +116,13 @@ def _layout(file: Any, path: Path) -> Layout:
     if _OTHER_FRAMES.match(frame := str(hdf5.attribute(file, "frame"))):
         raise InputError(f"{path}: the frame is {frame!r}; a track file's is {FRAMES[sensor]}")
     time = _time(hdf5.numeric(hdf5.member(file, "time")), path)
-    runs = {}
+    runs, widths = {}, {}
     for name, node in found.items():
-        hdf5.numeric(node, values_per_step=_MATRIX_SIZES.get(name, 0) ** 2 or prod(PART_SHAPES[name]))
-        _check_units(name, hdf5.attribute(node, "units"), sensor, path)
-        runs[name] = _run_count(name, node.shape, len(time), path)
+        hdf5.numeric(node, values_per_step=max(map(prod, step_shapes(name))))
+        runs[name], step = runs_and_step(name, node.shape, len(time), path)
+        widths[name] = (packed_size(step[0]),) if len(step) == 2 else step
+        ours = units_of(name, sensor, (runs[name], *widths[name]))
+        _check_units(name, hdf5.attribute(node, "units"), ours, path)
     n_runs = max(runs.values())
     for name, count in runs.items():
         if count != n_runs and (name, count) != ("truth", 1):
@@ -161,7 +130,7 @@ def _layout(file: Any, path: Path) -> Layout:
                 f"{path}: /{name} has {count:,} runs but /{max(runs, key=runs.__getitem__)} has {n_runs:,}"
             )
     limits.check_values((n_runs, len(time)), str(path))
-    return Layout(sensor, time, n_runs, tuple(found), shared_truth=runs.get("truth", 1) == 1)
+    return Layout(sensor, time, n_runs, tuple(found), runs.get("truth", 1) == 1, widths)
 
 
 def _time(dataset: Any, path: Path) -> Floats:
@@ -171,7 +140,11 @@ def _time(dataset: Any, path: Path) -> Floats:
         raise InputError(
             f"{path}: /time is in {hdf5.attribute(dataset, 'units')!r}; a track file's is in seconds"
         )
-    time = hdf5.floats(dataset).ravel()
+    return increasing(hdf5.floats(dataset).ravel(), path)
+
+
+def increasing(time: Floats, path: Path) -> Floats:
+    """A track file's times, once they are seen to be in order."""
     wrong = ~np.isfinite(time)
     wrong[1:] |= time[1:] <= time[:-1]
     if wrong.any():
@@ -181,17 +154,14 @@ def _time(dataset: Any, path: Path) -> Floats:
     return time
 
 
-def _is_full_matrix(name: str, shape: tuple[int, ...]) -> bool:
-    return name in _MATRIX_SIZES and len(shape) > 2 and shape[-2:] == (_MATRIX_SIZES[name],) * 2
-
-
-def _run_count(name: str, shape: tuple[int, ...], n_times: int, path: Path) -> int:
-    """How many runs a dataset holds. The run axis may be left out for one."""
-    per_step = shape[-2:] if _is_full_matrix(name, shape) else PART_SHAPES[name]
-    if shape == (n_times, *per_step):
-        return 1
-    if shape[1:] == (n_times, *per_step) and shape[0]:
-        return shape[0]
+def runs_and_step(name: str, shape: tuple[int, ...], n_times: int, path: Path) -> tuple[int, tuple[int, ...]]:
+    """How many runs a dataset holds, and its axes after time. The run axis may be left out for one."""
+    # Full matrices come first, as three of them in one run have the shape of three packed runs.
+    for step in sorted(step_shapes(name), key=lambda step: -len(step)):
+        if shape == (n_times, *step):
+            return 1, step
+        if shape[1:] == (n_times, *step) and shape[0]:
+            return shape[0], step
     wanted = ("runs", n_times, *PART_SHAPES[name])
     raise InputError(
         f"{path}: /{name} has shape {shape}; it should be ({', '.join(map(str, wanted))}), "
@@ -199,16 +169,15 @@ def _run_count(name: str, shape: tuple[int, ...], n_times: int, path: Path) -> i
     )
 
 
-def _check_units(name: str, declared: Any, sensor: Sensor, path: Path) -> None:
+def _check_units(name: str, declared: Any, units: str, path: Path) -> None:
     """Values in kilometres or degrees would give wrong metrics without a sign of it."""
     if not declared:
         return
     ours, theirs = (
-        re.findall(r"[^\s,;()\[\]']+", str(text).removeprefix("products of"))
-        for text in (units_of(name, sensor), declared)
+        re.findall(r"[^\s,;()\[\]']+", str(text).removeprefix("products of")) for text in (units, declared)
     )
     allowed = [*ours, "SI"]
-    if name in _MATRIX_SIZES:
+    if name in MATRICES:
         theirs = [re.sub(r"(\^|\*\*)?[2²]", "", unit) for unit in theirs]
     if not all(any(same_unit(unit, right) for right in allowed) for unit in theirs):
-        raise InputError(f"{path}: /{name} is in {declared!r}; a track file's is in {units_of(name, sensor)}")
+        raise InputError(f"{path}: /{name} is in {declared!r}; a track file's is in {units}")

@@ -14,7 +14,7 @@ from validation.files.limits import check_values
 from validation.files.saving import refuse_existing, replacing, require_space
 from validation.files.transaction import claim, transaction, writing_errors
 from validation.tracks.file.description import Description
-from validation.tracks.file.layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
+from validation.tracks.file.layout import FINISHED, FORMAT, FRAMES, Layout, units_of
 from validation.tracks.tracks import Tracks
 from validation.versions import versions
 
@@ -160,9 +160,10 @@ def _job_of(partial: Path) -> str | None:
 def _lay_out(path: Path, layout: Layout, description: Description, job: str | None) -> None:
     with hdf5.creating_hdf5(path) as file:
         description.write(
-            file, format=FORMAT, format_version=FORMAT_VERSION, frame=FRAMES[layout.sensor], job=job
+            file, format=FORMAT, format_version=layout.format_version, frame=FRAMES[layout.sensor], job=job
         )
         file.create_dataset("time", data=layout.time, dtype=hdf5.STORED_FLOAT).attrs["units"] = "s"
         file.create_dataset(FINISHED, data=np.zeros(layout.n_runs, dtype=np.uint8))
         for part in layout.parts:
-            hdf5.reserve(file, part, layout.shape(part)).attrs["units"] = units_of(part, layout.sensor)
+            shape = layout.shape(part)
+            hdf5.reserve(file, part, shape).attrs["units"] = units_of(part, layout.sensor, shape)

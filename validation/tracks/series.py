@@ -1,0 +1,107 @@
+"""Tracks as a `Series` of metrics, with the warnings that their own values call for."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from validation.arrays import Floats
+from validation.files import limits
+from validation.progress import Progress
+from validation.series.series import Series, mapped
+from validation.tracks.checks.mistakes import likely_mistakes
+from validation.tracks.coordinates import measure
+from validation.tracks.metrics import Faults, metrics_of
+from validation.tracks.spool import Spool
+from validation.tracks.table_1 import availability, empty_components
+from validation.tracks.tracks import Tracks
+
+
+def series_of(
+    tracks: Tracks,
+    *,
+    epoch: str | None = None,
+    source: Mapping[str, Any] | None = None,
+    unavailable: Mapping[str, str] | None = None,
+) -> Series:
+    """Every metric that the parts of `tracks` allow, extras included; the rest are listed as unavailable.
+
+    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance
+    is not positive definite counts as missing in the metrics that use it, with a warning. Parts that
+    contradict one another, as after a slip in a unit or in the order of a state, get a warning too.
+    """
+    faults = Faults()
+    metrics = metrics_of(tracks, faults)
+    filled = [name for name, values in metrics.items() if _has_values(values)]
+    series = _series(tracks, metrics, filled, unavailable or {}, faults)
+    return replace(series, time_shifts=_time_shifts(tracks), epoch=epoch, source=source or {})
+
+
+def series_of_pieces(
+    pieces: Iterable[tuple[int, Tracks]],
+    first_runs: Tracks,
+    n_runs: int,
+    unavailable: Mapping[str, str],
+    progress: Progress,
+) -> Series:
+    """`series_of` consecutive pieces, each with its first run's number. Many metrics wait on disk."""
+    faults, shape = Faults(), (n_runs, len(first_runs.time))
+    names = availability(first_runs.shapes, first_runs.sensor, unavailable)[0]
+    spool = Spool(names, *shape) if len(names) * n_runs * shape[1] > limits.MAX_VALUES_IN_MEMORY else None
+    in_memory = {} if spool else {name: np.empty(shape) for name in names}
+    row, shifts, filled = 0, None, set[str]()
+    for first_run, piece in pieces:
+        metrics, rows = metrics_of(piece, faults, first_run), slice(row, row + piece.n_runs)
+        filled |= {name for name in metrics.keys() - filled if _has_values(metrics[name])}
+        if spool:
+            spool.write(row, metrics)
+        for name, values in in_memory.items():
+            values[rows] = metrics[name]
+        if (own := _time_shifts(piece)) is not None:
+            shifts = np.zeros(shape) if shifts is None else shifts
+            shifts[rows] = own
+        progress(row := rows.stop, n_runs)
+    series = _series(first_runs, spool.metrics() if spool else in_memory, filled, unavailable, faults)
+    return replace(series, time_shifts=shifts)
+
+
+def _series(
+    tracks: Tracks,
+    metrics: Mapping[str, Floats],
+    filled: Iterable[str],
+    unavailable: Mapping[str, str],
+    faults: Faults,
+) -> Series:
+    withheld = {**empty_components(metrics, set(filled)), **unavailable}
+    units, reasons = availability(tracks.shapes, tracks.sensor, withheld)
+    return Series(
+        time=tracks.time,
+        geometry=_geometry(tracks),
+        metrics=mapped(metrics, units, metrics.__getitem__),
+        units=units,
+        sensor=tracks.sensor,
+        unavailable=reasons,
+        warnings=(*likely_mistakes(tracks), *faults.warnings()),
+    )
+
+
+def _has_values(values: Floats) -> bool:
+    return not (np.isnan(values[:1]).all() and np.isnan(values).all())
+
+
+def _geometry(tracks: Tracks) -> Floats | None:
+    """Where the first run's target is at each time, in the radar's own coordinates."""
+    if tracks.truth is not None:
+        return measure(tracks.truth[0, :, :3], tracks.sensor)
+    if tracks.measurement is None:
+        return None
+    return np.pad(tracks.measurement[0], ((0, 0), (0, 1)), constant_values=np.nan)[:, :3]
+
+
+def _time_shifts(tracks: Tracks) -> Floats | None:
+    """A time without a truth counts as one that was not recorded: its gap is not the radar's."""
+    if tracks.truth is None or not (unknown := np.isnan(tracks.truth[..., 0])).any():
+        return tracks.time_shift
+    shifts = np.zeros((tracks.n_runs, len(tracks.time))) if tracks.time_shift is None else tracks.time_shift
+    return np.where(unknown, np.nan, shifts)
