@@ -1,4 +1,4 @@
-"""Another simulator, as a test range might have: a dish, a turning aircraft and a constant-velocity filter."""
+"""Somebody else's simulator: a dish, a turning aircraft and a constant-velocity filter."""
 
 from dataclasses import dataclass
 

@@ -7,8 +7,9 @@ import typer
 
 from radar_sim.cli.options import recorded
 from radar_sim.cli.options.simulation import Force
-from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
+from radar_sim.cli.options.site import parse_site
 from validation.commands import console, flags
+from validation.commands.flags import SITE_HELP, SITE_METAVAR
 
 if TYPE_CHECKING:
     from radar_sim.scenario.loading import Scenario

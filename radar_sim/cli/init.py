@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from radar_sim.cli.options.simulation import Force
-from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
+from radar_sim.cli.options.site import parse_site
 from validation import InputError
 from validation.commands import console
+from validation.commands.flags import SITE_HELP, SITE_METAVAR
 from validation.series.channels import Sensor
 from validation.wording import encodable
 

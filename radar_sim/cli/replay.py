@@ -8,9 +8,10 @@ import typer
 
 from radar_sim.cli.options import recorded
 from radar_sim.cli.options.simulation import Force, SchedulerAddress, Seed, Settings, TrackerOption, Workers
-from radar_sim.cli.options.site import SITE_HELP, SITE_METAVAR, parse_site
+from radar_sim.cli.options.site import parse_site
 from validation import InputError, ReportOptions
 from validation.commands import console, flags
+from validation.commands.flags import SITE_HELP, SITE_METAVAR
 from validation.significance import first_verdict
 
 if TYPE_CHECKING:

@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
-from radar_sim.orbits.geometry import WGS84_RADIUS_M, Geometry
+from radar_sim.orbits.geometry import Geometry
 from validation.arrays import Floats
+from validation.logs.earth import WGS84_RADIUS_M
 
 EARTH_MU_M3_S2 = 3.986004418e14
 EARTH_J2 = 1.08262668e-3

@@ -1,22 +1,13 @@
 """Where a radar stands on the rotating Earth and which way it faces."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from validation import InputError
 from validation.arrays import Floats
+from validation.logs.earth import Site, face_axes, site_frame
 from validation.series.channels import Sensor
 from validation.tracks.coordinates import locate, measure
-
-Site = tuple[float, float, float]
-"""WGS-84 latitude and longitude in degrees, and height in metres."""
-Boresight = tuple[float, float]
-"""A face's azimuth and elevation in degrees."""
-
-WGS84_RADIUS_M = 6_378_137.0
-WGS84_FLATTENING = 1 / 298.257223563
 
 
 @dataclass(frozen=True)
@@ -30,13 +21,7 @@ class Geometry:
     @classmethod
     def dish(cls, latitude_deg: float, longitude_deg: float, height_m: float) -> "Geometry":
         """A dish at a WGS-84 site; its frame is east, north, up."""
-        latitude, longitude = np.radians([latitude_deg, longitude_deg])
-        east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
-        up = np.array([np.cos(latitude) * east[1], -np.cos(latitude) * east[0], np.sin(latitude)])
-        eccentricity2 = WGS84_FLATTENING * (2 - WGS84_FLATTENING)
-        normal_m = WGS84_RADIUS_M / np.sqrt(1 - eccentricity2 * up[2] ** 2)
-        site = (normal_m + height_m) * up - np.array([0.0, 0.0, normal_m * eccentricity2 * up[2]])
-        return cls("dish", site, np.array([east, np.cross(up, east), up]))
+        return cls("dish", *site_frame((latitude_deg, longitude_deg, height_m)))
 
     @classmethod
     def face(
@@ -49,11 +34,7 @@ class Geometry:
     ) -> "Geometry":
         """A phased-array face with its boresight at the given angles: x is horizontal, y up the face."""
         local = cls.dish(latitude_deg, longitude_deg, height_m)
-        azimuth, elevation = np.radians([azimuth_deg, elevation_deg])
-        ahead = np.array([np.sin(azimuth), np.cos(azimuth), 0.0])
-        boresight = np.cos(elevation) * ahead + np.array([0.0, 0.0, np.sin(elevation)])
-        left = np.array([-ahead[1], ahead[0], 0.0])
-        axes = np.array([left, np.cross(boresight, left), boresight])
+        axes = face_axes((azimuth_deg, elevation_deg))
         return cls("phased_array", local.site_ecef_m, axes @ local.axes_ecef)
 
     def from_ecef(self, state: Floats) -> Floats:
@@ -90,21 +71,3 @@ def converted(measurement: Floats, source: Geometry, target: Geometry) -> Floats
     if source.sensor == target.sensor and np.array_equal(source.axes_ecef, target.axes_ecef):
         return measurement
     return measure(position_in(measurement, source, target), target.sensor)
-
-
-def checked_site(site: Sequence[float], place: str = "site") -> Site:
-    """A caller's site as plain numbers."""
-    if len(site) != 3:
-        raise InputError(f"{place}: give latitude and longitude in degrees and height in m, not {site!r}")
-    limits = (("latitude", -90, 90), ("longitude", -180, 360), ("height in metres", -1_000, 100_000))
-    for value, (name, low, high) in zip(site, limits, strict=True):
-        if not low <= value <= high:
-            raise InputError(f"{place}: the {name} is {value:g}, and must be from {low} to {high}")
-    return float(site[0]), float(site[1]), float(site[2])
-
-
-def checked_boresight(boresight: Sequence[float]) -> Boresight:
-    """A caller's boresight as plain numbers."""
-    if len(boresight) != 2 or not (abs(boresight[0]) <= 360 and abs(boresight[1]) <= 90):
-        raise InputError(f"the boresight must be azimuth and elevation in degrees, not {boresight!r}")
-    return float(boresight[0]), float(boresight[1])

@@ -6,11 +6,12 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from radar_sim.orbits.geometry import Site, east_north_up, elevation_deg
+from radar_sim.orbits.geometry import east_north_up, elevation_deg
 from radar_sim.orbits.orbit import LimitedOrbit, Orbit
 from radar_sim.orbits.time_systems import DAY_S, tai_of, utc_of
 from validation import InputError
 from validation.arrays import Floats
+from validation.logs.earth import Site
 from validation.tracks.coordinates import measure
 
 _SAMPLE_STEP_S = 60.0  # a cubic between states this far apart is within a metre of a low orbit

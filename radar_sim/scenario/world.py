@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from radar_sim.orbits.geometry import WGS84_RADIUS_M
 from radar_sim.scenario.noise import Noise
 from radar_sim.scenario.section import AnyCase, BadKeyError, Instant, Listed, Section, Table, checked
 from radar_sim.scenario.tables import Overrides, folded, overridden
+from validation.logs.earth import WGS84_RADIUS_M
 from validation.series.channels import CHANNELS, Sensor
 
 MAX_SAMPLES = 1_000_000

@@ -11,13 +11,14 @@ import numpy as np
 import tomlkit
 
 from radar_sim.orbits.ephemeris.reading import read_orbit
-from radar_sim.orbits.geometry import Geometry, Site
+from radar_sim.orbits.geometry import Geometry
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.orbits.visibility import Overpass, find_passes, point_face
 from radar_sim.scenario.loading import load_scenario, scenario_from
 from radar_sim.truth.kepler import KeplerOrbit
 from radar_sim.truth.passes import pass_of
 from validation import InputError
+from validation.logs.earth import Site
 from validation.series.channels import Sensor
 from validation.tracks.coordinates import scan_angle_deg
 from validation.wording import printable

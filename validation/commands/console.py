@@ -3,6 +3,7 @@
 import errno
 import inspect
 import io
+import keyword
 import os
 import shlex
 import signal
@@ -135,7 +136,8 @@ def _application(summary: str, package: str, commands: Sequence[str]) -> typer.T
     )
     app.callback(help=summary)(_program)
     for name in commands:
-        app.command(name)(_with_groups(import_module(f"{package}.{name.replace('-', '_')}").command))
+        module = name.replace("-", "_") + "_" * keyword.iskeyword(name)
+        app.command(name)(_with_groups(import_module(f"{package}.{module}").command))
     return app
 
 

@@ -5,6 +5,13 @@ from typing import Annotated, Any, TypedDict
 
 import typer
 
+from validation.errors import InputError
+
+SITE_METAVAR = "LAT_DEG,LON_DEG,HEIGHT_M"
+SITE_HELP = (
+    "The antenna's WGS-84 latitude, longitude (east positive) and height, as in --site=42.6,-71.5,130."
+)
+
 
 def option(name: str, metavar: str, text: str) -> Any:
     """An option that takes a value and has no default to show."""
@@ -57,6 +64,26 @@ class Report(TypedDict):
 def split_names(lists: list[str] | None) -> tuple[str, ...]:
     """The names in an option that takes commas and may be repeated."""
     return tuple(name.strip() for text in lists or () for name in text.split(",") if name.strip())
+
+
+def site_numbers(text: str) -> tuple[float, float, float]:
+    """What `--site` says, not yet checked for sense."""
+    try:
+        latitude, longitude, height = map(float, text.replace("\u2212", "-").split(","))
+    except ValueError:
+        raise InputError(
+            f"--site is {text!r}; give three numbers, {SITE_METAVAR}, as in --site=42.6,-71.5,130"
+        ) from None
+    return latitude, longitude, height
+
+
+def boresight_numbers(text: str) -> tuple[float, float]:
+    """What `--boresight` says: azimuth and elevation in degrees."""
+    try:
+        azimuth, elevation = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--boresight is {text!r}; give two numbers, as in --boresight=285,45") from None
+    return azimuth, elevation
 
 
 # Of every command that gives a verdict.

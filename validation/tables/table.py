@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from validation.arrays import Flags
+from validation.arrays import Flags, Integers
 from validation.errors import InputError
 from validation.series.reading import LeftOut, warnings_of
 from validation.tables.cells.grid import read_grid
@@ -72,8 +72,8 @@ class Table:
         """The first few headers, for messages."""
         return quoted((column.header for column in self.columns), 10)
 
-    def rows(self, keep: Flags) -> "Table":
-        """The table with only the flagged rows."""
+    def rows(self, keep: Flags | Integers) -> "Table":
+        """The table with only the flagged rows, or with the numbered ones in that order."""
         origin = replace(self.origin, lines=self.origin.lines[keep])
         columns = tuple(replace(column, cells=column.cells[keep], origin=origin) for column in self.columns)
         return replace(self, origin=origin, columns=columns)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from validation import InputError
+from validation.commands import flags
 
 Passes = Annotated[
     list[Path],
@@ -27,10 +27,4 @@ TdmRange = Annotated[
 
 def parse_boresight(text: str | None) -> tuple[float, float] | None:
     """Azimuth and elevation in degrees."""
-    if text is None:
-        return None
-    try:
-        azimuth, elevation = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"--boresight is {text!r}; give two numbers, as in --boresight=285,45") from None
-    return azimuth, elevation
+    return None if text is None else flags.boresight_numbers(text)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.stats import theilslopes
 
 from radar_sim.orbits.ephemeris.tabulated import UNDATED
-from radar_sim.orbits.geometry import Boresight, Site, checked_boresight, checked_site, elevation_deg
+from radar_sim.orbits.geometry import elevation_deg
 from radar_sim.real_passes.noise_fit.elements import elements_of
 from radar_sim.real_passes.noise_fit.levels import Level, fit_wandering
 from radar_sim.real_passes.noise_fit.likelihood import ChannelFit, Residuals, Shape, innovations
@@ -27,6 +27,7 @@ from radar_sim.scenario.section import BadKeyError, checked
 from radar_sim.scenario.world import Elements
 from validation import InputError
 from validation.files.saving import refuse_existing, replacing
+from validation.logs.earth import Boresight, Site, checked_boresight, checked_site
 from validation.progress import Progress, unreported
 from validation.series.channels import CHANNELS, shown_units
 from validation.tracks.coordinates import scan_angle_deg

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from radar_sim.orbits.geometry import Boresight, Geometry, Site, converted
+from radar_sim.orbits.geometry import Geometry, converted
 from radar_sim.real_passes.orbit_fit.least_squares import NoOrbitError, OrbitFit, fit_orbit
 from radar_sim.real_passes.orbit_fit.plausibility import latitude_shift_deg, why_not_a_satellite
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from validation import InputError
+from validation.logs.earth import Boresight, Site
 
 MIN_SAMPLES = 10
 LONG_SPAN_S = 1_800.0

@@ -9,15 +9,7 @@ from typing import Any
 import numpy as np
 
 from radar_sim.orbits.ephemeris.reading import read_orbit
-from radar_sim.orbits.geometry import (
-    Boresight,
-    Geometry,
-    Site,
-    checked_boresight,
-    checked_site,
-    converted,
-    position_in,
-)
+from radar_sim.orbits.geometry import Geometry, converted, position_in
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.orbits.visibility import point_face
 from radar_sim.radar.random_streams import check_job
@@ -39,6 +31,7 @@ from radar_sim.truth.passes import Pass
 from validation import InputError
 from validation.arrays import Floats
 from validation.files.text import sha256
+from validation.logs.earth import Boresight, Site, checked_boresight, checked_site
 from validation.series.channels import CHANNELS, shown_units
 from validation.tracks.coordinates import locate, scan_angle_deg
 from validation.tracks.table_1 import TABLE_1

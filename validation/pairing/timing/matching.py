@@ -91,6 +91,18 @@ def match_times(
             f"(tolerance {tolerance:.3g} {unit})"
         )
         warnings.append(f"{how}. A difference that this can explain was not counted.")
+    if (
+        by_scan
+        and "tp" in {*simulated.metrics} & {*observed.metrics}
+        and (here[0] > 0) != (there[0] > 0)
+        and inside[0]
+    ):
+        late = theirs[0] - ours[0]
+        warnings.append(
+            f"The observed track begins {abs(late):.6g} {unit} {'after' if late > 0 else 'before'} the "
+            "runs, and a filter's errors depend on its age. If both began at one moment of the event, "
+            f"give --time-offset={(offset or 0.0) - late:.10g}."
+        )
     if left := int(((unmatched >= window[0]) & (unmatched <= window[1])).sum()):
         warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
     if len(time) < inside.sum():

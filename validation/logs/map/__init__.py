@@ -1,0 +1,1 @@
+"""Which column of a log holds what, and in which unit."""

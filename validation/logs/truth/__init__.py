@@ -1,0 +1,1 @@
+"""Where the target really was: its frames, its times and its clock."""
