@@ -28,6 +28,7 @@ def command(
             "full: also smooth noise, settling, and a level that wanders."
         ),
     ] = "full",
+    truth: recorded.Truth,
     boresight: recorded.Boresight = None,
     tdm_range: recorded.TdmRange = None,
     spelling: flags.Spelling,
@@ -35,6 +36,7 @@ def command(
 ) -> None:
     """Estimate a radar's noise from recorded passes, and write a scenario.
 
+    With a truth, it also estimates biases, the time tags' offset and the probability of detection.
     Keep other passes back to validate it with `radar-sim replay`.
     """
     from radar_sim.real_passes.noise_fit.fitting import fit_noise
@@ -47,11 +49,14 @@ def command(
     files = pass_files(passes)
     refuse_existing(out, force=force, inputs=files)
     table = TableOptions(**spelling)
+    against = recorded.truth_keywords(truth, table)
     records = [read_pass(file, tdm_range=tdm_range, table=table) for file in files]
     with console.progress_bar("Fitting") as progress:
-        fitted = fit_noise(records, place, model=model, boresight=facing, progress=progress)
+        fitted = fit_noise(records, place, model=model, boresight=facing, **against, progress=progress)
     fitted.save(out, force=force)
     console.say(table_text(_noise_table(fitted.scenario)))
+    for estimate in fitted.estimates:
+        console.say(wrapped(estimate))
     for warning in fitted.warnings:
         console.note(wrapped(warning, "Warning: "))
     console.say(f"Wrote {out}. {fitted.scenario.description}")
@@ -60,11 +65,10 @@ def command(
 def _noise_table(scenario: "Scenario") -> "Table":
     """The fitted keys, a column for each channel."""
     from validation.documents.document import Table
-    from validation.series.channels import CHANNELS
 
     world = scenario.simulated
     channels = world.noise.channels
-    names = CHANNELS[world.radar.kind]
+    names = world.noise.by_name
     rows = [
         [
             key,
@@ -76,5 +80,7 @@ def _noise_table(scenario: "Scenario") -> "Table":
         for key in type(channels[0]).model_fields
         if any(key in channel.model_fields_set for channel in channels)
     ]
-    header = [f"{name} ({channel.UNIT})" for name, channel in zip(names, channels, strict=True)]
-    return Table([f"At {world.noise.nominal_range_km:,g} km", *header], rows, align="lrrr")
+    header = [
+        f"{name} ({channel.UNIT.replace('_', '/')})" for name, channel in zip(names, channels, strict=True)
+    ]
+    return Table([f"At {world.noise.nominal_range_km:,g} km", *header], rows, align="l" + "r" * len(channels))

@@ -34,10 +34,7 @@ def command(
             help="The radar, noise and tracker to simulate.  [default: white noise at the residuals' level]",
         ),
     ] = None,
-    reference: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A TLE, OMM, OEM or table of states to take as the truth."),
-    ] = None,
+    truth: recorded.Truth,
     runs: Annotated[int, typer.Option(metavar="N", help="How many runs for each pass.")] = 999,
     seed: Seed = 0,
     criteria: flags.CriteriaFile = None,
@@ -46,14 +43,6 @@ def command(
     tracker: TrackerOption = None,
     settings: Settings = None,
     boresight: recorded.Boresight = None,
-    target: Annotated[
-        str | None,
-        typer.Option("--object", metavar="NAME", help="Which object, if the reference holds several."),
-    ] = None,
-    frame: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The frame of a table of states: ITRF, EME2000, GCRF or TEME."),
-    ] = None,
     tdm_range: recorded.TdmRange = None,
     spelling: flags.Spelling,
     workers: Workers = None,
@@ -63,12 +52,9 @@ def command(
 ) -> None:
     """Score a simulation against passes that a real radar recorded.
 
-    Each pass and its simulated runs go through the same orbit fit and tracker. Several passes, or a folder,
+    Each pass and its simulated runs go through the same tracker. Several passes, or a folder,
     end with the campaign verdict. If it is interrupted, the same command goes on from the finished runs.
     """
-    from dataclasses import replace
-
-    from radar_sim.orbits.ephemeris.reading import read_orbit
     from radar_sim.real_passes.orbit_fit.determination import MIN_SAMPLES
     from radar_sim.real_passes.recorded.reading import pass_files, read_pass
     from radar_sim.real_passes.replay.many_passes import replay_all
@@ -85,18 +71,13 @@ def command(
         raise InputError(
             "--set changes a scenario; give one with --scenario, or tune with --tracker NAME,KEY=VALUE"
         )
-    if (target or frame) and reference is None:
-        raise InputError("--object and --frame describe the reference orbit; give one with --reference")
     table = TableOptions(**spelling)
     files, read = pass_files(passes), partial(read_pass, tdm_range=tdm_range, table=table)
     setup = set_up(
         site=None if site is None else parse_site(site),
         boresight=recorded.parse_boresight(boresight),
         scenario=None if scenario is None else load_scenario(scenario, settings or ()),
-        reference=reference
-        and read_orbit(
-            reference, target=target, frame=frame, table=replace(table, sheet=None, header_row=None)
-        ),
+        **recorded.truth_keywords(truth, table),
         tracker=tracker,
         runs=runs,
         seed=seed,

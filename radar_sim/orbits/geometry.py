@@ -67,7 +67,8 @@ def position_in(measurement: Floats, source: Geometry, target: Geometry) -> Floa
 
 
 def converted(measurement: Floats, source: Geometry, target: Geometry) -> Floats:
-    """Measurements (..., 3) as another face or dish at the same site would give them."""
+    """Measurements (..., channels) as another face or dish at the same site would give them."""
     if source.sensor == target.sensor and np.array_equal(source.axes_ecef, target.axes_ecef):
         return measurement
-    return measure(position_in(measurement, source, target), target.sensor)
+    seen = measure(position_in(measurement, source, target), target.sensor)
+    return np.concatenate([seen, measurement[..., 3:]], axis=-1)

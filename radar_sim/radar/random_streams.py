@@ -23,6 +23,9 @@ class Term(IntEnum):
     PASS_LEVEL = 4
     FADING = 5
     RCS_GIVEN_DETECTION = 6
+    PASS_BIAS = 7
+    PASS_OFFSET = 8
+    MISSES = 9
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,13 @@ class RandomStreams:
         for row, random in zip(draws, self.generators(term), strict=True):
             random.standard_normal(out=row)
         return draws
+
+    def columns(self, term: Term, rows: int, first: int, more: int) -> Floats:
+        """Draws (runs, rows, first + more), of which the first columns are the same however many follow."""
+        if not more:
+            return self.normal(term, rows, first)
+        ours, extra = np.split(self.normal(term, rows * (first + more)), [rows * first], axis=1)
+        return np.concatenate([ours.reshape(-1, rows, first), extra.reshape(-1, rows, more)], axis=2)
 
 
 def check_job(runs: int, seed: int) -> None:

@@ -8,7 +8,7 @@ from radar_sim.scenario.section import BadKeyError, Section
 
 
 class ChannelNoise(Section):
-    """One channel's errors. `a`, `b`, `bias` and `correlated_sigma` have the unit that their keys end in."""
+    """One channel's errors. The keys of `a`, `b`, the biases and `correlated_sigma` end in a unit."""
 
     UNIT: ClassVar[str]
     TO_SI: ClassVar[float]
@@ -18,10 +18,12 @@ class ChannelNoise(Section):
     b: float = Field(0.0, ge=0)
     white_factor: float = Field(1.0, ge=0, le=1e3)
     bias: float = 0.0
+    pass_bias: float = Field(0.0, ge=0)
     correlated_sigma: float = Field(0.0, ge=0)
     correlated_tau_s: float | None = Field(None, ge=1e-6, le=1e30)
     correlated_order: int = Field(1, ge=1, le=2)
     range_exponent: float = Field(0.0, ge=-10, le=10)
+    secant_exponent: float = Field(0.0, ge=0, le=2)
     settling_excess: float = Field(0.0, ge=0, le=1e3)
     settling_s: float = Field(1.0, ge=1e-6)
     pass_level_db: float = Field(0.0, ge=0, le=30)
@@ -42,7 +44,7 @@ class ChannelNoise(Section):
         return self
 
 
-_WITH_UNIT = ("a", "b", "bias", "correlated_sigma")
+_WITH_UNIT = ("a", "b", "bias", "pass_bias", "correlated_sigma")
 
 
 def _keys_in(unit: str) -> ConfigDict:
@@ -70,18 +72,45 @@ class AngleNoise(ChannelNoise):
     model_config = _keys_in("mrad")
 
 
-class Noise(Section):
-    """The errors of range and of either u and v or azimuth and elevation."""
+class RateNoise(ChannelNoise):
+    """Errors in range rate, in metres a second."""
 
-    nominal_range_km: float = Field(1000.0, ge=1, le=1e6)
+    UNIT, TO_SI, LIMIT = "m_s", 1.0, 1e4
+    model_config = _keys_in("m_s")
+
+
+class Noise(Section):
+    """The errors of range, of either u and v or azimuth and elevation, and of range rate."""
+
+    nominal_range_km: float = Field(1000.0, ge=1e-3, le=1e6)
     level_correlation: float = Field(0.0, ge=0, le=1)
-    range: RangeNoise
+    time_offset_s: float = Field(0.0, ge=-10, le=10)
+    pass_time_offset_s: float = Field(0.0, ge=0, le=10)
+    pass_position_m: float = Field(0.0, ge=0, le=1e5)
+    range: RangeNoise | None = None
     u: CosineNoise | None = None
     v: CosineNoise | None = None
     azimuth: AngleNoise | None = None
     elevation: AngleNoise | None = None
+    range_rate: RateNoise | None = None
+
+    @property
+    def by_column(self) -> dict[int, ChannelNoise]:
+        """The channels that are measured, by their place in a measurement."""
+        tables = (self.range, self.u or self.azimuth, self.v or self.elevation, self.range_rate)
+        return {column: table for column, table in enumerate(tables) if table}
+
+    @property
+    def by_name(self) -> dict[str, ChannelNoise]:
+        """The same by the names of their tables."""
+        return {name: table for name, table in self if isinstance(table, ChannelNoise)}
 
     @property
     def channels(self) -> list[ChannelNoise]:
-        """The three channels, in the order of a measurement."""
-        return [table for table in (self.range, self.u, self.v, self.azimuth, self.elevation) if table]
+        """The same in a list."""
+        return list(self.by_column.values())
+
+    @property
+    def width(self) -> int:
+        """How many columns a measurement has."""
+        return 4 if self.range_rate else 3

@@ -10,9 +10,10 @@ from radar_sim.scenario.noise import Noise
 from radar_sim.scenario.section import AnyCase, BadKeyError, Instant, Listed, Section, Table, checked
 from radar_sim.scenario.tables import Overrides, folded, overridden
 from validation.logs.earth import WGS84_RADIUS_M
-from validation.series.channels import CHANNELS, Sensor
+from validation.series.channels import CHANNELS, RANGE_RATE, Sensor, channels_of
 
 MAX_SAMPLES = 1_000_000
+LEAST_REFRACTIVITY, MAX_REFRACTIVITY = 100.0, 500.0
 MAX_DURATION_S = 7 * 86_400.0
 
 RcsModel = Literal["log-normal", "swerling-0", "swerling-1", "swerling-2", "swerling-3", "swerling-4"]
@@ -31,10 +32,14 @@ class Radar(Section):
     min_elevation_deg: float = Field(5.0, ge=-10, lt=90)
     reference_range_km: float = Field(8000.0, ge=1, le=1e7)
     detection_threshold_db: float | None = Field(None, ge=-100, le=200)
+    detection_probability: float | None = Field(None, gt=0, le=1)
+    miss_tau_s: float | None = Field(None, ge=1e-6, le=1e30)
+    refractivity: float | None = Field(None, ge=0, le=MAX_REFRACTIVITY)
+    channels: Annotated[tuple[Annotated[str, AnyCase], ...], Listed, Field(min_length=1)] | None = None
     pulses_per_dwell: int = Field(1, ge=1, le=1_000_000)
 
     @model_validator(mode="after")
-    def _is_pointed(self) -> Self:
+    def _is_consistent(self) -> Self:
         azimuth, elevation = self.boresight_azimuth_deg, self.boresight_elevation_deg
         given = "boresight_azimuth_deg" if azimuth is not None else "boresight_elevation_deg"
         if (azimuth is None) != (elevation is None):
@@ -43,6 +48,12 @@ class Radar(Section):
             )
         if azimuth is not None and self.kind == "dish":
             raise BadKeyError(given, "a dish follows its target and has no fixed boresight; leave it out")
+        if 0 < (self.refractivity or 0) < LEAST_REFRACTIVITY:
+            raise BadKeyError("refractivity", "is in N-units, about 313; or 0 for none")
+        if self.miss_tau_s and not self.detection_probability:
+            raise BadKeyError("miss_tau_s", "needs detection_probability beside it")
+        if wrong := set(self.channels or ()) - set(known := channels_of(self.kind)):
+            raise BadKeyError("channels", f"a {self.kind} has {', '.join(known)}, not {wrong.pop()!r}")
         return self
 
     @property
@@ -161,14 +172,16 @@ class World(Section):
 
     @model_validator(mode="after")
     def _noise_suits_the_radar(self) -> Self:
-        wanted = CHANNELS[self.radar.kind][1:]
-        needs = f"radar.kind = {self.radar.kind!r} takes [noise.{wanted[0]}] and [noise.{wanted[1]}]"
-        for name in ("u", "v", "azimuth", "elevation"):
+        radar = self.radar
+        wanted = radar.channels or CHANNELS[radar.kind]
+        which = "radar.channels" if radar.channels else f"radar.kind = {radar.kind!r}"
+        needs = f"{which} takes {' and '.join(f'[noise.{name}]' for name in wanted[not radar.channels :])}"
+        for name in ("range", "u", "v", "azimuth", "elevation", *[RANGE_RATE] * bool(radar.channels)):
             if getattr(self.noise, name) is not None and name not in wanted:
                 raise BadKeyError(f"noise.{name}", f"does not apply: {needs}")
         for name in wanted:
             if getattr(self.noise, name) is None:
-                raise BadKeyError(f"noise.{name}", f"is missing: {needs}")
+                raise BadKeyError(f"noise.{name}", "is missing" + f": {needs}" * (f".{name}]" in needs))
         return self
 
     def to_dict(self, *, defaults: bool = True) -> Table:

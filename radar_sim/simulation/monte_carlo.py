@@ -86,6 +86,11 @@ def prepare(
 ) -> Simulation:
     """Check a job of `runs` runs, find its pass (unless given one), and settle its tracker and engine."""
     check_job(runs, seed)
+    if not {0, 1, 2} <= set(world.noise.by_column):
+        raise InputError(
+            "radar.channels: the trackers need range and both angles, so this scenario serves only to replay "
+            "recorded passes against a truth"
+        )
     choice = choose_tracker(world.tracker.name, world.tracker.parameters, tracker)
     pass_ = pass_ or pass_of(world)
     return Simulation(

@@ -27,7 +27,7 @@ from validation.tracks.file.reader import TrackFile
 from validation.tracks.file.writer import Layout, writing_tracks
 from validation.tracks.tracks import PART_SHAPES
 
-_PARTS = tuple(part for part in PART_SHAPES if part != "fit_residual")
+_PARTS = tuple(part for part in PART_SHAPES if part not in ("fit_residual", "time_shift"))
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ def input_files(source: object, scenario: Scenario, simulation: Simulation) -> l
 
 def layout_of(simulation: Simulation, runs: int) -> Layout:
     """The shape, and so the size, of the file that `write_runs` makes."""
-    return Layout(simulation.pass_.geometry.sensor, simulation.pass_.time, runs, _PARTS)
+    widths = dict.fromkeys(("measurement", "measurement_sigma"), (simulation.world.noise.width,))
+    return Layout(simulation.pass_.geometry.sensor, simulation.pass_.time, runs, _PARTS, widths=widths)
 
 
 def provenance_of(scenario: Scenario, simulation: Simulation) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The two ways of running a tracker over measurements, and the choice between them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Literal, cast
 
 from radar_sim.orbits.geometry import Geometry
@@ -45,6 +46,15 @@ def track(
     runs: Sequence[int] | None = None,
 ) -> Tracks:
     """`measured` with the tracker's states, covariances and innovations; `runs` numbers them in messages."""
+    measurement, sigma = measured.measurement, measured.measurement_sigma
+    if measurement is not None and sigma is not None and measurement.shape[-1] > 3:
+        # The trackers take range and angles; a range rate is only carried along.
+        three = replace(
+            measured, measurement=measurement[..., :3].copy(), measurement_sigma=sigma[..., :3].copy()
+        )
+        return replace(
+            track(three, geometry, tracker, engine, runs), measurement=measurement, measurement_sigma=sigma
+        )
     steps = 0 if measured.measurement is None else measured.measurement[..., 0].size
     if choose_engine(engine, tracker, steps) == "filterpy":
         return run_tracker(tracker, measured, geometry, runs)

@@ -37,7 +37,7 @@ def require_samples(record: RecordedPass) -> None:
 
 
 def orbit_through(record: RecordedPass, site: Site, boresight: Boresight | None) -> OrbitFit:
-    """The orbit that fits a record in its own coordinates."""
+    """The orbit that fits a record's range and angles, in its own coordinates."""
     require_samples(record)
     geometry = recording_geometry(record, site, boresight)
     if (span_s := np.ptp(record.time)) > MAX_SPAN_S:
@@ -50,7 +50,7 @@ def orbit_through(record: RecordedPass, site: Site, boresight: Boresight | None)
     if elevation_deg < LOWEST_ELEVATION_DEG:
         raise _implausible(record, f"the target would be {-elevation_deg:.0f} degrees below the horizon")
     try:
-        return fit_orbit(record.time, record.measurement, geometry)
+        return fit_orbit(record.time, record.measurement[:, :3], geometry)
     except NoOrbitError as error:
         raise _implausible(record, str(error)) from None
 

@@ -1,33 +1,50 @@
 """One pass as a real radar recorded it, whatever the file's format."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
 
-from validation.arrays import Floats
-from validation.series.channels import Sensor
+from radar_sim.real_passes.recorded.true_positions import TruePositions
+from validation.arrays import Flags, Floats
+from validation.series.channels import Sensor, channels_of
 
 
 @dataclass(frozen=True)
 class RecordedPass:
-    """Detections in time order and SI units. Each has a range; angles are there for all or for none."""
+    """Detections in time order and SI units. Range and each angle are there for all or for none."""
 
     source: str  # the file, for messages
     sensor: Sensor  # "phased_array" for range, u, v; "dish" for range, azimuth, elevation or range alone
     epoch: datetime | None  # the UTC instant at which `time` is zero; None if the file gives plain seconds
     time: Floats  # (times,), s, strictly increasing: when the pulse was at the target, as far as is known
-    measurement: Floats  # (times, 3): one-way range in m, then u and v, or angles in rad, or NaN
+    measurement: Floats  # (times, 3 or 4): one-way range, u and v or two angles, and any range rate; or NaN
     snr_db: Floats | None = None  # (times,); NaN where not recorded
     rcs_dbsm: Floats | None = None  # (times,); NaN where not recorded
     target: str | None = None  # the object's name or designator, if the file gives it
     warnings: tuple[str, ...] = ()  # what was left out or assumed in reading
+    missed_s: Floats = field(
+        default_factory=lambda: np.empty(0)
+    )  # the scans that are listed without a detection
+    truth: TruePositions | None = None  # from the pass's own columns
+    lost_lock_s: tuple[tuple[float, float], ...] = ()  # the stretches that the file marks
 
     @property
-    def range_only(self) -> bool:
-        """Whether the record has no angles."""
-        return bool(np.isnan(self.measurement[:, 1:]).all())
+    def columns(self) -> list[int]:
+        """The channels that were measured, by their place in a measurement."""
+        return np.flatnonzero(~np.isnan(self.measurement).all(axis=0)).tolist()
+
+    @property
+    def channel_names(self) -> list[str]:
+        """The names of those channels."""
+        return [list(channels_of(self.sensor))[column] for column in self.columns]
+
+    @property
+    def locates(self) -> bool:
+        """Whether it has range and both angles, as an orbit fit and a tracker need."""
+        return self.columns[:3] == [0, 1, 2]
 
     @property
     def remarks(self) -> str:
@@ -36,6 +53,34 @@ class RecordedPass:
 
     @property
     def digest(self) -> str:
-        """A hash of the ranges to the centimetre. It outlasts a change of file name, layout or units."""
-        centimetres = np.round(self.measurement[:, 0] * 100 + 0.123).astype("<i8")  # keeps clear of halves
-        return f"sha256:{hashlib.sha256(centimetres.tobytes()).hexdigest()}"
+        """A hash of the first channel, rounded. It outlasts a change of file name, layout or units."""
+        first = self.columns[0]
+        steps = np.nan_to_num(self.measurement[:, first]) * (1e6 if first in (1, 2) else 100)
+        rounded = np.round(steps + 0.123).astype("<i8")  # keeps clear of halves
+        return f"sha256:{hashlib.sha256(rounded.tobytes()).hexdigest()}"
+
+    def rows(self, keep: Flags) -> "RecordedPass":
+        """The pass with only these detections."""
+        snr_db, rcs_dbsm = (None if part is None else part[keep] for part in (self.snr_db, self.rcs_dbsm))
+        return replace(
+            self, time=self.time[keep], measurement=self.measurement[keep], snr_db=snr_db, rcs_dbsm=rcs_dbsm
+        )
+
+    def with_rows_for_misses(self) -> "RecordedPass":
+        """The pass with a row of NaN at each missed scan."""
+        before = np.searchsorted(self.time, self.missed_s)
+        snr_db, rcs_dbsm = (
+            None if p is None else np.insert(p, before, np.nan) for p in (self.snr_db, self.rcs_dbsm)
+        )
+        time, measurement = (
+            np.insert(self.time, before, self.missed_s),
+            np.insert(self.measurement, before, np.nan, axis=0),
+        )
+        return replace(self, time=time, measurement=measurement, snr_db=snr_db, rcs_dbsm=rcs_dbsm)
+
+    def with_columns(self, columns: Collection[int]) -> "RecordedPass":
+        """The pass with only these of its channels."""
+        kept = np.where(
+            np.isin(np.arange(self.measurement.shape[1]), list(columns)), self.measurement, np.nan
+        )
+        return replace(self, measurement=kept if 3 in columns else kept[:, :3])

@@ -9,7 +9,7 @@ from radar_sim.orbits.ccsds.segment import Segment
 from radar_sim.orbits.time_systems import Readings, after, forecast_warnings, seconds_since, utc_of
 from radar_sim.real_passes.recorded.detections import Detections, assemble
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.recorded.tdm_left_out import USED, holds, left_out
+from radar_sim.real_passes.recorded.tdm_left_out import DOPPLERS, USED, holds, left_out
 from radar_sim.real_passes.recorded.tdm_pairing import carried, nearest, upright
 from validation import InputError
 from validation.arrays import Flags, Floats, Integers
@@ -52,13 +52,13 @@ def read_tdm(segments: list[Segment], convention: RangeConvention | None = None)
 
     notes: list[str] = []
     ranges, azimuths, elevations, cross_sections = (_gather(used, key, convention, notes) for key in USED)
-    notes += left_out(segments)
-    if ranges is None or (azimuths is None) != (elevations is None):
-        raise InputError(f"{source}: has one of ANGLE_1 and ANGLE_2 without the other")
+    assert ranges is not None
+    rate, doppler = _range_rates([s for s in segments if _is_of(s, ends[0])], ranges, convention, notes)
+    notes += left_out(segments, doppler)
     if any(segment.text("TIME_SYSTEM").upper() == "UT1" for segment in used):
         notes += forecast_warnings(ranges.tag)
-    angles, degraded = None, ranges.degraded
-    if azimuths and elevations:
+    angles, degraded = np.full((len(rate), 2), np.nan), ranges.degraded
+    if azimuths or elevations:
         angles, degraded = _angles(azimuths, elevations, ranges, notes)
     rcs_m2 = _joined(cross_sections, "RCS", ranges, notes)[0] if cross_sections else None
     if degraded.any():
@@ -70,8 +70,7 @@ def read_tdm(segments: list[Segment], convention: RangeConvention | None = None)
     epoch = ranges.tag.min().astype("datetime64[s]")
     detections = Detections(
         time_s=seconds_since(after(ranges.tag, ranges.to_target_s), epoch),
-        range_m=ranges.value,
-        angles=angles,
+        measurement=np.column_stack([ranges.value, angles, rate]),
         lines=ranges.line,
         rcs_dbsm=None if rcs_m2 is None else 10 * np.log10(rcs_m2),
     )
@@ -79,15 +78,22 @@ def read_tdm(segments: list[Segment], convention: RangeConvention | None = None)
 
 
 def _angles(
-    azimuths: _Records, elevations: _Records, ranges: _Records, notes: list[str]
-) -> tuple[Floats | None, Flags]:
-    """The angles (ranges, 2) in radians, if any go with a range, and which detections are degraded."""
-    azimuth, late_s, degraded = _joined(azimuths, "ANGLE_1", ranges, notes)
-    elevation, elevation_late_s, elevation_degraded = _joined(elevations, "ANGLE_2", ranges, notes)
+    azimuths: _Records | None, elevations: _Records | None, ranges: _Records, notes: list[str]
+) -> tuple[Floats, Flags]:
+    """The angles (ranges, 2) in radians or NaN, and which detections are degraded."""
+    level = (
+        0 * ranges.value,
+        0 * ranges.value,
+        ranges.degraded,
+    )  # stands in for an angle that is not measured
+    azimuth, late_s, degraded = _joined(azimuths, "ANGLE_1", ranges, notes) if azimuths else level
+    elevation, elevation_late_s, elevation_degraded = (
+        _joined(elevations, "ANGLE_2", ranges, notes) if elevations else level
+    )
     given = np.column_stack([azimuth, elevation])
     if np.isnan(given).any(axis=1).all():
         notes.append("No RANGE has both angles near its time, so the pass is read as ranges alone.")
-        return None, ranges.degraded
+        return given * np.nan, ranges.degraded
     angles = np.radians(upright(given))
     if (over := np.abs(elevation) > 90).any():
         notes.append(f"{over.sum()} values of ANGLE_2 are past 90 degrees, and are turned upright.")
@@ -98,7 +104,38 @@ def _angles(
             carried(angles, time_s + by_s, -by_s)[:, n] for n, by_s in enumerate((late_s, elevation_late_s))
         ]
         angles = np.column_stack(moved)
+    angles[:, [not azimuths, not elevations]] = np.nan
     return angles, ranges.degraded | degraded | elevation_degraded
+
+
+def _range_rates(
+    segments: list[Segment], ranges: _Records, convention: RangeConvention | None, notes: list[str]
+) -> tuple[Floats, str | None]:
+    """The range rate at each range, in m/s or NaN, and the keyword that gave any.
+
+    Integrated Doppler is the rate at the middle of its interval, so it serves only where a range is of then.
+    """
+    for key in DOPPLERS:
+        if records := _gather(segments, key, convention, notes):
+            if key == "DOPPLER_INSTANTANEOUS":
+                rate, late_s, _ = _joined(records, key, ranges, notes)
+            else:
+                time_s, wanted_s = _at_target_s(records, ranges), _at_target_s(ranges, ranges)
+                index = nearest(time_s, wanted_s)
+                rate, late_s = np.where(index >= 0, records.value[index], np.nan), time_s[index] - wanted_s
+            if (known := ~np.isnan(rate) & (np.diff(ranges.tag, prepend=ranges.tag[0] - 1) > 0)).sum() > 1:
+                time_s = _at_target_s(ranges, ranges)[known] + late_s[known]
+                rate[known] -= late_s[known] * np.gradient(rate[known], time_s)
+                return 1e3 * rate, key
+    return np.full(len(ranges.value), np.nan), None
+
+
+def _is_of(segment: Segment, ends: tuple[str, str]) -> bool:
+    """Whether a segment is of this radar's own echoes from this target."""
+    try:
+        return len(_path(segment)) == 3 and _radar_and_target(segment) == ends
+    except InputError:
+        return False
 
 
 def _joined(records: _Records, key: str, ranges: _Records, notes: list[str]) -> tuple[Floats, Floats, Flags]:
@@ -167,7 +204,15 @@ def _gather(
 def _records(segment: Segment, key: str, notes: list[str]) -> _Records:
     if key.startswith("ANGLE"):
         segment.choice("ANGLE_TYPE", ["AZEL"], "kind of angle")
-    unit = _range_unit(segment) if key == "RANGE" else "m**2" if key == "RCS" else "deg"
+    unit = (
+        _range_unit(segment)
+        if key == "RANGE"
+        else "m**2"
+        if key == "RCS"
+        else "km/s"
+        if key in DOPPLERS
+        else "deg"
+    )
     tags, values = [], []
     for entry in (entry for entry in segment.data if entry.key == key):
         words = entry.value.split()
@@ -176,7 +221,7 @@ def _records(segment: Segment, key: str, notes: list[str]) -> _Records:
         tags.append(entry._replace(value=words[0]))
         values.append(segment.to_number(" ".join(words[1:]), key, entry.line, unit=unit))
     value = np.array(values)
-    correction = segment.number(f"CORRECTION_{key}", 0.0, unit=unit)
+    correction = segment.number(f"CORRECTION_{'DOPPLER' if key in DOPPLERS else key}", 0.0, unit=unit)
     if correction and segment.choice("CORRECTIONS_APPLIED", ["YES", "NO"], "answer") == "NO":
         value += correction
     if key == "RCS" and value.min() <= 0:
@@ -185,7 +230,7 @@ def _records(segment: Segment, key: str, notes: list[str]) -> _Records:
     quality = segment.text("DATA_QUALITY", "RAW").upper()
     if quality not in ("RAW", "VALIDATED", "DEGRADED"):
         notes.append(f"DATA_QUALITY = {quality[:40]} is not a value of the standard; the data are used.")
-    to_middle_s = _to_middle_s(segment, notes if key == "RANGE" else [])
+    to_middle_s = _to_middle_s(segment, key, notes if key == "RANGE" else [])
     alike = (to_middle_s, 1.0 if sent else -1.0, quality == "DEGRADED", 0.0)
     lines = np.array([tag.line for tag in tags])
     return _Records(segment.tai(tags), value, lines, *(np.full(len(tags), each) for each in alike))
@@ -226,7 +271,7 @@ def _as_ranges(
     return replace(records, value=range_m, to_target_s=to_target_s + records.to_middle_s)
 
 
-def _to_middle_s(segment: Segment, notes: list[str]) -> float:
+def _to_middle_s(segment: Segment, key: str, notes: list[str]) -> float:
     """From a tag to the middle of the interval over which its measurement was integrated."""
     interval_s = segment.number("INTEGRATION_INTERVAL", 0.0, unit="s")
     shares = {"START": 0.5, "MIDDLE": 0.0, "END": -0.5}
@@ -241,4 +286,4 @@ def _to_middle_s(segment: Segment, notes: list[str]) -> float:
             if counted
             else f"The tags are moved by {shift_s:+g} s, to the middle of INTEGRATION_INTERVAL."
         )
-    return 0.0 if counted else shift_s
+    return 0.0 if counted and key not in _COUNTED else shift_s

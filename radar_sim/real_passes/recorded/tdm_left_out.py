@@ -4,6 +4,7 @@ from radar_sim.orbits.ccsds.segment import Segment
 from validation.wording import listing
 
 USED = ("RANGE", "ANGLE_1", "ANGLE_2", "RCS")
+DOPPLERS = ("DOPPLER_INSTANTANEOUS", "DOPPLER_INTEGRATED")
 
 # The metadata of 503.0-B-2, table 3-3, that the reader obeys, and then those that only label the data.
 _ACCOUNTED_FOR = (
@@ -18,13 +19,18 @@ def holds(segment: Segment, *keys: str) -> bool:
     return any(entry.key in keys for entry in segment.data)
 
 
-def left_out(segments: list[Segment]) -> list[str]:
-    """A sentence for each kind of data or keyword that is not used."""
+def left_out(segments: list[Segment], doppler: str | None) -> list[str]:
+    """A sentence for each kind of data or keyword that is not used. One kind of `doppler` may have been."""
     used = [segment for segment in segments if holds(segment, *USED)]
-    data = {entry.key for segment in segments for entry in segment.data} - {*USED}
+    data = {entry.key for segment in segments for entry in segment.data} - {*USED, doppler}
     clocks = {key for key in data if key.startswith("CLOCK_")}
     reasons = {
-        "the trackers take range and angles": data - clocks,
+        "Doppler must be of the radar's own echoes, at the times of its ranges": data & {*DOPPLERS}
+        if not doppler
+        else set(),
+        "only range, angles, range rate and cross-section are compared": data
+        - clocks
+        - {*DOPPLERS * (not doppler)},
         "the time tags are taken as they stand, so correct them first": clocks,
         "the file has not applied these corrections, and neither does the reader": {
             key for segment in used for key in _pending_corrections(segment)
@@ -44,4 +50,8 @@ def _pending_corrections(segment: Segment) -> list[str]:
     if segment.text("CORRECTIONS_APPLIED", "").upper() == "YES":
         return []
     keys = (key for key in segment.keywords if key.startswith("CORRECTION_"))
-    return [key for key in keys if key.removeprefix("CORRECTION_") not in USED and segment.number(key)]
+    return [
+        key
+        for key in keys
+        if key.removeprefix("CORRECTION_") not in (*USED, "DOPPLER") and segment.number(key)
+    ]

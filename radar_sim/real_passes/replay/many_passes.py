@@ -8,7 +8,7 @@ from pathlib import Path
 
 import validation
 from radar_sim.jobs.pieces import Scheduler, map_pieces
-from radar_sim.orbits.orbit import Orbit
+from radar_sim.real_passes.following.basis import GivenMarks, GivenReference
 from radar_sim.real_passes.recorded.reading import pass_files, read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay.folder import (
@@ -55,7 +55,7 @@ def replay_passes(
     site: Sequence[float] | None = None,
     *,
     scenario: Scenario | str | os.PathLike[str] | None = None,
-    reference: Orbit | str | os.PathLike[str] | None = None,
+    reference: GivenReference | None = None,
     boresight: Sequence[float] | None = None,
     tracker: str | Tracker | None = None,
     runs: int = DEFAULT_RUNS,
@@ -64,6 +64,9 @@ def replay_passes(
     scheduler: Scheduler = None,
     force: bool = False,
     criteria: GivenCriteria | None = None,
+    reference_sigma_m: float = 0.0,
+    refractivity: float | None = None,
+    lost_lock: GivenMarks | None = None,
     progress: Progress = unreported,
 ) -> ReplayedPasses:
     """`replay` the passes in some files or folders, each into a folder of its own in `out`, and pool them.
@@ -81,6 +84,9 @@ def replay_passes(
         tracker=tracker,
         runs=runs,
         seed=seed,
+        reference_sigma_m=reference_sigma_m,
+        refractivity=refractivity,
+        lost_lock=lost_lock,
     )
     given = list(map(Path, [passes] if isinstance(passes, str | os.PathLike) else passes))
     options = JobOptions(
@@ -108,7 +114,6 @@ def replay_all(
             number * len(files) + done * len(files) // max(total, 1), 3 * len(files)
         )
 
-    options.scoring.check(has_reference=bool(setup.reference))
     names = _folder_names(files)
     check_replay(
         out, CAMPAIGN, [out / name for name in names], [*files, *options.inputs], force=options.force
@@ -116,7 +121,9 @@ def replay_all(
     jobs, failures = {}, {}
     for done, (name, file) in enumerate(zip(names, files, strict=True), start=1):
         try:
-            job = PassJob(prepare_rerun(read(file), setup), out, name, afresh=options.force)
+            job = PassJob(
+                options.scoring.checked(prepare_rerun(read(file), setup)), out, name, afresh=options.force
+            )
             _ = job.observed  # a tracker that cannot take this pass says so here
             jobs[name] = job
         except InputError as error:

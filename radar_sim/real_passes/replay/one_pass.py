@@ -10,7 +10,7 @@ import numpy as np
 
 import validation
 from radar_sim.jobs.pieces import map_pieces
-from radar_sim.orbits.orbit import Orbit
+from radar_sim.real_passes.following.basis import GivenMarks, GivenReference
 from radar_sim.real_passes.recorded.reading import read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay.folder import begin, check_replay, finish, strangers_warnings
@@ -37,22 +37,29 @@ def replay(
     site: Sequence[float] | None = None,
     *,
     scenario: Scenario | str | os.PathLike[str] | None = None,
-    reference: Orbit | str | os.PathLike[str] | None = None,
+    reference: GivenReference | None = None,
     boresight: Sequence[float] | None = None,
     tracker: str | Tracker | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     workers: int | None = None,
     criteria: GivenCriteria | None = None,
+    reference_sigma_m: float = 0.0,
+    refractivity: float | None = None,
+    lost_lock: GivenMarks | None = None,
     progress: Progress = unreported,
 ) -> Scorecard:
     """Score a simulation against one recorded pass: a file, or the result of `read_pass`.
 
-    The record and `runs` simulated runs at its times go through the same orbit fit and the same tracker.
-    `site` is latitude and longitude in degrees and height in metres, and `boresight` a face's azimuth and
-    elevation in degrees; both default to the scenario's. With no `scenario` the noise is white, at the level
-    of the record's residuals. A `reference` orbit stands in for the truth, and adds the error metrics.
-    `criteria` are as for `validation.score`.
+    The record and `runs` simulated runs at its times go through the same tracker and, if there is no truth,
+    the same orbit fit. `site` is latitude and longitude in degrees and height in metres, and `boresight` a
+    face's azimuth and elevation in degrees; both default to the scenario's. With no `scenario` the noise is
+    white, at the level of the record's residuals. `criteria` are as for `validation.score`.
+
+    A `reference` (an orbit file or a table of positions) or the pass's own `true_...` columns give the truth,
+    and with it the error metrics. `reference_sigma_m` is that truth's error along each axis, which is drawn
+    into the runs. `refractivity` is that of the air at the antenna, in N-units, if the record has not been
+    corrected for it. `lost_lock` is a table of stretches to leave out, or "auto" to have them found.
     """
     agreed = None if criteria is None else as_criteria(criteria)
     setup = set_up(
@@ -63,10 +70,14 @@ def replay(
         tracker=tracker,
         runs=runs,
         seed=seed,
+        reference_sigma_m=reference_sigma_m,
+        refractivity=refractivity,
+        lost_lock=lost_lock,
     )
     rerun = prepare_rerun(
         recorded if isinstance(recorded, RecordedPass) else read_pass(Path(recorded)), setup
     )
+    Scoring(criteria=agreed).checked(rerun)
     observed, threads = rerun.observed(), rerun.engine == "numba"
     pieces = list(
         map_pieces(rerun.simulated, rerun.pieces(), workers=workers, threads=threads, progress=progress)
@@ -93,9 +104,8 @@ def replay_into(
     folder: Path, record: RecordedPass, setup: Setup, options: JobOptions, progress: Progress = unreported
 ) -> Scorecard:
     """Write a pass's two track files, and the scorecard and report that they give."""
-    options.scoring.check(has_reference=bool(setup.reference))
     check_replay(folder, SCORECARD, [folder], options.inputs, force=options.force)
-    job = PassJob(prepare_rerun(record, setup), folder, afresh=options.force)
+    job = PassJob(options.scoring.checked(prepare_rerun(record, setup)), folder, afresh=options.force)
     begin(folder, [job], force=options.force)
     if failures := write_track_files([job], options, progress):
         raise InputError(failures[job.name])

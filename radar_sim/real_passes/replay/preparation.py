@@ -8,38 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from radar_sim.orbits.ephemeris.reading import read_orbit
-from radar_sim.orbits.geometry import Geometry, converted, position_in
-from radar_sim.orbits.orbit import Orbit
-from radar_sim.orbits.visibility import point_face
+from radar_sim.orbits.geometry import Geometry, converted
 from radar_sim.radar.random_streams import check_job
-from radar_sim.real_passes.orbit_fit.determination import (
-    doubts_about,
-    orbit_through,
-    recording_geometry,
-    require_samples,
-)
+from radar_sim.real_passes.following.basis import Basis, GivenMarks, GivenReference, checked_basis
+from radar_sim.real_passes.following.path import Followed, follow, with_every_rate
+from radar_sim.real_passes.following.pointing import pointed
 from radar_sim.real_passes.orbit_fit.least_squares import NoOrbitError, OrbitFit, fit_orbit
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.replay.measurement_models import MeasurementModel, ScenarioNoise, WhiteNoise
+from radar_sim.real_passes.recorded.true_positions import TruePositions
+from radar_sim.real_passes.replay.measurement_models import ScenarioNoise, WhiteNoise
 from radar_sim.real_passes.replay.rerun import Rerun
 from radar_sim.scenario.loading import Scenario, load_scenario
+from radar_sim.scenario.world import World
 from radar_sim.trackers.engines import choose_engine
-from radar_sim.trackers.plugins.registry import TrackerChoice, choose_tracker
+from radar_sim.trackers.plugins.registry import BUILT_IN, TrackerChoice, choose_tracker
 from radar_sim.trackers.protocol import Tracker
 from radar_sim.truth.passes import Pass
 from validation import InputError
 from validation.arrays import Floats
 from validation.files.text import sha256
-from validation.logs.earth import Boresight, Site, checked_boresight, checked_site
-from validation.series.channels import CHANNELS, shown_units
-from validation.tracks.coordinates import locate, scan_angle_deg
+from validation.logs.earth import Boresight
+from validation.series.channels import NOT_MEASURED, shown_units
 from validation.tracks.table_1 import TABLE_1
 
-FACE_SCAN_DEG = 60.0
-EDGE_OF_FACE_DEG = 85.0  # beyond this u and v no longer tell where the target is
 SAME_SITE_M = 1_000.0
-REFERENCE_DOUBTFUL, REFERENCE_WRONG = 0.005, 0.1  # its distance from the measurements, over the range
 
 _FROM_SIGMAS = ("tp", "tv", "sx", "sz")
 
@@ -48,11 +40,10 @@ _FROM_SIGMAS = ("tp", "tv", "sx", "sz")
 class Setup:
     """The choices that hold for every pass of a replay."""
 
-    site: Site
-    boresight: Boresight | None
+    basis: Basis
     scenario: Scenario | None
-    reference: Orbit | None
     tracker: TrackerChoice
+    tracks_anything: bool  # the tracker is the user's own, or was asked for by name
     runs: int
     seed: int
 
@@ -62,15 +53,16 @@ def set_up(
     site: Sequence[float] | None,
     boresight: Sequence[float] | None,
     scenario: Scenario | str | os.PathLike[str] | None,
-    reference: Orbit | str | os.PathLike[str] | None,
+    reference: GivenReference | None,
     tracker: str | Tracker | None,
     runs: int,
     seed: int,
+    reference_sigma_m: float = 0.0,
+    refractivity: float | None = None,
+    lost_lock: GivenMarks | None = None,
 ) -> Setup:
-    """Check the choices. The site, boresight and tracker are the scenario's unless they are given."""
+    """Check the choices. The site, boresight, air and tracker are the scenario's unless they are given."""
     check_job(runs, seed)
-    if isinstance(reference, str | os.PathLike):
-        reference = read_orbit(Path(reference))
     if isinstance(scenario, str | os.PathLike):
         scenario = load_scenario(scenario)
     if scenario is None:
@@ -79,51 +71,75 @@ def set_up(
         radar, settings = scenario.simulated.radar, scenario.simulated.tracker
         choice = choose_tracker(settings.name, settings.parameters, tracker)
         site = radar.site if site is None else site
+        refractivity = radar.refractivity if refractivity is None else refractivity
         azimuth, elevation = radar.boresight_azimuth_deg, radar.boresight_elevation_deg
         if boresight is None and azimuth is not None and elevation is not None:
             boresight = azimuth, elevation
     if site is None:
         raise InputError("say where the radar stands, with --site=LAT_DEG,LON_DEG,HEIGHT_M or a --scenario")
-    facing = None if boresight is None else checked_boresight(boresight)
-    return Setup(checked_site(site), facing, scenario, reference, choice, int(runs), int(seed))
+    basis = checked_basis(site, boresight, reference, reference_sigma_m, refractivity, lost_lock)
+    anything = tracker is not None or choice.origin not in BUILT_IN.values()
+    return Setup(basis, scenario, choice, anything, int(runs), int(seed))
 
 
 def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
-    """Fit the record's orbit, point the radar, and settle what can and cannot be compared."""
-    require_samples(record)
-    digest = record.digest
-    warnings = _scenario_warnings(setup, digest) | {text: text for text in record.warnings}
-    own = recording_geometry(record, setup.site, setup.boresight)
-    fit = None if record.range_only else orbit_through(record, setup.site, setup.boresight)
-    if setup.reference:
-        states_ecef = setup.reference.states_ecef(record.epoch, record.time)
-        warnings |= _reference_warnings(record, own.from_ecef(states_ecef), setup.reference)
-    elif fit:
-        states_ecef = own.to_ecef(fit.states)
-        warnings = doubts_about(record, fit, setup.site, setup.boresight) | warnings
-    else:
-        raise InputError(
-            f"{record.source}: has ranges but no angles, so no orbit can be fitted to it; "
-            "give one with --reference FILE (a TLE, OMM, OEM or table of states)" + record.remarks
+    """Find the record's path, point the radar, and settle what can and cannot be compared."""
+    digest, basis = record.digest, setup.basis
+    world = setup.scenario.simulated if setup.scenario else None
+    record, unsimulated = _as_simulated(record, setup)
+    followed = follow(record, basis)
+    followed = with_every_rate(followed) if followed.fit else followed
+    record = followed.record
+    tracked = record.locates and (setup.tracks_anything or followed.is_in_free_flight)
+    geometry, boresight, pointing = followed.geometry, basis.boresight, dict[str, str]()
+    if tracked or world:
+        geometry, boresight, pointing = pointed(
+            record, geometry, followed.states_ecef, world.radar if world else None, basis
         )
-    geometry, boresight, pointing = _pointed(record, own, states_ecef, setup)
-    model, fit, assumed = _modelled(record, own, geometry, states_ecef, fit, setup)
-    engine = choose_engine("auto", setup.tracker, setup.runs * record.time.size)
+    model, fit, assumed = (
+        _scenario_noise(followed, geometry, world, basis) if world else _white_noise(followed, basis)
+    )
+    engine = (
+        choose_engine("auto", setup.tracker, setup.runs * record.time.size) if tracked else "numba"
+    )  # in threads
     return Rerun(
         model=model,
-        time=record.time,
+        time=model.pass_.time,
         epoch=f"{record.epoch:%Y-%m-%dT%H:%M:%S.%fZ}" if record.epoch else None,
+        path=model.pass_,
         fit=fit,
         geometry=geometry,
-        truth=geometry.from_ecef(states_ecef) if setup.reference else None,
-        tracker=setup.tracker,
+        truth=None if fit else geometry.from_ecef(_at_every_scan(followed, model.pass_.time)),
+        tracker=setup.tracker if tracked else None,
         engine=engine,
         n_runs=setup.runs,
         seed=_seed_of_pass(setup.seed, digest),
-        unavailable=_unavailable(record, setup) | model.unavailable(),
-        warnings=warnings | assumed | pointing,
-        provenance=_provenance(record, digest, boresight, setup) | ({"engine": engine} if fit else {}),
+        unavailable=_unavailable(record, tracked=tracked) | unsimulated | model.unavailable(),
+        warnings=_scenario_warnings(setup, digest)
+        | followed.warnings
+        | _truth_warnings(followed, basis)
+        | assumed
+        | pointing,
+        provenance=_provenance(record, digest, boresight, setup)
+        | ({"tracker": setup.tracker.describe(), "engine": engine} if tracked else {}),
     )
+
+
+def _as_simulated(record: RecordedPass, setup: Setup) -> tuple[RecordedPass, dict[str, str]]:
+    """The record with only the channels that the scenario has noise for, and the metrics that this costs."""
+    simulated = set(setup.scenario.simulated.noise.by_column if setup.scenario else range(4))
+    if not simulated & set(record.columns):
+        raise InputError(
+            f"{record.source}: has {' and '.join(record.channel_names)}, which the scenario has no noise for"
+        )
+    others = {
+        c: name for c, name in zip(record.columns, record.channel_names, strict=True) if c not in simulated
+    }
+    kind = "dz" if setup.basis.reference or record.truth else "rz"
+    reasons = {
+        f"{kind}{column + 1}": f"the scenario has no [noise.{name}]" for column, name in others.items()
+    }
+    return record.with_columns(simulated), reasons
 
 
 def _seed_of_pass(seed: int, digest: str) -> int:
@@ -141,7 +157,7 @@ def _scenario_warnings(setup: Setup, digest: str) -> dict[str, str]:
             "Replay passes that the fit did not see."
         )
     apart_m = np.linalg.norm(
-        Geometry.dish(*world.radar.site).site_ecef_m - Geometry.dish(*setup.site).site_ecef_m
+        Geometry.dish(*world.radar.site).site_ecef_m - Geometry.dish(*setup.basis.site).site_ecef_m
     )
     if apart_m > SAME_SITE_M:
         warnings["two sites"] = (
@@ -154,126 +170,120 @@ def _scenario_warnings(setup: Setup, digest: str) -> dict[str, str]:
     return warnings
 
 
-def _reference_warnings(record: RecordedPass, states: Floats, reference: Orbit) -> dict[str, str]:
-    range_m = np.linalg.norm(states[:, :3], axis=1)
-    range_gap_m = record.measurement[:, 0] - range_m
-    gap_m = np.abs(range_gap_m)
-    if not record.range_only:
-        gap_m = np.linalg.norm(locate(record.measurement, record.sensor) - states[:, :3], axis=1)
-    share = np.median(gap_m / range_m)
-    far = f"lies {np.median(gap_m) / 1e3:,.0f} km from the reference orbit of {reference.name}"
-    check = "the site, the units, the time tags and that it is the same object"
-    if share > REFERENCE_WRONG:
-        raise InputError(f"{record.source}: {far}; check {check}")
-    warnings = {}
-    if share > REFERENCE_DOUBTFUL:
-        warnings["far from reference"] = f"The pass {far}. Before relying on this result, check {check}."
-    warnings["reference's error"] = (
-        f"Errors are taken from the reference orbit of {reference.name}, so the reference's own error is in "
-        "the observed error metrics and not in the simulated ones: it can make a correct model fail. "
-        f"The measured ranges differ from it by {np.sqrt(np.mean(range_gap_m**2)):,.1f} m RMS."
+def _truth_warnings(followed: Followed, basis: Basis) -> dict[str, str]:
+    if (reference := followed.reference) is None:
+        return {}
+    name = "the truth" if isinstance(reference, TruePositions) else f"the reference orbit of {reference.name}"
+    text = (
+        f"Errors are taken from {name}. Its own error is drawn into each run as a constant offset, with a "
+        f"sigma of {basis.reference_sigma_m:g} m along each axis, so a bias that is not well above that "
+        "cannot be seen."
+        if basis.reference_sigma_m
+        else f"Errors are taken from {name}, so the reference's own error is in the observed error metrics "
+        "and not in the simulated ones: it can make a correct model fail. --reference-sigma allows for it."
     )
-    return warnings | {text: text for text in reference.warnings(record.epoch, record.time)}
-
-
-def _pointed(
-    record: RecordedPass, own: Geometry, states_ecef: Floats, setup: Setup
-) -> tuple[Geometry, Boresight | None, dict[str, str]]:
-    """The radar that tracks the pass, its boresight if it is a face, and any warning about it."""
-    radar = setup.scenario.simulated.radar if setup.scenario else None
-    dish = Geometry.dish(*setup.site)
-    if (radar and radar.kind == "dish") or (not radar and record.range_only):
-        return dish, None, {}
-    best = point_face(setup.site, states_ecef)
-    boresight, warnings = setup.boresight or best, {}
-    if record.range_only:
-        return Geometry.face(*setup.site, *boresight), boresight, {}
-
-    def scan_deg(pointing: Boresight) -> float:
-        position = position_in(record.measurement, own, Geometry.face(*setup.site, *pointing))
-        return float(scan_angle_deg(position).max())
-
-    limit_deg = radar.max_scan_deg if radar else FACE_SCAN_DEG
-    if record.sensor == "dish" and setup.boresight and scan_deg(boresight) > limit_deg:
-        warnings["face turned"] = (
-            f"A face at azimuth {boresight[0]:g} and elevation {boresight[1]:g} degrees cannot see all of "
-            f"this pass, so it is turned to {best[0]:.0f} and {best[1]:.0f}."
+    if 0 in followed.record.columns:
+        text += (
+            f" The measured ranges differ from it by {np.sqrt(np.mean(followed.errors[:, 0] ** 2)):,.1f} m "
+            "RMS."
         )
-        boresight = best
-    if (widest_deg := scan_deg(boresight)) > limit_deg and record.sensor == "dish":
-        reach = f"reaches {widest_deg:.0f} degrees from the boresight of the best face"
-        if not radar:
-            return dish, None, {"as a dish": f"The pass {reach}, so it is tracked as a dish sees it."}
-        if widest_deg > EDGE_OF_FACE_DEG:
-            raise InputError(f'{record.source}: {reach}; use a scenario with radar.kind = "dish"')
-        warnings["wide scan"] = f"The pass {reach}, beyond radar.max_scan_deg. All its samples are simulated."
-    return Geometry.face(*setup.site, *boresight), boresight, warnings
+    return {"reference's error": text}
 
 
-def _modelled(
-    record: RecordedPass,
-    own: Geometry,
-    geometry: Geometry,
-    states_ecef: Floats,
-    fit: OrbitFit | None,
-    setup: Setup,
-) -> tuple[MeasurementModel, OrbitFit | None, dict[str, str]]:
-    """The noise model, the orbit fit in its coordinates, and a warning if the model is only assumed."""
-    if setup.scenario is None:
-        white = WhiteNoise(record, Pass(own, record.time, own.from_ecef(states_ecef)), fit)
-        units = shown_units(own.sensor)
-        levels = zip(CHANNELS[own.sensor], white.level * [1, 1e3, 1e3], units, strict=True)
-        listed = ", ".join(f"{name} {_rounded(level)} {unit}" for name, level, unit in levels if level > 0)
-        assumed = (
-            "No scenario was given, so the simulation assumes white noise at the level of the "
-            f"{'orbit fit' if fit else 'reference'}'s residuals ({listed}). "
-            "That level comes from the pass itself and is not tested; only the character of the noise is."
-        )
-        return white, fit, {"white noise": assumed}
-    measurement = converted(record.measurement, own, geometry) if fit else record.measurement
-    record = replace(record, sensor=geometry.sensor, measurement=measurement)
-    model = ScenarioNoise(
-        record, Pass(geometry, record.time, geometry.from_ecef(states_ecef)), setup.scenario.simulated
+def _white_noise(followed: Followed, basis: Basis) -> tuple[WhiteNoise, OrbitFit | None, dict[str, str]]:
+    """The model without a scenario, the orbit fit, and the warning that the model is only assumed."""
+    record, fit = followed.record, followed.fit
+    white = WhiteNoise(
+        record, Pass(followed.geometry, record.time, followed.states), fit, basis.reference_sigma_m
     )
-    if fit:
-        try:
-            # Weights from the scenario owe nothing to the record, so they are fair to every run.
-            fit = fit_orbit(record.time, measurement, geometry, model.nominal_sigma)
-        except NoOrbitError as error:
-            raise InputError(
-                f"{record.source}: with the scenario's sigmas, {error}; check their units"
-            ) from None
-    return model, fit, {}
+    units, levels = shown_units(record.sensor), white.level * [1, 1e3, 1e3, 1][: record.measurement.shape[1]]
+    named = zip(record.columns, record.channel_names, strict=True)
+    listed = ", ".join(f"{name.replace('_', ' ')} {_rounded(levels[i])} {units[i]}" for i, name in named)
+    assumed = (
+        "No scenario was given, so the simulation assumes white noise at the level of the "
+        f"{'orbit fit' if fit else 'reference'}'s residuals ({listed}). "
+        "That level comes from the pass itself and is not tested; only the character of the noise is."
+    )
+    return white, fit, {"white noise": assumed}
+
+
+def _scenario_noise(
+    followed: Followed, geometry: Geometry, world: World, basis: Basis
+) -> tuple[ScenarioNoise, OrbitFit | None, dict[str, str]]:
+    """The scenario's model, the orbit fit in its coordinates, and a warning if its misses go untested."""
+    record, warnings = followed.record, {}
+    if {1, 2} <= set(record.columns):
+        seen = converted(np.nan_to_num(record.measurement, nan=1.0), followed.geometry, geometry)
+        record = replace(record, measurement=np.where(np.isnan(record.measurement), np.nan, seen))
+    record = replace(record, sensor=geometry.sensor)
+    if world.radar.detection_probability and record.missed_s.size:
+        record = record.with_rows_for_misses()
+    elif world.radar.detection_probability:
+        warnings["misses"] = (
+            "The probability of detection is not tested: that needs a truth, and a record with a blank row "
+            "for each scan that was missed."
+        )
+    # The record has been cleared of refraction, so the runs have none; and the site may be another.
+    changes = dict(zip(("latitude_deg", "longitude_deg", "height_m"), basis.site, strict=True))
+    world = world.model_copy(update={"radar": world.radar.model_copy(update=changes | {"refractivity": 0.0})})
+    path = Pass(geometry, record.time, geometry.from_ecef(_at_every_scan(followed, record.time)))
+    model = ScenarioNoise(record, path, world, basis.reference_sigma_m)
+    try:
+        # Weights from the scenario owe nothing to the record, so they are fair to every run.
+        fit = followed.fit and fit_orbit(record.time, record.measurement, geometry, model.nominal_sigma)
+    except NoOrbitError as error:
+        raise InputError(f"{record.source}: with the scenario's sigmas, {error}; check their units") from None
+    return model, fit, warnings
+
+
+def _at_every_scan(followed: Followed, time: Floats) -> Floats:
+    """The Earth-fixed path at the detections, and at the missed scans if `time` has those too."""
+    scans = np.concatenate([followed.record.time, followed.record.missed_s])
+    return np.concatenate([followed.states_ecef, followed.missed_ecef])[np.argsort(scans)][
+        np.isin(np.sort(scans), time)
+    ]
 
 
 def _rounded(value: float) -> str:
     return np.format_float_positional(value, 3, fractional=False, trim="-")
 
 
-def _unavailable(record: RecordedPass, setup: Setup) -> dict[str, str]:
-    """The Table 1 metrics that would be an assumption or a copy on the observed side, with the reason."""
-    names = [metric.name for metric in TABLE_1]
-    if record.range_only:
-        return {name: "a record of ranges alone" for name in names if name != "dz1"}
-    return {name: "no recorded sigmas" for name in names if name.startswith(_FROM_SIGMAS)}
+def _unavailable(record: RecordedPass, *, tracked: bool) -> dict[str, str]:
+    """The metrics that would be an assumption or a copy on the observed side, with the reason."""
+    names = [*(metric.name for metric in TABLE_1), *["sz4"] * (3 in record.columns)]
+    reasons = {name: "no recorded sigmas" for name in names if name.startswith(_FROM_SIGMAS)}
+    if not tracked:
+        why = (
+            "the target is not in free flight"
+            if record.locates
+            else "the trackers need range and both angles"
+        )
+        reasons |= {
+            name: f"no track: {why}" for name in names if not name.startswith(("dz", "sz", "SNR", "RCS"))
+        }
+    return reasons | {
+        f"{kind}{i + 1}": NOT_MEASURED for kind in ("dz", "sz") for i in range(3) if i not in record.columns
+    }
 
 
 def _provenance(
     record: RecordedPass, digest: str, boresight: Boresight | None, setup: Setup
 ) -> dict[str, Any]:
-    scenario = setup.scenario
+    scenario, basis = setup.scenario, setup.basis
+    source = getattr(basis.reference, "source", "")
     entries = {
         "pass": Path(record.source).name,
         "pass_sha256": _file_hash(record.source),
         "pass_digest": digest,
-        "site": list(setup.site),
+        "site": list(basis.site),
         "boresight_deg": boresight and list(boresight),
         "scenario_name": scenario and scenario.name,
         "scenario": scenario and scenario.to_dict(),
-        "reference": setup.reference and setup.reference.name,
-        "reference_sha256": _file_hash(getattr(setup.reference, "source", "")),
+        "reference": getattr(basis.reference, "name", Path(source).name) or None,
+        "reference_sha256": _file_hash(source),
+        "reference_sigma_m": basis.reference_sigma_m or None,
+        "refractivity": basis.refractivity,
         "seed": setup.seed,
-        "tracker": None if record.range_only else setup.tracker.describe(),
     }
     return {key: value for key, value in entries.items() if value is not None}
 

@@ -1,4 +1,4 @@
-"""One recorded pass and its simulated runs, put through the same orbit fit and the same tracker."""
+"""One recorded pass and its simulated runs, put through the same tracker and any orbit fit."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from radar_sim.real_passes.replay.measurement_models import MeasurementModel
 from radar_sim.trackers.engines import Engine, track
 from radar_sim.trackers.losses import lost_tracks
 from radar_sim.trackers.plugins.registry import TrackerChoice
+from radar_sim.truth.passes import Pass
 from validation import Tracks
 from validation.arrays import Floats
 from validation.tracks.coordinates import difference, measurement_jacobian
@@ -27,10 +28,11 @@ class Rerun:
     model: MeasurementModel
     time: Floats
     epoch: str | None
-    fit: OrbitFit | None  # in the model's coordinates; None for a range-only record, which is not tracked
+    path: Pass  # in the model's coordinates
+    fit: OrbitFit | None  # in the same; None where there is a truth
     geometry: Geometry  # in which the tracker works and the metrics are given
-    truth: Floats | None  # (times, 6), from the reference orbit
-    tracker: TrackerChoice
+    truth: Floats | None  # (times, 6), from the reference
+    tracker: TrackerChoice | None  # None where none can follow the pass
     engine: Engine
     n_runs: int
     seed: int
@@ -64,7 +66,7 @@ class Rerun:
 
     def lost_track_warnings(self, observed: Tracks, simulated: Iterable[Tracks]) -> list[str]:
         """A warning for each side on which the tracker lost the target. Such runs stay in the comparison."""
-        if self.fit is None:
+        if self.tracker is None:
             return []
         lost = np.flatnonzero(np.concatenate([np.logical_or(*lost_tracks(piece)) for piece in simulated]))
         warnings = []
@@ -80,25 +82,29 @@ class Rerun:
 
     def _processed(self, tracks: Tracks, runs: Sequence[int] | None) -> Tracks:
         tracks = replace(tracks, truth=None if self.truth is None else self.truth[None])
-        if self.fit is None:
+        if self.tracker is None:
             return tracks
-        measurement, sigma, source = tracks.measurement, tracks.measurement_sigma, self.fit.geometry
+        measurement, sigma, source = tracks.measurement, tracks.measurement_sigma, self.path.geometry
         assert measurement is not None and sigma is not None
-        residual = self.fit.residuals_of(measurement)
+        residual = self.fit.residuals_of(measurement) if self.fit else None
         if source.sensor != self.geometry.sensor:
-            fitted = converted(measurement - residual, source, self.geometry)
-            measurement = converted(measurement, source, self.geometry)
-            residual = difference(measurement, fitted, self.geometry.sensor)
-            sigma = np.sqrt(np.einsum("tij,rtj->rti", _conversion(self.fit, self.geometry) ** 2, sigma**2))
+            given, measurement = measurement, converted(measurement, source, self.geometry)
+            if residual is not None:
+                fitted = converted(given - residual, source, self.geometry)
+                residual = difference(measurement, fitted, self.geometry.sensor)
+            variance = np.einsum(
+                "tij,rtj->rti", _conversion(self.path, self.geometry) ** 2, sigma[..., :3] ** 2
+            )
+            sigma = np.concatenate([np.sqrt(variance), sigma[..., 3:]], axis=-1)
         tracks = replace(
             tracks, sensor=self.geometry.sensor, measurement=measurement, measurement_sigma=sigma
         )
         return replace(track(tracks, self.geometry, self.tracker, self.engine, runs), fit_residual=residual)
 
 
-def _conversion(fit: OrbitFit, target: Geometry) -> Floats:
-    """The derivatives (times, 3, 3) of the target frame's coordinates by the fit's, along the orbit."""
-    position, turn = fit.states[:, :3], target.axes_ecef @ fit.geometry.axes_ecef.T
-    undone = np.linalg.inv(measurement_jacobian(position, fit.geometry.sensor))
+def _conversion(path: Pass, target: Geometry) -> Floats:
+    """The derivatives (times, 3, 3) of the target frame's coordinates by the path's own."""
+    position, turn = path.truth[:, :3], target.axes_ecef @ path.geometry.axes_ecef.T
+    undone = np.linalg.inv(measurement_jacobian(position, path.geometry.sensor))
     derivatives: Floats = measurement_jacobian(position @ turn.T, target.sensor) @ turn @ undone
     return derivatives

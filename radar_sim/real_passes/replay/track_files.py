@@ -34,10 +34,18 @@ class Scoring:
     criteria: Criteria | None = None
     draws_reports: bool = True
 
-    def check(self, *, has_reference: bool) -> None:
-        """Stop before any work if the criteria cannot be applied."""
-        if self.criteria and self.criteria.truth_error and not has_reference:
-            raise InputError(f"{self.criteria.place}: [truth_error] is that of a reference orbit; give one")
+    def checked(self, rerun: Rerun) -> Rerun:
+        """Stop before any work if the criteria cannot be applied to a pass."""
+        if self.criteria and self.criteria.truth_error:
+            if rerun.truth is None:
+                raise InputError(
+                    f"{self.criteria.place}: [truth_error] is that of a reference orbit; give one"
+                )
+            if "reference_sigma_m" in rerun.provenance:
+                raise InputError(
+                    f"{self.criteria.place}: has a [truth_error], so leave out --reference-sigma"
+                )
+        return rerun
 
     def recorded_in(self, provenance: Mapping[str, Any]) -> dict[str, Any]:
         """A result's provenance with the words for its report, and the command."""

@@ -111,7 +111,7 @@ class Bench:
             scores.append(scores_of(tracks))
             losses.append(lost_tracks(tracks))
             seconds.append(elapsed / (len(runs) * measured.time.size))
-        bound = variance_bounds(*self.linearisation, measured.measurement_sigma)
+        bound = variance_bounds(*self.linearisation, measured.measurement_sigma[..., :3])
         return tally(bound, np.stack(scores, axis=2), np.array(losses), seconds, self._summarised()).arrays()
 
     def _summarised(self) -> Flags:

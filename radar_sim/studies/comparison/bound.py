@@ -38,12 +38,18 @@ def variance_bounds(transitions: Floats, jacobians: Floats, sigma: Floats) -> Fl
 
 def departures(world: World) -> list[str]:
     """What this world has that the bound leaves out. With any of it the bound is only a reference."""
-    channels = world.noise.channels
+    channels, offsets = world.noise.channels[:3], world.noise
     found = {
         "the target manoeuvres": bool(world.target.manoeuvres),
         "the orbit comes from a file, with forces beyond J2": bool(world.target.orbit_file),
         "the noise is correlated in time": any(noise.correlated_sigma for noise in channels),
-        "the measurements are biased": any(noise.bias for noise in channels),
+        "the measurements are biased": any(noise.bias or noise.pass_bias for noise in channels)
+        or bool(
+            offsets.time_offset_s
+            or offsets.pass_time_offset_s
+            or offsets.pass_position_m
+            or world.radar.refractivity
+        ),
         "the noise level is not the reported sigma": any(
             noise.white_factor != 1 or noise.settling_excess or noise.pass_level_db or noise.fading_db
             for noise in channels

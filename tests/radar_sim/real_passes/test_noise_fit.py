@@ -10,8 +10,8 @@ from scipy.linalg import block_diag, solve_triangular
 from radar_sim.radar.measurements import draw_measurements
 from radar_sim.real_passes.noise_fit.elements import elements_of
 from radar_sim.real_passes.noise_fit.fitting import fit_noise
-from radar_sim.real_passes.noise_fit.likelihood import Residuals, Shape, fit_levels
-from radar_sim.real_passes.noise_fit.whitening import whiten
+from radar_sim.real_passes.noise_fit.terms.likelihood import Residuals, Shape, fit_levels
+from radar_sim.real_passes.noise_fit.terms.whitening import whiten
 from radar_sim.real_passes.orbit_fit.determination import orbit_through
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay.one_pass import replay

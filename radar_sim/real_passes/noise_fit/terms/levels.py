@@ -8,10 +8,11 @@ plus log(pi / 2) if they are the same one. Outliers sway absolute values less th
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
-from radar_sim.real_passes.noise_fit.likelihood import Residuals
+from radar_sim.real_passes.noise_fit.terms.likelihood import Residuals
 from validation.arrays import Floats
 
 # In standard errors. Between passes the bar is low: passes are few, and leaving out a real spread would get
@@ -36,7 +37,7 @@ class Level:
 def fit_wandering(residuals: Residuals, innovations: Floats, freedom: Floats) -> tuple[list[Level], float]:
     """Each channel's `Level`, and the correlation of log level between channels.
 
-    `innovations` is (3, samples) and `freedom` (3, passes). A part that does not stand out from chance is 0.
+    `innovations` is (channels, samples) and `freedom` (channels, passes). A part that chance explains is 0.
     """
     counts, sizes = residuals.counts, np.abs(innovations)
     means = np.add.reduceat(sizes, residuals.bounds[:-1], axis=1) / counts
@@ -93,7 +94,7 @@ def _variance_of_mean(age_s: Floats, fading_variance: float, tau_s: float) -> fl
 def _correlation(levels: list[Level], relative: Floats, log_means: Floats) -> float:
     """The covariance of log level between channels, over what it would be if they moved as one."""
     found = possible = 0.0
-    for i, j in ((0, 1), (0, 2), (1, 2)):
+    for i, j in combinations(range(len(levels)), 2):
         most = levels[i].fading * levels[j].fading + levels[i].between_passes * levels[j].between_passes
         if most:
             found += np.log(np.mean(relative[i] * relative[j])) + np.cov(log_means[[i, j]], bias=True)[0, 1]

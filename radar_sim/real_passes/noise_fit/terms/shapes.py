@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from radar_sim.real_passes.noise_fit.likelihood import ChannelFit, Residuals, Shape, fit_levels
+from radar_sim.real_passes.noise_fit.terms.likelihood import ChannelFit, Residuals, Shape, fit_levels
 from validation.arrays import Floats
 from validation.progress import Progress, unreported
 
 # The fall in -2 log L that earns a term its place. Chance gives this much about once in 1,000 times.
 EVIDENCE = 13.8  # for a term of two parameters
 EVIDENCE_FOR_EXPONENT = 10.8
+EVIDENCE_FOR_SECANT = 6.0  # which has no parameter to fit
 MAX_TAU_IN_PASSES = 10.0
 
 _SWEEPS = 2
@@ -24,24 +25,27 @@ _Limits = Mapping[str, tuple[float, float]]
 def fit_shapes(
     residuals: Residuals, orders: tuple[int, ...], settling: bool, progress: Progress = unreported
 ) -> list[ChannelFit]:
-    """The three channels' best shapes, with a Gauss-Markov part of one of `orders` and `settling` if allowed.
+    """The channels' best shapes, with a Gauss-Markov part of one of `orders` and `settling` if allowed.
 
     The channels share the orbit, so each is fitted in turn given the others.
     """
-    products = [_starting_products(residuals, channel) for channel in range(3)]
+    channels = range(len(residuals.columns))
+    products = [_starting_products(residuals, channel) for channel in channels]
     fits: dict[int, ChannelFit] = {}
-    turns = [1, 2, 0] * _SWEEPS  # angles first: their slow noise is what misleads the other channels
+    turns = [*channels[1:], 0] * _SWEEPS  # angles first: their slow noise is what misleads the other channels
     for done, channel in enumerate(turns, start=1):
-        others = products[channel - 1] + products[channel - 2]
+        others = residuals.prior + sum(
+            (products[other] for other in channels if other != channel), 0 * products[0]
+        )
         fits[channel] = _best_shape(residuals, channel, others, orders, settling)
         products[channel] = fits[channel].products
         progress(done, len(turns))
-    return [fits[channel] for channel in range(3)]
+    return [fits[channel] for channel in channels]
 
 
 def _starting_products(residuals: Residuals, channel: int) -> Floats:
     parts = residuals.by_pass(residuals.columns[channel])
-    return np.array([part.T @ part / np.mean(part[:, 6] ** 2) for part in parts])
+    return np.array([part.T @ part / np.mean(part[:, -1] ** 2) for part in parts])
 
 
 def _best_shape(
@@ -81,6 +85,9 @@ def _best_shape(
             # A wild start can pass for correlation, so that term must earn its place again.
             plain = improved([replace(candidate.shape, order=0, white_share=1.0)])
             best = candidate if candidate.deviance < plain.deviance - EVIDENCE else plain
+    if residuals.log_secant is not None and np.ptp(residuals.log_secant[channel]) > 0:
+        candidate = improved([replace(best.shape, secant_exponent=1.0)])
+        best = candidate if candidate.deviance < best.deviance - EVIDENCE_FOR_SECANT else best
     flat = _optimum(evaluate, replace(best.shape, range_exponent=0.0), limits_of(best.shape, exponent=False))
     return best if best.deviance < flat.deviance - EVIDENCE_FOR_EXPONENT else flat
 

@@ -1,0 +1,1 @@
+"""The estimate of each kind of term in a noise model."""
