@@ -1,14 +1,15 @@
-"""Refraction in a recorded pass whose owner has not said that it has any."""
+"""Refraction in a recorded pass whose owner has not declared it, or not all of it."""
 
 import numpy as np
 
 from radar_sim.radar.refraction import USUAL_REFRACTIVITY
 from validation.arrays import Floats
 
-MATTERS = 2.5  # standard errors: usual refraction that would show by less cannot sway a verdict
+# In standard errors. Usual refraction that would show by less than the first cannot sway a verdict.
+MATTERS, CLEAR = 2.5, 4.0
 
 
-def undeclared_refraction(errors: Floats, usual: Floats, lowest_deg: float) -> str | None:
+def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: float | None) -> str | None:
     """A warning if errors (times, channels) look like the `usual` refraction, or what a fit leaves of it."""
     known = ~np.isnan(errors)
     errors, usual = np.where(known, errors, 0), np.where(known, usual, 0)
@@ -20,11 +21,17 @@ def undeclared_refraction(errors: Floats, usual: Floats, lowest_deg: float) -> s
         weights = (1 - memory) / (1 + memory) / variance
         share = float(weights @ (errors * usual).sum(axis=0) / (weights @ (usual**2).sum(axis=0) + 1e-300))
     clarity = float(np.sqrt(weights @ (usual**2).sum(axis=0)))
-    if clarity < MATTERS or not 0.5 < share < 1.6 + 2 / clarity:
+    found = (declared or 0) + share * USUAL_REFRACTIVITY
+    is_likely = 0.5 < found / USUAL_REFRACTIVITY < 1.6 + 2 / clarity if clarity > MATTERS else False
+    if not is_likely or (declared and abs(share) * clarity < CLEAR):
         return None
+    advice = (
+        f"Since {declared:g} is declared, the difference stays in the errors. Check the weather of that day."
+        if declared
+        else "None is declared, so a correct noise model can fail. Give --refractivity as it was at the site, or 0 "
+        "if the pass is corrected."
+    )
     return (
         f"The pass comes down to {lowest_deg:.0f} degrees of elevation, and its errors look like refraction "
-        f"at a refractivity of about {share * USUAL_REFRACTIVITY:.0f}. None is declared, so a correct noise "
-        "model can fail. Give --refractivity as it was at the site (313 is usual), or 0 if the pass is "
-        "corrected."
+        f"at a refractivity of about {found:.0f}. {advice}"
     )

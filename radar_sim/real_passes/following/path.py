@@ -8,7 +8,7 @@ from radar_sim.orbits.dynamics import acceleration
 from radar_sim.orbits.geometry import Geometry, elevation_deg
 from radar_sim.radar.refraction import USUAL_REFRACTIVITY, refraction_errors
 from radar_sim.real_passes.following import lost_lock
-from radar_sim.real_passes.following.air import undeclared_refraction
+from radar_sim.real_passes.following.air import refraction_left
 from radar_sim.real_passes.following.basis import Basis, Reference
 from radar_sim.real_passes.orbit_fit.determination import (
     doubts_about,
@@ -96,13 +96,15 @@ def follow(record: RecordedPass, basis: Basis) -> Followed:
         followed = _along_truth(replace(record, truth=None), reference, basis)
     else:
         followed = _along_own_orbit(record, basis)
-    if basis.refractivity is None:
+    if basis.refractivity != 0:
         usual = _refraction(followed, basis, USUAL_REFRACTIVITY)
         usual = followed.fit.unabsorbed(usual[None, :, :3])[0] if followed.fit else usual
         lowest_deg = elevation_deg(basis.site, followed.states_ecef).min()
-        if text := undeclared_refraction(followed.errors[:, : usual.shape[1]], usual, lowest_deg):
+        if text := refraction_left(
+            followed.errors[:, : usual.shape[1]], usual, lowest_deg, basis.refractivity
+        ):
             warnings["refraction"] = text
-    elif basis.refractivity:
+    if basis.refractivity:
         warnings["air"] = (
             f"Refraction at a refractivity of {basis.refractivity:g} is taken out of the record."
         )

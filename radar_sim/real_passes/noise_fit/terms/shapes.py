@@ -53,13 +53,17 @@ def _best_shape(
 ) -> ChannelFit:
     step_s, span_s = float(np.median(residuals.step_s[residuals.step_s > 0])), float(residuals.age_s.max())
 
+    # The full model has a bias for each pass, which is what noise slower than a pass amounts to. With both,
+    # the two could grow without bound and cancel.
+    longest_tau_s = span_s if residuals.has_prior and settling else MAX_TAU_IN_PASSES * span_s
+
     def evaluate(shape: Shape) -> ChannelFit:
         return fit_levels(residuals, channel, shape, others)
 
     def limits_of(shape: Shape, exponent: bool = True) -> _Limits:
         limits = {"range_exponent": (-6.0, 6.0)} if exponent else {}
         if shape.order:
-            limits |= {"white_share": (1e-6, 1.0), "tau_s": (step_s / 2, MAX_TAU_IN_PASSES * span_s)}
+            limits |= {"white_share": (1e-6, 1.0), "tau_s": (step_s / 2, longest_tau_s)}
         if shape.settling_excess:
             limits |= {"settling_excess": (1e-2, 1e3), "settling_s": (step_s / 10, span_s / 10)}
         return limits
