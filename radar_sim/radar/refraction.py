@@ -5,7 +5,6 @@ The ionosphere is left out.
 """
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid, trapezoid
 
 from radar_sim.orbits.geometry import Geometry
 from validation.arrays import Floats
@@ -51,11 +50,11 @@ def bending_and_delay(range_m: Floats, elevation: Floats, refractivity: float) -
         excess = 1e-6 * refractivity * np.exp(-np.maximum(radius_m - EARTH_RADIUS_M, _LOWEST_M) / scale_m)
         slope = np.gradient(above_m, axis=1) / np.gradient(along_m, axis=1)
         curvature = excess / scale_m * (upward_m - slope * ahead_m) / radius_m
-        bending = trapezoid(curvature * (1 - along_m / whole_m), along_m)[:, None]
-        slope = bending - cumulative_trapezoid(curvature, along_m, initial=0)
-        above_m = cumulative_trapezoid(slope, along_m, initial=0)
-    detour_m = (trapezoid(slope**2, along_m) + slope[:, -1] ** 2 * (range_m - along_m[:, -1])) / 2
-    return bending[:, 0], trapezoid(excess, along_m) + detour_m
+        bending = np.trapezoid(curvature * (1 - along_m / whole_m), along_m)[:, None]
+        slope = bending - _integral(curvature, along_m)
+        above_m = _integral(slope, along_m)
+    detour_m = (np.trapezoid(slope**2, along_m) + slope[:, -1] ** 2 * (range_m - along_m[:, -1])) / 2
+    return bending[:, 0], np.trapezoid(excess, along_m) + detour_m
 
 
 def refraction_errors(states: Floats, geometry: Geometry, site: Site, refractivity: float) -> Floats:
@@ -69,3 +68,9 @@ def refraction_errors(states: Floats, geometry: Geometry, site: Site, refractivi
     return np.column_stack(
         [difference(measure(apparent, sensor), measure(states[:, :3], sensor), sensor), rate]
     )
+
+
+def _integral(values: Floats, along_m: Floats) -> Floats:
+    """The running integral along each row. SciPy's would slow the start of every command and worker."""
+    steps = np.diff(along_m) * (values[:, 1:] + values[:, :-1]) / 2
+    return np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0)))

@@ -28,8 +28,8 @@ def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: 
     advice = (
         f"Since {declared:g} is declared, the difference stays in the errors. Check the weather of that day."
         if declared
-        else "None is declared, so a correct noise model can fail. Give --refractivity as it was at the site, or 0 "
-        "if the pass is corrected."
+        else "None is declared, so a correct noise model can fail. Give --refractivity as it was at the "
+        "site, or 0 if the pass is corrected."
     )
     return (
         f"The pass comes down to {lowest_deg:.0f} degrees of elevation, and its errors look like refraction "
