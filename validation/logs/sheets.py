@@ -81,11 +81,11 @@ def _columns(arrays: Mapping[str, Variable], path: Path, time: str | None) -> di
         raise InputError(f"{path}: has no array of times, such as time or t; it has {quoted(arrays)}")
     n_times = max(arrays[clocks[0]].long_axes)
     timed = {name: np.squeeze(one.read()) for name, one in arrays.items() if n_times in one.long_axes}
-    n_runs = _run_count(timed, n_times)
+    n_runs, end = _run_axis(timed, n_times)
     check_values((n_runs, n_times), str(path))
     columns = {"run": np.repeat(np.arange(1.0, n_runs + 1), n_times)}
     for name, array in timed.items():
-        values = _by_run_and_time(name, array, n_runs, n_times)
+        values = _by_run_and_time(name, array, n_runs, n_times, end)
         if values.ndim <= 4 and max(values.shape[2:], default=0) <= _MOST_COMPONENTS:
             for index in product(*map(range, values.shape[2:])):
                 header = name + (f"({','.join(str(i + 1) for i in index)})" if index else "")
@@ -101,28 +101,29 @@ def _component_axes(name: str, ndim: int) -> int:
     return 2 if meaning_of(f"{name}(1,1)") else 1 if meaning_of(f"{name}(1)") else 0
 
 
-def _run_count(arrays: Mapping[str, NDArray[np.float64]], n_times: int) -> int:
-    """The length of the axis that is left once time and components are accounted for."""
-    counts = [1]
+def _run_axis(arrays: Mapping[str, NDArray[np.float64]], n_times: int) -> tuple[int, int]:
+    """How many runs there are, and whether their axis is the last, as in MATLAB, or the first."""
+    counts: dict[int, set[int]] = {-1: set(), 0: set()}
     for name, array in arrays.items():
-        others = list(array.shape)
+        others, wanted = list(array.shape), _component_axes(name, array.ndim)
         others.remove(n_times)
-        wanted = _component_axes(name, array.ndim)
         if len(others) == wanted + 1 and (wanted or others[0] > _MOST_COMPONENTS):
-            # The runs are at the far end from the components, in MATLAB's order as in NumPy's.
-            components_first = array.shape[wanted] == n_times and others[0] <= _MOST_COMPONENTS
-            last = others[0] == others[1] if wanted == 2 else components_first or array.shape[0] == n_times
-            counts.append(others[-1] if last else others[0])
-    return max(counts)
+            for end, found in counts.items():
+                components = others[:-1] if end else others[1:]
+                fits = len(set(components)) < 2 and max(components, default=0) <= _MOST_COMPONENTS
+                found.add(others[end] if fits else 0)
+    # Where runs are as many as components, a matrix still shows the order: its two axes are neighbours.
+    run_first = any(array.ndim == 4 and array.shape[1] == n_times for array in arrays.values())
+    end = min(counts, key=lambda end: (len(counts[end]) + (0 in counts[end]), bool(end) == run_first))
+    return max({1, *counts[end]}), end
 
 
-def _by_run_and_time(name: str, array: NDArray[np.float64], n_runs: int, n_times: int) -> Floats:
+def _by_run_and_time(name: str, array: NDArray[np.float64], n_runs: int, n_times: int, end: int) -> Floats:
     """An array as (runs or 1, times, ...)."""
     axes = list(range(array.ndim))
-    # Where lengths coincide, time and then the runs are taken to come last, as in MATLAB.
     is_run = [axis for axis in axes if array.shape[axis] == n_runs > 1]
     has_runs = array.ndim > 1 + _component_axes(name, array.ndim) and len(is_run) > (n_runs == n_times)
-    run = [is_run[-1]] if has_runs else []
+    run = [is_run[end]] if has_runs else []
     time = [axis for axis in axes if array.shape[axis] == n_times and axis not in run][-1:]
     moved = np.moveaxis(array, run + time, range(len(run) + 1)).astype(np.float64)
     return moved if has_runs else moved[None]

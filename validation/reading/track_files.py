@@ -54,7 +54,12 @@ def tracks_among(
         if not variables[name].is_numeric:
             raise InputError(f"{path}: {name} must be an array of real numbers")
     time = increasing(np.ravel(variables["time"].read()).astype(np.float64), path)
-    parts = {name: _run_first(name, one, time.size, path, kind) for name, one in found.items()}
+    arrays = {name: np.asarray(one.read(), dtype=np.float64) for name, one in found.items()}
+    ways = [
+        {name: _run_first(name, values, time.size, path, reverse=reverse) for name, values in arrays.items()}
+        for reverse in (kind in _RUN_LAST, kind not in _RUN_LAST)
+    ]
+    parts = min(ways, key=lambda parts: len({len(part) for part in parts.values()} - {1}))
     try:
         tracks = Tracks(named, time, **parts)
     except InputError as error:
@@ -86,10 +91,9 @@ def _in_variables(path: Path) -> tuple[Tracks, Description, list[str]] | None:
     )
 
 
-def _run_first(name: str, variable: Variable, n_times: int, path: Path, kind: Kind) -> Floats:
-    """An array as (runs, times, ...), whether it was saved so or with its axes reversed."""
-    values = np.asarray(variable.read(), dtype=np.float64)
-    usual, other = (values.T, values) if kind in _RUN_LAST else (values, values.T)
+def _run_first(name: str, values: Floats, n_times: int, path: Path, *, reverse: bool) -> Floats:
+    """An array as (runs, times, ...). `reverse` says which order of its axes to try first."""
+    usual, other = (values.T, values) if reverse else (values, values.T)
     with suppress(InputError):
         runs, step = runs_and_step(name, usual.shape, n_times, path)
         return usual.reshape(runs, n_times, *step)
@@ -97,7 +101,7 @@ def _run_first(name: str, variable: Variable, n_times: int, path: Path, kind: Ki
         runs, step = runs_and_step(name, other.shape, n_times, path)
     except InputError:
         wanted = ("runs", n_times, *PART_SHAPES[name])
-        shown = " x ".join(map(str, reversed(wanted) if kind in _RUN_LAST else wanted))
+        shown = " x ".join(map(str, reversed(wanted) if reverse else wanted))
         raise InputError(
             f"{path}: {name} is {' x '.join(map(str, values.shape))}; it should be {shown}"
         ) from None

@@ -28,7 +28,7 @@ _MARKED = {
     "nan": False,
 }
 _ANGLE_NAMES: dict[Sensor, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "dish": (("azimuth", "az", "azim", "bearing"), ("elevation", "el", "elev")),
+    "dish": (("azimuth", "az", "azim"), ("elevation", "el", "elev")),
     "phased_array": (("u", "u_sin"), ("v", "v_sin")),
 }
 _ANGLE_UNITS: dict[Sensor, dict[str, float]] = {

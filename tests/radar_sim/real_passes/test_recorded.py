@@ -82,7 +82,7 @@ def xml(data=(*RANGES, *ANGLES), **keywords):
 )
 def test_a_table_as_people_save_it_gives_the_clean_pass(read, text, encoding):
     recorded = read(text, encoding)
-    assert (recorded.sensor, recorded.epoch, recorded.range_only) == ("dish", EPOCH, False)
+    assert (recorded.sensor, recorded.epoch, recorded.columns) == ("dish", EPOCH, [0, 1, 2])
     assert recorded.time == pytest.approx(TIME_S, abs=1e-9)
     assert recorded.measurement == pytest.approx(MEASURED, rel=1e-12)
 
@@ -98,7 +98,7 @@ def test_direction_cosines_snr_and_rcs_take_their_units_from_the_header(read):
 def test_modified_julian_dates_and_ranges_alone(read):
     recorded = read("mjd,range_km,bearing_deg\n59287.5,1000,3\n59287.75,1001,4\n")
     assert (recorded.epoch, recorded.time.tolist()) == (datetime(2021, 3, 14, 12, tzinfo=UTC), [0, 21_600])
-    assert recorded.range_only
+    assert recorded.columns == [0]
     assert "read as ranges alone" in recorded.warnings[0]
 
 
@@ -217,7 +217,7 @@ def test_angles_near_a_range_are_moved_to_its_time(read, late_s):
 
 def test_angles_far_from_every_range_leave_ranges_alone(read):
     recorded = read(kvn([*sampled("RANGE", 0), *sampled("ANGLE_1", 0.5), *sampled("ANGLE_2", 0.5)]))
-    assert (recorded.range_only, recorded.time.size) == (True, 29)
+    assert (recorded.columns, recorded.time.size) == ([0], 29)
     assert "read as ranges alone" in recorded.warnings[-1]
 
 
@@ -267,7 +267,6 @@ def test_ranges_and_angles_may_stand_in_separate_segments(read):
         (CLEAN.replace("range_km", "range"), "'range' does not say its unit"),
         (CLEAN.replace("az_deg", "az (grad)"), "has the unit 'grad'"),
         (CLEAN.replace("el_deg", "el_rad"), "line 2: the elevation is beyond 90 degrees"),
-        (CLEAN.replace("el_deg", "height_m"), "'az_deg' but no elevation"),
         (CLEAN.replace("time_utc", "time_local"), "unsupported time system LOCAL"),
         (CLEAN.replace("1495.25", "-1"), "line 3: the range is not positive"),
         (CLEAN.replace("1495.25", "14x5"), "line 3, column 'range_km': '14x5' is not a number"),
@@ -285,7 +284,6 @@ def test_ranges_and_angles_may_stand_in_separate_segments(read):
         (kvn(RANGE_MODULUS=2000), "ambiguous: they wrap every 2000 km"),
         (kvn(CORRECTION_RANGE=1), "CORRECTIONS_APPLIED is missing"),
         (kvn() + kvn_segment(RANGES, PARTICIPANT_1="OTHER"), "several tracks"),
-        (kvn([*RANGES, *ANGLES[::2]]), "one of ANGLE_1 and ANGLE_2"),
         (kvn([*RANGES, *ANGLES[:1], ("ANGLE_2", ROWS[0][0], 360)]), "elevation is beyond 90"),
         (kvn(CORRECTION_RANGE="5 [m]", CORRECTIONS_APPLIED="NO"), "CORRECTION_RANGE must be in km, not 'm'"),
         (xml().replace("<ANGLE_1>", '<ANGLE_1 units="rad">'), "ANGLE_1 must be in deg, not 'rad'"),
@@ -319,7 +317,7 @@ def test_the_eiscat_track_leaves_the_published_residuals(reference_data):
     )
     residual_m = recorded.measurement[:, 0] - np.linalg.norm(states[:, :3], axis=1)
     bursts = np.split(residual_m, np.flatnonzero(np.diff(recorded.time) > 5) + 1)
-    assert (recorded.time.size, recorded.range_only) == (913, True)
+    assert (recorded.time.size, recorded.columns) == (913, [0, 3])
     assert [burst.mean() for burst in bursts] == pytest.approx([-240, -205, -111, 26, 145, 223], abs=1)
     assert all(8.5 < burst.std() < 23.5 for burst in bursts)
 
@@ -327,7 +325,7 @@ def test_the_eiscat_track_leaves_the_published_residuals(reference_data):
 def test_the_reference_passes_are_read_and_the_standards_examples_refused(reference_data):
     passes = [read_pass(path) for path in pass_files([reference_data / "radar_passes" / "*"])]
     assert len(passes) == 46
-    assert not any(recorded.warnings or recorded.range_only for recorded in passes)
+    assert not any(recorded.warnings or not recorded.locates for recorded in passes)
     reasons = {"2": "has no RANGE", "4": "range unit", "8": "several tracks", "l": "one-way"}
     for path in (reference_data / "formats" / "tdm").iterdir():
         with pytest.raises(InputError, match=reasons[path.stem[-1]]):
@@ -338,3 +336,47 @@ def test_the_reference_passes_are_read_and_the_standards_examples_refused(refere
 def test_a_name_that_only_suggests_a_time_is_not_taken_for_one(read, name):
     with pytest.raises(InputError, match="has no time column"):
         read(f"{name},range_km\n1,900\n2,901\n3,902\n")
+
+
+def test_any_subset_of_the_channels_is_read(read):
+    for text in (CLEAN.replace("el_deg", "height_m"), kvn([*RANGES, *ANGLES[::2]])):
+        recorded = read(text)
+        assert recorded.channel_names == ["range", "azimuth"]
+        assert recorded.measurement[:, :2] == pytest.approx(MEASURED[:, :2])
+    assert read(CLEAN.replace("range_km", "note")).channel_names == ["azimuth", "elevation"]
+
+
+@pytest.mark.parametrize(
+    ("written", "remark"), [(1, None), (-1, "range falls"), (2, "round trip"), (5, "check")]
+)
+def test_a_range_rate_takes_the_sign_and_scale_that_the_ranges_show(read, written, remark):
+    rows = [f"{t},{1e6 - 900 * t + t * t},{written * (2 * t - 900)}" for t in range(20)]
+    recorded = read("\n".join(["time_s,range_m,doppler_m_s", *rows]))
+    assert recorded.measurement[:, 3] == pytest.approx((2 * np.arange(20) - 900) * (5 if written == 5 else 1))
+    assert [remark in text for text in recorded.warnings] == [True] * bool(remark)
+
+
+def test_integrated_doppler_is_the_rate_at_the_middle_of_its_interval(read):
+    tags = [f"2021-03-14T10:00:{second:02d}" for second in range(20)]
+    ranges = [("RANGE", tag, 1000 - 0.9 * t + 0.001 * t * t) for t, tag in enumerate(tags)]
+    rates = [("DOPPLER_INTEGRATED", tag, -0.9 + 0.002 * (t - 1)) for t, tag in enumerate(tags)]
+    recorded = read(kvn([*ranges, *rates], INTEGRATION_INTERVAL=2, INTEGRATION_REF="END"))
+    assert recorded.measurement[:-1, 3] == pytest.approx(2 * np.arange(19) - 900, abs=1e-3)
+    one_way = read(kvn(ranges) + kvn_segment(rates, PATH="2,1"))
+    assert one_way.columns == [0]
+    assert "DOPPLER_INTEGRATED not used" in " ".join(one_way.warnings)
+
+
+def test_eiscats_doppler_is_the_rate_that_skyfield_gives(reference_data):
+    from skyfield.api import EarthSatellite, load, wgs84
+
+    recorded, scale = read_pass(next((reference_data / "eiscat").glob("*.tdm"))), load.timescale()
+    lines = (reference_data / "eiscat/envisat_2016-09.tle").read_text().splitlines()
+    first = next(number for number, line in enumerate(lines) if "16250.12384028" in line)
+    site = wgs84.latlon(69.58649229, 19.22592538, 85.554)
+    times = scale.from_datetime(recorded.epoch) + recorded.time / 86_400
+    rate = (
+        (EarthSatellite(*lines[first : first + 2]) - site).at(times).frame_latlon_and_rates(site)[5].m_per_s
+    )
+    # The rates span 11 km/s, and scatter by about 22 m/s.
+    assert abs(np.mean(recorded.measurement[:, 3] - rate)) < 5

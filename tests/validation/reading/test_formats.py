@@ -82,7 +82,7 @@ def test_sparse_matrices_are_not_read_as_their_bookkeeping(tmp_path):
         ("a.feather", b"ARROW1\0\0", "Feather.*to_csv"),
         ("a.json", b'{"time": [0, 1], "y": [1, 2]}', "JSON.*to_csv"),
         ("a.zip", b"PK\3\4", "zip archive; unpack"),
-        ("a.mat", b"# Created by Octave 8\n", "Octave.*save -v7"),
+        ("a.mat", b"Octave-1-L\0", "Octave.*save -v7"),
     ],
     ids=lambda value: value if str(value).startswith("a.") else "",
 )

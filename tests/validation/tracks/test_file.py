@@ -103,7 +103,7 @@ def transpose_state(file):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda file: file.attrs.update(format_version=2), "format_version 2.*upgrade"),
+        (lambda file: file.attrs.update(format_version=3), "format_version 3.*upgrade"),
         (lambda file: file.attrs.pop("sensor"), "no sensor attribute"),
         (lambda file: file.attrs.update(frame="ECEF"), "frame is 'ECEF'"),
         (lambda file: file["state"].attrs.update(units="km, km/s"), "/state is in 'km, km/s'"),

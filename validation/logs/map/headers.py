@@ -71,6 +71,8 @@ def meaning_of(header: str, plain: str = "state") -> Meaning | None:
         "v" if word in ("vel", "velocity", "speed") else word for word in rest if word not in digits
     )
     name = re.sub("^pos|pos$", "", re.sub("^vel|vel$", "v", name) if name != "vel" else name)
+    if name == "v" and "v" not in rest:  # a bare speed is no direction cosine
+        return None
     if digits:
         return _numbered(roles, name, digits, unit, axes)
     if (field := _FIELD_OF.get(name)) is None or "covariance" in roles:

@@ -61,7 +61,7 @@ def likely_offset(truth: Trajectory, time: Floats, seen: Floats, sensor: Sensor)
         step_s, error_s = alone if cost < _AS_GOOD else beside_biases
         offset_s += step_s
     is_clear = abs(offset_s) > SIGNIFICANT * error_s and misfit(offset_s) < min(misfit(0.0), 0.1 * metres[1])
-    return Offset(offset_s, error_s, abs(offset_s) < 3 * beside_biases[1]) if is_clear else None
+    return Offset(offset_s, error_s, bool(abs(offset_s) < 3 * beside_biases[1])) if is_clear else None
 
 
 def _regressions(

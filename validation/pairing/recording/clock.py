@@ -41,10 +41,11 @@ def allow_for_lags(
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
     centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
-    slack = _slack(time, centre, spread, longest)
+    # A track's spread changes with the count of scans and not with the time, and its median is noisy.
+    slack = _slack(time, centre, 0 * spread if of_a_track else spread, longest)
     if is_covariance:
         slack = np.minimum(slack, _MOST_DRIFT * centre) + _slack_of_covariance(time, centre, lags, longest)
-    blurred = spread < 2 * slack
+    blurred = spread < slack * (0.5 if of_a_track and not is_covariance else 2)
     versions = np.where(blurred & (np.abs(versions - centre) <= 4 * (slack + spread)), centre, versions)
     tied = np.where(blurred & ~np.isnan(these), centre, these)
     seen = _likeliest(tied, versions)

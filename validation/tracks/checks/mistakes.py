@@ -9,14 +9,14 @@ from validation.tracks.tracks import Tracks
 
 RUNS_CHECKED = 3
 
+_MOST_TIMES = 200
+
 
 def likely_mistakes(tracks: Tracks) -> list[str]:
     """A sentence for each way in which the first runs contradict themselves. Nothing is changed."""
     parts = {name: np.asarray(part[:RUNS_CHECKED], dtype=np.float64) for name, part in tracks.parts.items()}
     with np.errstate(all="ignore"):
-        found = [
-            *motion_slips(parts, tracks.time),
-            *place_slips(parts, tracks.sensor),
-            *spread_slips(parts, tracks.sensor),
-        ]
+        found = list(motion_slips(parts, tracks.time))
+        parts = {name: part[:, :: -(-part.shape[1] // _MOST_TIMES)] for name, part in parts.items()}
+        found += [*place_slips(parts, tracks.sensor), *spread_slips(parts, tracks.sensor)]
     return [f"Check the data before relying on this result: {text}." for text in found]

@@ -15,8 +15,8 @@ _FEWEST = 6
 
 def typical(values: Floats) -> float:
     """The median size of the values that are there; NaN if none is."""
-    known = np.abs(values[np.isfinite(values)])
-    return float(np.median(known)) if known.size else np.nan
+    known = np.sort(np.abs(values[np.isfinite(values)]))
+    return float(known[known.size // 2] + known[(known.size - 1) // 2]) / 2 if known.size else np.nan
 
 
 def moves(time: Floats, states: Floats) -> tuple[Floats, Floats]:

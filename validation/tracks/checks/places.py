@@ -10,7 +10,7 @@ from validation.series.channels import Sensor
 from validation.tracks.checks.motion import typical
 from validation.tracks.coordinates import difference, observe
 
-_SUSPECT, _GROSS = 0.01, 0.3  # a misfit: in radians, or as a share of the range or the speed
+_SUSPECT, _GROSS = 0.01, 0.3  # a misfit: in radians, or as a share of the range or its rate
 _CLEAR_GAIN = 10.0  # by which a remedy must shrink the misfits
 _NEGLIGIBLE = 1e-4
 
@@ -79,15 +79,19 @@ def place_slips(parts: dict[str, Floats], sensor: Sensor) -> Iterator[str]:
         misfits = outcomes[best]
         del remedies[best]
         yield best
-    # A filter may run away, but not from its first steps.
-    early = _misfits({name: part[:, : max(part.shape[1] // 10, 5)] for name, part in parts.items()}, sensor)
     for (one, other), sizes in misfits.items():
-        if any(now > _GROSS and then > _GROSS for now, then in zip(sizes, early[one, other], strict=True)):
+        if any(size > _GROSS for size in sizes[:3]) and _is_so_at_first(parts, sensor, (one, other)):
             yield (
                 f"the {one} and the {other} put the target in quite different places; both should be of one "
                 f"target at one time, in the axes of a {sensor} with their origin at the antenna"
             )
             return
+
+
+def _is_so_at_first(parts: dict[str, Floats], sensor: Sensor, pair: tuple[str, str]) -> bool:
+    """A filter may run away, but not from its first steps."""
+    early = {name: parts[name][:, : max(parts[name].shape[1] // 10, 5)] for name in pair}
+    return any(size > _GROSS for size in _misfits(early, sensor)[pair][:3])
 
 
 def _remedies(parts: dict[str, Floats], sensor: Sensor) -> dict[str, tuple[tuple[str, ...], _Remedy]]:
@@ -107,13 +111,14 @@ def _misfits(parts: dict[str, Floats], sensor: Sensor) -> _Misfits:
     seen: dict[str, Floats] = {
         name: seen_by_radar(parts[name], sensor) for name in ("truth", "state") if name in parts
     }
-    speeds = [typical(np.linalg.norm(np.nan_to_num(parts[name][..., 3:]), axis=-1)) for name in seen]
     seen |= {name: parts[name] for name in ("measurement",) if name in parts}
     misfits = {}
     for (one, first), (other, second) in combinations(seen.items(), 2):
         count = second.shape[-1] if other == "measurement" else 3
         gap = difference(first[..., :count], second[..., :count], sensor)
-        scales = (max(typical(first[..., 0]), typical(second[..., 0])), 1, 1, max(*speeds, 1))
+        scales = [
+            1 if i in (1, 2) else max(typical(first[..., i]), typical(second[..., i])) for i in range(count)
+        ]
         misfits[one, other] = [typical(gap[..., i] / scales[i]) for i in range(count)]
     return misfits
 

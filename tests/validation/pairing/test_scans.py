@@ -1,0 +1,47 @@
+"""Tracks whose scans are off the runs' clock."""
+
+import numpy as np
+import pytest
+
+from validation import InputError, Tracks, score, series_of
+from validation.pairing.pairing import pair
+
+TIME = np.arange(1.0, 41)
+
+
+def series(parts):
+    return series_of(Tracks("dish", **parts))
+
+
+@pytest.mark.parametrize("offset", [0.37, 0.5, 0.85, -0.6])
+def test_scans_are_matched_from_the_first_on(flights, offset):
+    observed = series(flights(1, TIME + offset + np.random.default_rng(0).normal(0, 0.03, 40), seed=1))
+    pairing = pair(series(flights(20)), observed)
+    assert pairing.time.tolist() == TIME.tolist()
+    assert np.corrcoef(pairing.observed["dz1"][0], observed.metrics["dz1"][0])[0, 1] > 0.95
+
+
+def test_jitter_is_no_evidence_where_the_runs_covariances_tie_but_another_tuning_is(flights):
+    runs, observed = (
+        series(flights(99)),
+        flights(1, TIME + 0.4 + np.random.default_rng(0).normal(0, 0.02, 40), 1),
+    )
+    options = {"metrics": ["tp", "tv", "sx1"], "methods": "exact", "diagnose": False}
+    assert score(runs, series(observed), **options).p_value > 0.1
+    observed["covariance"] = observed["covariance"] * 1.3**2
+    assert score(runs, series(observed), **options).p_value == 0.01
+
+
+def test_another_rate_is_refused_and_a_late_start_is_told(flights):
+    runs = series(flights(5))
+    with pytest.raises(InputError, match="grids do not match"):
+        pair(runs, series(flights(1, TIME * 0.87)))
+    assert any("--time-offset=-3" in text for text in pair(runs, series(flights(1, TIME + 3))).warnings)
+
+
+def test_a_gap_in_the_truth_is_not_the_radars(flights):
+    runs, observed = series(flights(20)), flights(1, seed=1)
+    observed["truth"][0, 10:25] = np.nan
+    assert pair(runs, series(observed)).gaps == ()
+    observed["measurement"][0, 30:] = np.nan
+    assert pair(runs, series(observed)).gaps[0].missing[0].sum() == 10
