@@ -20,6 +20,7 @@ class Flight:
     offset_s: float = 0.0
     jitter_s: float = 0.0
     rcs_spread_db: float = 3.0
+    detection_probability: float = 1.0
     elevation_bias_rad: float = 0.0
     noise_factor: float = 1.0
     process_noise_factor: float = 1.0
@@ -46,6 +47,7 @@ def fly(random: np.random.Generator, runs: int, flight: Flight, scans: int = 120
     sigma = np.sqrt(THERMAL**2 / (2 * 10 ** (snr_db[..., None] / 10)) + FLOOR**2)
     errors = flight.noise_factor * sigma * random.standard_normal(sigma.shape)
     measured = exact + errors + [0, 0, flight.elevation_bias_rad]
+    missed = (random.random((runs, scans)) > flight.detection_probability) & (np.arange(scans) > 0)
 
     state, covariance = np.zeros((runs, scans, 6)), np.zeros((runs, scans, 6, 6))
     innovation, spread = np.full((runs, scans, 3), np.nan), np.full((runs, scans, 3, 3), np.nan)
@@ -58,8 +60,10 @@ def fly(random: np.random.Generator, runs: int, flight: Flight, scans: int = 120
         h = np.pad(measurement_jacobian(x[:, :3], "dish"), ((0, 0), (0, 0), (0, 3)))
         innovation[:, k] = difference(measured[:, k], measure(x[:, :3], "dish"), "dish")
         spread[:, k] = h @ p @ h.mT + sigma[:, k, :, None] ** 2 * np.eye(3)
-        gain = p @ h.mT @ np.linalg.inv(spread[:, k])
+        gain = p @ h.mT @ np.linalg.inv(spread[:, k]) * ~missed[:, k, None, None]
         state[:, k], p = x + (gain @ innovation[:, k, :, None])[..., 0], p - gain @ h @ p
         covariance[:, k] = (p + p.mT) / 2
+    for part in (measured, sigma, snr_db, rcs_dbsm, innovation, spread):
+        part[missed] = np.nan
     parts = (measured, sigma, snr_db, rcs_dbsm, state, covariance, innovation, spread)
     return Tracks("dish", time, truth[None], *parts)

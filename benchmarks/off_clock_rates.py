@@ -13,28 +13,21 @@ from aircraft import Flight, fly
 
 from validation import score
 
-RUNS, SEED = 99, 1
+RUNS, SCANS, SEED = 99, 60, 1
 STEADY = 0.0  # dB: the runs' covariances then all but tie, which is the hardest case
 OFF = Flight(offset_s=0.37, jitter_s=0.02)
 CASES = {
-    "On the clock": Flight(),
     "0.37 steps late, jitter 0.02": OFF,
-    "0.5 steps late, jitter 0.05": Flight(0.5, 0.05),
-    "0.8 steps early": Flight(-0.8),
-    "Steady echo, 0.37 steps late, jitter 0.02": replace(OFF, rcs_spread_db=STEADY),
-    "Steady echo, 0.8 steps late": Flight(0.8, rcs_spread_db=STEADY),
-    "Echo spread 0.5 dB, 0.5 steps late, jitter 0.005": Flight(0.5, 0.005, 0.5),
-    "On the clock, noise 1.25 times": Flight(noise_factor=1.25),
-    "0.37 steps late, noise 1.25 times": replace(OFF, noise_factor=1.25),
-    "On the clock, process noise 2 times": Flight(process_noise_factor=2),
-    "0.37 steps late, process noise 2 times": replace(OFF, process_noise_factor=2),
+    "Steady echo, 0.8 steps late, jitter 0.02": Flight(0.8, 0.02, STEADY),
+    "Steady echo with misses, 0.5 steps late, jitter 0.01": Flight(0.5, 0.01, STEADY, 0.9),
+    "Steady echo with misses, 0.6 steps early": Flight(-0.6, 0.0, STEADY, 0.9),
 }
 
 
 def p_value(flight: Flight, trial: int) -> float:
     random = np.random.default_rng([SEED, trial])
-    runs = fly(random, RUNS, Flight(rcs_spread_db=flight.rcs_spread_db))
-    return score(runs, fly(random, 1, flight), methods="exact", diagnose=False).p_value
+    runs = fly(random, RUNS, replace(flight, offset_s=0.0, jitter_s=0.0), SCANS)
+    return score(runs, fly(random, 1, flight, SCANS), methods="exact", diagnose=False).p_value
 
 
 def main(trials: int) -> None:
@@ -47,4 +40,4 @@ def main(trials: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 300)
+    main(int(sys.argv[1]) if sys.argv[1:] else 200)

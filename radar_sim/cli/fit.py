@@ -59,7 +59,7 @@ def command(
         console.say(wrapped(estimate))
     for warning in fitted.warnings:
         console.note(wrapped(warning, "Warning: "))
-    console.say(f"Wrote {out}. {fitted.scenario.description}")
+    console.say(f"Wrote {out}. {fitted.scenario.description.replace(' below', '')}")
 
 
 def _noise_table(scenario: "Scenario") -> "Table":

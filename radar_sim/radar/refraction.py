@@ -50,7 +50,7 @@ def bending_and_delay(range_m: Floats, elevation: Floats, refractivity: float) -
         excess = 1e-6 * refractivity * np.exp(-np.maximum(radius_m - EARTH_RADIUS_M, _LOWEST_M) / scale_m)
         slope = np.gradient(above_m, axis=1) / np.gradient(along_m, axis=1)
         curvature = excess / scale_m * (upward_m - slope * ahead_m) / radius_m
-        bending = np.trapezoid(curvature * (1 - along_m / whole_m), along_m)[:, None]
+        bending = _integral(curvature * (1 - along_m / whole_m), along_m)[:, -1:]
         slope = bending - _integral(curvature, along_m)
         above_m = _integral(slope, along_m)
     detour_m = (np.trapezoid(slope**2, along_m) + slope[:, -1] ** 2 * (range_m - along_m[:, -1])) / 2

@@ -12,16 +12,17 @@ from validation.errors import InputError
 from validation.files.text import sha256
 from validation.logs import values
 from validation.logs.map.fields import UNKNOWN, Account, LogMap, Matrix, Source
-from validation.logs.map.file import map_text
+from validation.logs.map.file import map_text, open_points
 from validation.logs.map.recognition import recognise, recognise_truth
 from validation.logs.runs import Run, run_of, stacked
 from validation.logs.settling.steps import settle
 from validation.logs.sheets import read_log, runs_of
-from validation.logs.truth.joining import doubts, truth_at
+from validation.logs.truth.joining import doubts, height_doubts, truth_at
 from validation.logs.truth.trajectory import Trajectory
 from validation.progress import Progress, unreported
 from validation.tables.column import Origin
 from validation.tables.table import Table, TableOptions
+from validation.tracks.checks.mistakes import likely_mistakes
 from validation.tracks.table_1 import TABLE_1
 from validation.tracks.tracks import Tracks
 from validation.wording import listing, quoted
@@ -78,6 +79,13 @@ def complete_map(sources: Sources, log_map: LogMap, *, is_given: bool) -> Accoun
         account.questions.append("Which column is the time?")
     longest = max(runs_of(log, log_map.run).values(), key=len)
     settle(longest, truth, log_map, account)
+    if account.questions or open_points(log_map):
+        rest = [
+            c.header
+            for c in log.columns
+            if c.header not in {*log_map.columns(), log_map.run, log_map.time.column}
+        ]
+        account.told += [f"These columns are not recognised: {quoted(rest, 20)}."] * bool(rest)
     return account
 
 
@@ -105,6 +113,7 @@ def imported(
     warnings += [
         text if len(names) == len(runs) else f"{listing(names, 3)}: {text}" for text, names in remarks.items()
     ]
+    warnings += _odd_runs(tracks, list(runs)) if sources.logs[1:] else []
     digest = hashlib.sha256("\n".join(map(sha256, sources.logs)).encode()).hexdigest()
     provenance = {
         "logs": listing(path.name for path in sources.logs),
@@ -126,12 +135,7 @@ def _of_truth(
     general = []
     if not any(field.startswith("v") for field in sources):
         general.append("The truth has no velocities, so they are taken from its positions.")
-    if not {"z", "up", "down", "height", "elevation"} & set(sources):
-        general.append("The truth has no height, so the target is taken to be level with the antenna.")
-    if "height" in sources and "msl" in sources["height"].column.lower():
-        general.append(
-            "The truth's height is taken as above the WGS-84 ellipsoid, up to 100 m from sea level."
-        )
+    general += height_doubts(sources)
     if table and log_map.truth_time:
         general += _unused(table, log_map.columns(of_truth_table=True), log_map.truth_time, " of the truth")
         times = values.times_of_rows(table, log_map.truth_time)[0]
@@ -158,6 +162,17 @@ def _of_truth(
         for text in found:
             remarks.setdefault(text, []).append(name)
     return general
+
+
+def _odd_runs(tracks: Tracks, names: list[str]) -> list[str]:
+    """Whoever reads the tracks checks their first runs; but any one file may have a slip of its own."""
+    general, found = likely_mistakes(tracks), dict[str, list[str]]()
+    for run, name in enumerate(names) if not general else ():
+        parts = {key: part[run : run + 1] if len(part) > 1 else part for key, part in tracks.parts.items()}
+        own = Tracks(tracks.sensor, tracks.time, **parts)
+        for text in likely_mistakes(own):
+            found.setdefault(text, []).append(name)
+    return [f"{listing(which, 3)}: {text}" for text, which in list(found.items())[:5]]
 
 
 def _unused(table: Table, used: set[str], time: Source, whose: str = "") -> list[str]:

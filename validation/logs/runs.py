@@ -40,13 +40,16 @@ def run_of(table: Table, log_map: LogMap) -> Run:
     order = np.argsort(times.values, kind="stable")
     table, time, notes = table.rows(order), times.values[order], list(times.warnings)
     parts = _parts(table, log_map, time)
+    if "measurement" in parts and (wrong := parts["measurement"][:, 0] < 0).any():
+        column = values.column_of(table, log_map.vectors["measurement"]["range"].column)
+        raise InputError(
+            f"{column.place(int(wrong.argmax()))}: the range is negative; if that marks a miss, add "
+            f"--missing={column.numbers()[wrong][0]:g}"
+        )
     repeated = np.append(False, np.diff(time) == 0)
     for row in np.flatnonzero(repeated).tolist():
         if not all(np.array_equal(part[row], part[row - 1], equal_nan=True) for part in parts.values()):
-            raise InputError(
-                f"{table.place(row - 1)} and {table.origin.line(row)}: different values at one time; pick "
-                "one track with --where COLUMN=VALUE, or name the column of runs in the map"
-            )
+            raise InputError(f"{table.place(row - 1)} and {table.origin.line(row)}: {values.TWO_AT_ONCE}")
     notes += [f"Left out, as repeating another: {counted(int(repeated.sum()), 'row')}."] * bool(
         repeated.any()
     )
@@ -57,7 +60,8 @@ def run_of(table: Table, log_map: LogMap) -> Run:
                 parts[name] = parts[name].copy()
                 parts[name][empty] = np.nan
     if "truth" in parts:
-        parts["truth"] = Trajectory.of(time, parts["truth"], table.origin).across_gaps(time)
+        truth = Trajectory.of(time, parts["truth"], table.origin)
+        parts["truth"] = np.where(np.isin(time, truth.time)[:, None], truth.across_gaps(time), np.nan)
     return Run(
         replace(times, values=time[~repeated]),
         {n: part[~repeated] for n, part in parts.items()},

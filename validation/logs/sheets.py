@@ -1,5 +1,6 @@
 """Any log as a table. The arrays of a .mat file become numbered columns, with a row for each run and time."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
@@ -13,7 +14,7 @@ from validation.files.limits import check_values
 from validation.logs.map.headers import meaning_of
 from validation.logs.values import column_of
 from validation.reading.formats.kinds import read_variables
-from validation.reading.variables.variable import Variable, leaf
+from validation.reading.variables.variable import Variable, held, leaf
 from validation.series.reading import LeftOut
 from validation.series.units import with_unit
 from validation.tables import naming
@@ -45,6 +46,7 @@ def _flattened(
     variables: Mapping[str, Variable], path: Path, options: TableOptions, time: str | None
 ) -> Table:
     groups: dict[str, dict[str, Variable]] = {}
+    variables = _with_scans_stacked(variables)
     for name, variable in variables.items():
         run = next((part for part in name.split("/")[:-1] if part.isdecimal()), "")  # of an array of structs
         if variable.is_numeric and variable.long_axes:
@@ -67,9 +69,37 @@ def _flattened(
     )
 
 
+def _with_scans_stacked(variables: Mapping[str, Variable]) -> dict[str, Variable]:
+    """Cells, and arrays of structs, that have an element for each scan become arrays with time last."""
+    elements: dict[str, dict[str, Variable]] = {}
+    for name, variable in variables.items():
+        elements.setdefault(re.sub(r"/\d+(?=(/[^/]*)?$)", "", name, count=1), {})[name] = variable
+    of_scans = {
+        whole.rpartition("/")[0]
+        for whole, parts in elements.items()
+        if naming.names_time(naming.bare(leaf(whole)), loosely=True)
+        and not any(p.long_axes for p in parts.values())
+    }
+    stacked = {}
+    for whole, parts in elements.items():
+        shape = max((part.long_axes for part in parts.values() if part.is_numeric), default=None, key=len)
+        is_cell = all(leaf(name).isdecimal() for name in parts) and max(shape or [0]) <= _MOST_COMPONENTS
+        if len(parts) > 1 and shape is not None and (is_cell or whole.rpartition("/")[0] in of_scans):
+            scans = [
+                np.squeeze(part.read())
+                if part.is_numeric and part.long_axes == shape
+                else np.full(shape, np.nan)
+                for part in parts.values()
+            ]
+            stacked[whole] = held(np.stack(scans, axis=-1))
+        else:
+            stacked |= parts
+    return stacked
+
+
 def _is_lone(name: str, variables: Mapping[str, Variable]) -> bool:
     """A struct's name is kept where it may say whose its fields are, as in truth.x."""
-    marked = meaning_of(name)
+    marked = meaning_of(name) or meaning_of(f"{name}(1)")
     return not (marked and marked.is_marked) and sum(leaf(other) == leaf(name) for other in variables) == 1
 
 

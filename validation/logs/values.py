@@ -17,7 +17,11 @@ from validation.tables.times.time_column import times_in
 from validation.tracks.coordinates import locate
 from validation.wording import nearest_or_all
 
-_UNIX_FROM_S = 1e8
+TWO_AT_ONCE = (
+    "different values at one time; pick one track with --where COLUMN=VALUE, or name the column of runs in "
+    "the map"
+)
+UNIX_FROM_S = 1e8
 _NED = np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, -1]])
 
 
@@ -44,7 +48,7 @@ def times_of_rows(table: Table, time: Source) -> tuple[Times, list[str]]:
 def on_clock_of(ours: Times, theirs: Times) -> Floats:
     """Their seconds as we count them. Beside dates, numbers that are as large as Unix times are such."""
     zeros = [
-        one.epoch or ("1970-01-01" if one.values.min() > _UNIX_FROM_S else None) for one in (ours, theirs)
+        one.epoch or ("1970-01-01" if one.values.min() > UNIX_FROM_S else None) for one in (ours, theirs)
     ]
     if zeros[0] and zeros[1]:
         return theirs.values + seconds_between(zeros[0], zeros[1])

@@ -6,7 +6,8 @@ from radar_sim.radar.refraction import USUAL_REFRACTIVITY
 from validation.arrays import Floats
 
 # In standard errors. Usual refraction that would show by less than the first cannot sway a verdict.
-MATTERS, CLEAR = 2.5, 4.0
+MATTERS, CLEAR, PRECISE = 2.5, 4.0, 10.0
+PLAUSIBLE = (230.0, 420.0)  # refractivities; errors that call for another have another cause
 
 
 def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: float | None) -> str | None:
@@ -22,9 +23,13 @@ def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: 
         share = float(weights @ (errors * usual).sum(axis=0) / (weights @ (usual**2).sum(axis=0) + 1e-300))
     clarity = float(np.sqrt(weights @ (usual**2).sum(axis=0)))
     found = (declared or 0) + share * USUAL_REFRACTIVITY
-    is_likely = 0.5 < found / USUAL_REFRACTIVITY < 1.6 + 2 / clarity if clarity > MATTERS else False
+    reach = 2 * USUAL_REFRACTIVITY / max(clarity, MATTERS)
+    is_likely = (
+        clarity > MATTERS and max(PLAUSIBLE[0] - reach, PLAUSIBLE[0] / 1.5) < found < PLAUSIBLE[1] + reach
+    )
     if not is_likely or (declared and abs(share) * clarity < CLEAR):
         return None
+    size = f" at a refractivity of about {found:.0f}" if clarity > PRECISE else ""
     advice = (
         f"Since {declared:g} is declared, the difference stays in the errors. Check the weather of that day."
         if declared
@@ -32,6 +37,6 @@ def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: 
         "site, or 0 if the pass is corrected."
     )
     return (
-        f"The pass comes down to {lowest_deg:.0f} degrees of elevation, and its errors look like refraction "
-        f"at a refractivity of about {found:.0f}. {advice}"
+        f"The pass comes down to an elevation of {lowest_deg:.0f}°, and its errors look like "
+        f"refraction{size}. {advice}"
     )

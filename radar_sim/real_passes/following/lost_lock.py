@@ -35,9 +35,10 @@ class Marks:
 
     def of(self, record: RecordedPass) -> list[Stretch]:
         """The stretches for one pass, on its clock."""
-        if (self.ends[0][0] is None) != (record.epoch is None) and not self.names:
-            kind = "dates, as in start_utc" if record.epoch else "seconds, as in start_s"
-            raise InputError(f"{self.source}: give the marks as {record.source} gives its times: in {kind}")
+        if self.ends[0][0] is not None and record.epoch is None:
+            raise InputError(
+                f"{self.source}: has dates, but {record.source} has seconds; give start_s and stop_s"
+            )
         own = (Path(record.source).name, Path(record.source).stem, "")
         starts, stops = (_on_clock(origin, seconds, record) for origin, seconds in self.ends)
         names = self.names or [""] * len(starts)

@@ -10,6 +10,7 @@ from radar_sim.radar.refraction import USUAL_REFRACTIVITY, refraction_errors
 from radar_sim.real_passes.following import lost_lock
 from radar_sim.real_passes.following.air import refraction_left
 from radar_sim.real_passes.following.basis import Basis, Reference
+from radar_sim.real_passes.following.truth_doubts import distance_doubts, roughness_doubts
 from radar_sim.real_passes.orbit_fit.determination import (
     doubts_about,
     orbit_through,
@@ -24,8 +25,6 @@ from validation import InputError
 from validation.arrays import Floats
 from validation.tracks.coordinates import difference, observe
 
-REFERENCE_DOUBTFUL, REFERENCE_WRONG = 0.005, 0.1  # its distance from the measurements, over the range
-SIZE_OF_TARGET_M = 30.0  # a truth this near is of the target, however close that is
 MOSTLY = 0.8
 
 _Warnings = dict[str, str]
@@ -57,10 +56,11 @@ class Followed:
 
     @property
     def errors_m(self) -> Floats:
-        """Those of range and angles as distances, which do not swell near the radar or the zenith."""
-        seen = observe(self.states, self.record.sensor, 3)
-        across_m = seen[:, 0] * np.cos(seen[:, 2] * (self.record.sensor == "dish"))
-        return np.asarray(self.errors[:, :3] * np.column_stack([np.ones(len(seen)), across_m, seen[:, 0]]))
+        """The same with angles as distances, which do not swell near the radar or the zenith."""
+        seen, errors = observe(self.states, self.record.sensor, 3), self.errors
+        errors[:, 1] *= np.cos(seen[:, 2] * (self.record.sensor == "dish"))
+        errors[:, 1:3] *= seen[:, :1]
+        return errors
 
     @property
     def is_in_free_flight(self) -> bool:
@@ -89,6 +89,8 @@ def follow(record: RecordedPass, basis: Basis) -> Followed:
         record = replace(
             record.rows(~lost), missed_s=record.missed_s[~lost_lock.within(record.missed_s, marked)]
         )
+    elif basis.marks:
+        warnings["no marks"] = f"No mark in {basis.marks.source} falls in this pass, so nothing is left out."
     require_samples(record)
     if basis.reference and record.truth:
         warnings["two truths"] = "The pass's own true_ columns are not used, since a reference is given."
@@ -100,8 +102,16 @@ def follow(record: RecordedPass, basis: Basis) -> Followed:
         usual = _refraction(followed, basis, USUAL_REFRACTIVITY)
         usual = followed.fit.unabsorbed(usual[None, :, :3])[0] if followed.fit else usual
         lowest_deg = elevation_deg(basis.site, followed.states_ecef).min()
-        if text := refraction_left(
-            followed.errors[:, : usual.shape[1]], usual, lowest_deg, basis.refractivity
+        sizes_m = usual[:, :3] * np.linalg.norm(followed.states[:, :3], axis=1)[:, None] ** [0, 1, 1]
+        # What the truth's own error could give is no sign of the air.
+        stands_out = (
+            np.abs(sizes_m[:, [c for c in followed.record.columns if c < 3]]).max(initial=0)
+            > 3 * basis.reference_sigma_m
+        )
+        if stands_out and (
+            text := refraction_left(
+                followed.errors[:, : usual.shape[1]], usual, lowest_deg, basis.refractivity
+            )
         ):
             warnings["refraction"] = text
     if basis.refractivity:
@@ -157,15 +167,11 @@ def _along_own_orbit(record: RecordedPass, basis: Basis) -> Followed:
 def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Followed:
     time, warnings = np.concatenate([record.time, record.missed_s]), {}
     if isinstance(reference, TruePositions):
-        states_ecef = Geometry.dish(*basis.site).to_ecef(
-            reference.east_north_up(basis.site, record.epoch, time)
-        )
-        name, remarks = (
-            "truth in its own columns" if reference.is_beside_pass else f"truth in {reference.source}",
-            reference.remarks,
-        )
+        local, doubt = reference.east_north_up(basis.site, record.epoch, time)
+        states_ecef, remarks = Geometry.dish(*basis.site).to_ecef(local), reference.remarks
+        name = "truth in its own columns" if reference.is_beside_pass else f"truth in {reference.source}"
     else:
-        states_ecef = reference.states_ecef(record.epoch, time)
+        states_ecef, doubt = reference.states_ecef(record.epoch, time), (0.0, 0.0)
         name, remarks = f"reference orbit of {reference.name}", reference.warnings(record.epoch, record.time)
     geometry = recording_geometry(record, basis.site, basis.boresight)
     detected, missed = np.split(states_ecef, [record.time.size])
@@ -179,6 +185,9 @@ def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Fo
         followed = followed.without([(t, t) for t in time[unknown]])
         require_samples(replace(followed.record, warnings=(cause,)))
     followed = replace(followed, record=_in_vacuum(followed, basis))
+    warnings = distance_doubts(followed.record, followed.errors_m, followed.states, name, remarks) | warnings
+    usable, rough = roughness_doubts(followed.record, followed.errors_m, doubt)
+    followed, warnings = replace(followed, record=usable), warnings | rough
     if stretches := lost_lock.found_in(followed.errors_m, followed.record.time):
         count = int(lost_lock.within(followed.record.time, stretches).sum())
         if basis.finds_lost_lock:
@@ -190,21 +199,7 @@ def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Fo
                 f"where its errors are over {lost_lock.LOST:g} times those of the rest. No noise model "
                 "describes that. To judge the rest alone, give --lost-lock auto, or a file of marks."
             )
-    warnings = _distance_warnings(followed, name) | warnings | {text: text for text in remarks}
-    return replace(followed, warnings=warnings)
-
-
-def _distance_warnings(followed: Followed, name: str) -> _Warnings:
-    gap_m = np.sqrt(np.nansum(followed.errors_m**2, axis=1))
-    share = np.median(
-        np.maximum(gap_m - SIZE_OF_TARGET_M, 0) / np.linalg.norm(followed.states[:, :3], axis=1)
-    )
-    distance = f"{median_m / 1e3:,.0f} km" if (median_m := np.median(gap_m)) > 1e4 else f"{median_m:,.0f} m"
-    check = "the site, the units, the time tags and that it is the same object"
-    if share > REFERENCE_WRONG:
-        raise InputError(f"{followed.record.source}: lies {distance} from the {name}; check {check}")
-    text = f"The pass lies {distance} from the {name}. Before relying on this result, check {check}."
-    return {"far from reference": text} if share > REFERENCE_DOUBTFUL else {}
+    return replace(followed, warnings=warnings | {text: text for text in remarks})
 
 
 def _refraction(followed: Followed, basis: Basis, refractivity: float) -> Floats:

@@ -19,7 +19,7 @@ from radar_sim.real_passes.noise_fit.terms.misses import fit_misses
 from radar_sim.real_passes.noise_fit.terms.offsets import fit_with_truth
 from radar_sim.real_passes.noise_fit.terms.shapes import fit_shapes
 from radar_sim.real_passes.recorded.reading import pass_files, read_pass
-from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.recorded.recorded_pass import HOLES_AS_MISSES, RecordedPass
 from radar_sim.scenario.loading import Scenario, scenario_from
 from radar_sim.scenario.section import BadKeyError
 from validation import InputError
@@ -81,7 +81,12 @@ def fit_noise(
         raise InputError(f"there is no noise model {model!r}; choose {', '.join(_ORDERS)}")
     basis = checked_basis(site, boresight, reference, reference_sigma_m, refractivity, lost_lock)
     records = _records(passes)
+    has_holes = False
+    if (basis.reference or records[0].truth) and not any(record.missed_s.size for record in records):
+        records = [record.with_holes_as_misses() or record for record in records]
+        has_holes = any(record.missed_s.size for record in records)
     by_digest, warnings = followed_once(records, basis)
+    warnings += [HOLES_AS_MISSES] * has_holes
     kept, wild = without_wild(list(by_digest.values()))
     names = [Path(one.record.source).name for one in by_digest.values()]
     first, is_full = kept[0].record, model == "full"

@@ -14,7 +14,7 @@ from radar_sim.real_passes.following.path import Followed
 from radar_sim.real_passes.noise_fit.elements import elements_of
 from radar_sim.real_passes.noise_fit.terms.levels import Level
 from radar_sim.real_passes.noise_fit.terms.likelihood import Shape
-from radar_sim.real_passes.noise_fit.terms.misses import LONGEST_UNLISTED, Misses
+from radar_sim.real_passes.noise_fit.terms.misses import Misses
 from radar_sim.real_passes.noise_fit.terms.offsets import Offsets
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.scenario.section import BadKeyError, checked
@@ -78,20 +78,21 @@ def estimates(
             f"The echo lies off the truth by a further {offsets.spread[-1]:.3g} m an axis, which changes "
             "between passes."
         )
+    for i in offsets.confounded:
+        found.append(
+            f"These passes can hardly tell the {record.channel_names[i].replace('_', ' ')} bias from late "
+            "time tags, so the scenario may not hold for a target that moves another way. Fit passes in "
+            "several directions."
+        )
     if reference_sigma_m:
         found.append(
             f"The truth's own error of {reference_sigma_m:g} m an axis is not in these figures, so replay "
             f"with --reference-sigma {reference_sigma_m:g}."
         )
     if misses:
-        how = (
-            ""
-            if misses.are_listed
-            else f", taking each hole of up to {LONGEST_UNLISTED} scans between rows as misses"
-        )
         found.append(
             f"The probability of detection is {misses.detection_probability:.3g}: {misses.missed:,} of "
-            f"{misses.scans:,} scans were missed{how}."
+            f"{misses.scans:,} scans were missed."
         )
     return found
 

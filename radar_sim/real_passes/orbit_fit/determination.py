@@ -83,5 +83,6 @@ def _implausible(record: RecordedPass, cause: str) -> InputError:
     also = "" if record.sensor == "dish" else ", the boresight"
     return InputError(
         f"{record.source}: does not move like a satellite in free flight: {cause}. Check the units of time, "
-        f"range (one way) and angles{also} and the site, and that the file holds one target"
+        f"range (one way) and angles{also} and the site, and that the file holds one target. "
+        "Any other target needs its truth, with --reference"
     )

@@ -11,6 +11,12 @@ from radar_sim.real_passes.recorded.true_positions import TruePositions
 from validation.arrays import Flags, Floats
 from validation.series.channels import Sensor, channels_of
 
+LONGEST_HOLE = 10  # scans: a longer one between rows is a break in the record
+HOLES_AS_MISSES = (
+    f"No row is blank, so each hole of up to {LONGEST_HOLE} scans between the rows counts as missed "
+    "detections."
+)
+
 
 @dataclass(frozen=True)
 class RecordedPass:
@@ -65,6 +71,21 @@ class RecordedPass:
         return replace(
             self, time=self.time[keep], measurement=self.measurement[keep], snr_db=snr_db, rcs_dbsm=rcs_dbsm
         )
+
+    def with_holes_as_misses(self) -> "RecordedPass | None":
+        """The pass with each short hole in a steady rhythm as missed scans; None without a rhythm."""
+        steps = np.diff(self.time)
+        if steps.size < 2:
+            return None
+        whole = np.round(ratios := steps / np.quantile(steps, 0.25))
+        is_schedule = whole.max() > 1 and any(
+            (whole[p:] == whole[:-p]).all() for p in range(2, min(7, steps.size // 3))
+        )
+        if is_schedule or np.mean(np.abs(ratios - whole) < 0.1 * whole) < 0.95:
+            return None
+        holes = np.flatnonzero((whole > 1) & (whole <= LONGEST_HOLE + 1))
+        missed = [np.linspace(self.time[i], self.time[i + 1], int(whole[i]) + 1)[1:-1] for i in holes]
+        return replace(self, missed_s=np.concatenate([[], *missed]))
 
     def with_rows_for_misses(self) -> "RecordedPass":
         """The pass with a row of NaN at each missed scan."""

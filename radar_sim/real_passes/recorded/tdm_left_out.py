@@ -25,7 +25,8 @@ def left_out(segments: list[Segment], doppler: str | None) -> list[str]:
     data = {entry.key for segment in segments for entry in segment.data} - {*USED, doppler}
     clocks = {key for key in data if key.startswith("CLOCK_")}
     reasons = {
-        "Doppler must be of the radar's own echoes, at the times of its ranges": data & {*DOPPLERS}
+        "Doppler must be of the radar's own echoes, with the middle of its interval at a range's time": data
+        & {*DOPPLERS}
         if not doppler
         else set(),
         "only range, angles, range rate and cross-section are compared": data

@@ -13,6 +13,7 @@ from validation.logs import values
 from validation.logs.earth import WGS84_RADIUS_M, Site
 from validation.logs.map.fields import STATE_PLACES, UNITS, UNKNOWN, Account, LogMap, Source
 from validation.logs.map.recognition import take_truth
+from validation.logs.truth.joining import height_doubts
 from validation.logs.truth.trajectory import Trajectory
 from validation.tables.table import Column, Table
 
@@ -77,20 +78,30 @@ class TruePositions:
         )
         if "x" in self.sources and self.axes == "radar":
             found.append("The truth's x, y and z are taken as east, north and up from the antenna.")
-        if all(STATE_PLACES[field] != 2 for field in self.sources):
-            found.append("The truth has no height, so the target is taken to be level with the antenna.")
+        found += height_doubts(self.sources)
         return found if self.is_beside_pass else [f"{self.source}: {text}" for text in found]
 
-    def east_north_up(self, site: Site, epoch: datetime | None, time_s: Floats) -> Floats:
-        """States (times, 6) from the antenna; NaN outside the table's span and in its gaps."""
-        if (epoch is None) != (self.epoch is None):
-            has, lacks = ("seconds", "dates") if epoch else ("dates", "seconds")
-            raise InputError(f"{self.source}: gives its times as {has}, but the pass has {lacks}")
+    def east_north_up(
+        self, site: Site, epoch: datetime | None, time_s: Floats
+    ) -> tuple[Floats, tuple[float, float]]:
+        """States (times, 6) from the antenna, and their `Trajectory.doubt`. They are NaN where not known."""
         if epoch and self.epoch:
             time_s = time_s + seconds_since(tai_of(epoch), tai_of(self.epoch))
+        elif dated := epoch or self.epoch:
+            if (self.time_s if epoch else time_s).min() < values.UNIX_FROM_S:
+                has, lacks = ("seconds", "dates") if epoch else ("dates", "seconds")
+                raise InputError(f"{self.source}: gives its times as {has}, but the pass has {lacks}")
+            time_s = time_s + dated.timestamp() * (1 if epoch else -1)
         states = values.states(self.table, self.sources, self.axes, LogMap(site=site))[0]
         path = Trajectory.of(self.time_s, states, self.table.origin)
-        return path.across_gaps(time_s) if self.is_beside_pass else path.at(time_s)
+        position_m, speed_m_s = path.doubt(time_s)
+        if not self.is_beside_pass:
+            return path.at(time_s), (position_m, speed_m_s)
+        blank = np.isin(time_s, np.setdiff1d(self.time_s, path.time))
+        return np.where(blank[:, None], np.nan, path.across_gaps(time_s)), (
+            np.nan,
+            np.nan if path.has_velocities else speed_m_s,
+        )
 
 
 def _recognised(table: Table, *, marked: bool) -> tuple[dict[str, Source], str] | None:

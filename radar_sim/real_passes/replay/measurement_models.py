@@ -111,14 +111,15 @@ class ScenarioNoise:
     """A scenario's noise. `record` is in the coordinates of the scenario's radar.
 
     The tracker is told the sigma of Eq. 17 at the sample's own SNR where the record has one, and at the
-    scenario's nominal SNR elsewhere: in the runs as in the record. If the record has rows for its missed
-    scans, each run misses scans of its own.
+    scenario's nominal SNR elsewhere: in the runs as in the record. With `own_misses` the record has a row
+    for every scan, and each run misses scans of its own.
     """
 
     record: RecordedPass
     pass_: Pass
     world: World
     reference_sigma_m: float = 0.0
+    own_misses: bool = False
 
     @property
     def nominal_sigma(self) -> Floats:
@@ -142,7 +143,7 @@ class ScenarioNoise:
             runs,
             seed=seed,
             snr_db=copied,
-            misses=not self._detected.all(),
+            misses=self.own_misses,
             reference_sigma_m=self.reference_sigma_m,
         )
         assert drawn.measurement is not None and drawn.snr_db is not None and drawn.rcs_dbsm is not None

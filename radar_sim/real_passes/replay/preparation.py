@@ -13,8 +13,9 @@ from radar_sim.radar.random_streams import check_job
 from radar_sim.real_passes.following.basis import Basis, GivenMarks, GivenReference, checked_basis
 from radar_sim.real_passes.following.path import Followed, follow, with_every_rate
 from radar_sim.real_passes.following.pointing import pointed
+from radar_sim.real_passes.following.truth_doubts import clock_doubts
 from radar_sim.real_passes.orbit_fit.least_squares import NoOrbitError, OrbitFit, fit_orbit
-from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.recorded.recorded_pass import HOLES_AS_MISSES, RecordedPass
 from radar_sim.real_passes.recorded.true_positions import TruePositions
 from radar_sim.real_passes.replay.measurement_models import ScenarioNoise, WhiteNoise
 from radar_sim.real_passes.replay.rerun import Rerun
@@ -87,6 +88,7 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     digest, basis = record.digest, setup.basis
     world = setup.scenario.simulated if setup.scenario else None
     record, unsimulated = _as_simulated(record, setup)
+    record, own_misses, of_misses = _with_misses(record, world, basis)
     followed = follow(record, basis)
     followed = with_every_rate(followed) if followed.fit else followed
     record = followed.record
@@ -97,7 +99,9 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
             record, geometry, followed.states_ecef, world.radar if world else None, basis
         )
     model, fit, assumed = (
-        _scenario_noise(followed, geometry, world, basis) if world else _white_noise(followed, basis)
+        _scenario_noise(followed, geometry, world, basis, own_misses=own_misses)
+        if world
+        else _white_noise(followed, basis)
     )
     engine = (
         choose_engine("auto", setup.tracker, setup.runs * record.time.size) if tracked else "numba"
@@ -117,7 +121,8 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
         unavailable=_unavailable(record, tracked=tracked) | unsimulated | model.unavailable(),
         warnings=_scenario_warnings(setup, digest)
         | followed.warnings
-        | _truth_warnings(followed, basis)
+        | _truth_warnings(followed, world, basis)
+        | of_misses
         | assumed
         | pointing,
         provenance=_provenance(record, digest, boresight, setup)
@@ -140,6 +145,22 @@ def _as_simulated(record: RecordedPass, setup: Setup) -> tuple[RecordedPass, dic
         f"{kind}{column + 1}": f"the scenario has no [noise.{name}]" for column, name in others.items()
     }
     return record.with_columns(simulated), reasons
+
+
+def _with_misses(
+    record: RecordedPass, world: World | None, basis: Basis
+) -> tuple[RecordedPass, bool, dict[str, str]]:
+    """The record with its missed scans listed, whether those are tested, and what is assumed."""
+    if not (world and world.radar.detection_probability):
+        return record, False, {}
+    listed = record if record.missed_s.size else record.with_holes_as_misses()
+    if listed and (basis.reference or record.truth):
+        return listed, True, {"holes": HOLES_AS_MISSES} if listed.missed_s.size > record.missed_s.size else {}
+    untested = (
+        "The probability of detection is not tested: that needs a truth, and a steady rhythm of scans or a "
+        "blank row for each that was missed."
+    )
+    return record, False, {"misses": untested}
 
 
 def _seed_of_pass(seed: int, digest: str) -> int:
@@ -170,7 +191,7 @@ def _scenario_warnings(setup: Setup, digest: str) -> dict[str, str]:
     return warnings
 
 
-def _truth_warnings(followed: Followed, basis: Basis) -> dict[str, str]:
+def _truth_warnings(followed: Followed, world: World | None, basis: Basis) -> dict[str, str]:
     if (reference := followed.reference) is None:
         return {}
     name = "the truth" if isinstance(reference, TruePositions) else f"the reference orbit of {reference.name}"
@@ -187,7 +208,10 @@ def _truth_warnings(followed: Followed, basis: Basis) -> dict[str, str]:
             f" The measured ranges differ from it by {np.sqrt(np.mean(followed.errors[:, 0] ** 2)):,.1f} m "
             "RMS."
         )
-    return {"reference's error": text}
+    noise = world.noise if world else None
+    return {"reference's error": text} | clock_doubts(
+        followed.record, followed.states, noise, basis.reference_sigma_m
+    )
 
 
 def _white_noise(followed: Followed, basis: Basis) -> tuple[WhiteNoise, OrbitFit | None, dict[str, str]]:
@@ -208,32 +232,26 @@ def _white_noise(followed: Followed, basis: Basis) -> tuple[WhiteNoise, OrbitFit
 
 
 def _scenario_noise(
-    followed: Followed, geometry: Geometry, world: World, basis: Basis
+    followed: Followed, geometry: Geometry, world: World, basis: Basis, *, own_misses: bool
 ) -> tuple[ScenarioNoise, OrbitFit | None, dict[str, str]]:
-    """The scenario's model, the orbit fit in its coordinates, and a warning if its misses go untested."""
-    record, warnings = followed.record, {}
+    """The scenario's model, the orbit fit in its coordinates, and no warnings."""
+    record = followed.record
     if {1, 2} <= set(record.columns):
         seen = converted(np.nan_to_num(record.measurement, nan=1.0), followed.geometry, geometry)
         record = replace(record, measurement=np.where(np.isnan(record.measurement), np.nan, seen))
     record = replace(record, sensor=geometry.sensor)
-    if world.radar.detection_probability and record.missed_s.size:
-        record = record.with_rows_for_misses()
-    elif world.radar.detection_probability:
-        warnings["misses"] = (
-            "The probability of detection is not tested: that needs a truth, and a record with a blank row "
-            "for each scan that was missed."
-        )
+    record = record.with_rows_for_misses() if own_misses else record
     # The record has been cleared of refraction, so the runs have none; and the site may be another.
     changes = dict(zip(("latitude_deg", "longitude_deg", "height_m"), basis.site, strict=True))
     world = world.model_copy(update={"radar": world.radar.model_copy(update=changes | {"refractivity": 0.0})})
     path = Pass(geometry, record.time, geometry.from_ecef(_at_every_scan(followed, record.time)))
-    model = ScenarioNoise(record, path, world, basis.reference_sigma_m)
+    model = ScenarioNoise(record, path, world, basis.reference_sigma_m, own_misses)
     try:
         # Weights from the scenario owe nothing to the record, so they are fair to every run.
         fit = followed.fit and fit_orbit(record.time, record.measurement, geometry, model.nominal_sigma)
     except NoOrbitError as error:
         raise InputError(f"{record.source}: with the scenario's sigmas, {error}; check their units") from None
-    return model, fit, warnings
+    return model, fit, {}
 
 
 def _at_every_scan(followed: Followed, time: Floats) -> Floats:

@@ -183,3 +183,44 @@ def test_without_a_truth_range_rate_joins_the_orbit_fit_and_its_residual_ranks_u
         ranks.append((np.sum(runs.std(axis=1) < seen.std()) + 0.5) / 21)
         assert runs.std() == pytest.approx(0.05, rel=0.1)
     assert kstest(ranks, "uniform").pvalue > 0.01
+
+
+def test_holes_count_as_misses_but_a_schedule_does_not(tmp_path):
+    record = read_pass(write_pass(tmp_path / "a.csv"))
+    holes = np.isin(TIME, [7, 8, 20, *range(30, 45)])
+    assert record.rows(~holes).with_holes_as_misses().missed_s.tolist() == [7, 8, 20]
+    assert record.rows(TIME % 3 < 2).with_holes_as_misses() is None
+    assert (
+        replay(record, scenario=SCENARIO.changed({"radar.detection_probability": 0.5}), runs=299).p_value
+        <= 0.01
+    )
+
+
+def test_late_tags_are_named_unless_the_scenario_has_them(tmp_path):
+    record = read_pass(write_pass(tmp_path / "a.csv", late_s=0.4))
+    defaults = {"site": None, "boresight": None, "reference": None, "tracker": None, "runs": 1, "seed": 0}
+    plain, late = (
+        prepare_rerun(record, set_up(scenario=one, **defaults)).warnings
+        for one in (SCENARIO, SCENARIO.changed({"noise.time_offset_s": 0.4}))
+    )
+    assert float(plain["clock"].partition(" were ")[2].partition(" s late")[0]) == pytest.approx(
+        0.4, abs=0.05
+    )
+    assert "clock" not in late
+
+
+def test_a_range_rate_is_not_held_against_velocities_from_rough_positions(tmp_path):
+    place = flown(TIME)
+    range_m = np.linalg.norm(place, axis=1)
+    rate = np.gradient(range_m, edge_order=2) + np.random.default_rng(0).normal(0, 0.1, 60)
+    for decimals, channels in ((6, ["range", "range_rate"]), (0, ["range"])):
+        header = "time_s,range_m,range_rate_m_s,true_east_m,true_north_m,true_up_m"
+        np.savetxt(
+            tmp_path / "a.csv",
+            np.c_[TIME, range_m, rate, place.round(decimals)],
+            "%.12g",
+            ",",
+            header=header,
+            comments="",
+        )
+        assert follow(read_pass(tmp_path / "a.csv"), checked_basis(SITE)).record.channel_names == channels

@@ -245,3 +245,45 @@ def test_the_command_asks_then_takes_the_answer_and_keeps_it(command, tmp_path):
     assert "1 run of a dish" in command(*words, "--map", map_file, cwd=tmp_path).stdout
     assert read_tracks(tmp_path / "t.h5").state[0, 0, 0] == pytest.approx(50 * 0.3048)
     assert map_file.read_text() == answered
+
+
+@pytest.mark.parametrize(
+    "entries", [np.indices((6, 6)).reshape(2, -1), np.triu_indices(6), np.tril_indices(6)]
+)
+def test_a_covariance_may_be_flattened(flights, tmp_path, entries):
+    parts = flights(1)
+    flat = parts["covariance"][0][:, XVX][:, :, XVX][:, *entries]
+    columns = {header: values for header, values in log_of(parts).items() if header[0] != "P"}
+    columns |= {f"cov_{number}": values for number, values in enumerate(flat.T)}
+    assert_holds(load(write(tmp_path / "a.csv", columns)).tracks, parts)
+
+
+@pytest.mark.parametrize("by_scan", [True, False])
+def test_structs_and_cells_are_opened(flights, tmp_path, by_scan):
+    parts = flights(1)
+    time, x, p, z = parts["time"], parts["state"][0], parts["covariance"][0], parts["measurement"][0, :, :3]
+    cells = np.empty(40, dtype=object)
+    cells[:] = list(p)
+    scans = np.array(list(zip(time, x, p, z, strict=True)), dtype=[(name, object) for name in "txPz"])
+    whole = {"trk": {"t": time, "pos": x[:, :3].T, "vel": x[:, 3:].T}, "P": cells, "meas": z.T}
+    savemat(tmp_path / "a.mat", {"log": scans} if by_scan else whole)
+    assert_holds(load(tmp_path / "a.mat").tracks, parts)
+
+
+def test_a_covariance_beside_knots_is_asked_about_and_a_coded_miss_refused(flights, tmp_path):
+    columns = {
+        h.replace("mps", "kt"): v * (3600 / 1852 if "mps" in h else 1) for h, v in log_of(flights(1)).items()
+    }
+    complete_map(Sources([write(tmp_path / "a.csv", columns)]), log_map := LogMap(), is_given=False)
+    assert open_points(log_map)[0].endswith("is 'P22', 'P44', 'P66'?")
+    columns = log_of(flights(1))
+    columns["range_m"][7] = -999
+    with pytest.raises(InputError, match=r"line 9, column 'range_m'.*--missing=-999"):
+        load(write(tmp_path / "b.csv", columns))
+
+
+def test_one_file_in_other_units_is_named(flights, tmp_path):
+    logs = [log_of(flights(1, seed=seed)) for seed in range(5)]
+    logs[4]["range_m"] = logs[4]["range_m"] / 1e3
+    files = [write(tmp_path / f"{number}.csv", log) for number, log in enumerate(logs)]
+    assert [text for text in load(*files).warnings if "4.csv: " in text and "in km" in text]

@@ -16,7 +16,7 @@ def series(parts):
 @pytest.mark.parametrize("offset", [0.37, 0.5, 0.85, -0.6])
 def test_scans_are_matched_from_the_first_on(flights, offset):
     observed = series(flights(1, TIME + offset + np.random.default_rng(0).normal(0, 0.03, 40), seed=1))
-    pairing = pair(series(flights(20)), observed)
+    pairing = pair(series(flights(99)), observed)
     assert pairing.time.tolist() == TIME.tolist()
     assert np.corrcoef(pairing.observed["dz1"][0], observed.metrics["dz1"][0])[0, 1] > 0.95
 
@@ -45,3 +45,15 @@ def test_a_gap_in_the_truth_is_not_the_radars(flights):
     assert pair(runs, series(observed)).gaps == ()
     observed["measurement"][0, 30:] = np.nan
     assert pair(runs, series(observed)).gaps[0].missing[0].sum() == 10
+
+
+def test_jitter_breaks_no_rule_that_runs_of_different_covariances_keep(flights):
+    """Each curve's covariance is scaled as a whole, so the runs differ widely and keep exact ratios."""
+    scales, p_values = np.random.default_rng(0).lognormal(0, 0.5, 104)[:, None, None, None], []
+    runs = flights(99)
+    runs = series(runs | {"covariance": runs["covariance"] * scales[:99]})
+    for seed in range(5):
+        observed = flights(1, TIME + np.random.default_rng(seed).normal(0, 0.005, 40), seed + 1)
+        observed = series(observed | {"covariance": observed["covariance"] * scales[99 + seed]})
+        p_values.append(score(runs, observed, metrics=["tp", "tv"], methods="exact", diagnose=False).p_value)
+    assert np.median(p_values) > 0.1

@@ -11,7 +11,7 @@ from validation.series.units import SECONDS_IN
 UNKNOWN = "?"
 
 LENGTHS = {"m": 1.0, "km": 1e3, "ft": 0.3048, "nmi": 1852.0, "yd": 0.9144}
-SPEEDS = {"m/s": 1.0, "km/s": 1e3, "ft/s": 0.3048, "kt": 1852 / 3600, "km/h": 1 / 3.6}
+SPEEDS = {"m/s": 1.0, "km/s": 1e3, "ft/s": 0.3048, "kt": 1852 / 3600, "km/h": 1 / 3.6, "ft/min": 0.3048 / 60}
 ANGLES = {"rad": 1.0, "deg": math.pi / 180, "mrad": 1e-3, "urad": 1e-6}
 COSINES = {"sin": 1.0, "msin": 1e-3}
 

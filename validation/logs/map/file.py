@@ -16,6 +16,7 @@ from validation.logs.map.fields import (
     AXES,
     CHANNEL_PLACES,
     FIELDS,
+    SPEEDS,
     STATE_PLACES,
     UNITS,
     UNKNOWN,
@@ -64,12 +65,19 @@ def is_unedited(path: Path) -> bool:
 
 
 def open_points(log_map: LogMap) -> list[str]:
-    """A question for each unit or frame that a map leaves unknown."""
+    """A question for each unit or frame that a map leaves unknown. Those that may follow from these wait."""
     units: dict[str, list[str]] = {}
-    sources = [(field, one) for section in log_map.vectors.values() for field, one in section.items()]
+    places = [
+        one for name in ("measurement", "state", "truth") for one in log_map.vectors.get(name, {}).items()
+    ]
+    sources = [(field, one) for field, one in places if UNITS[field] is not SPEEDS]
     sources += [("time", one) for one in (log_map.time, log_map.truth_time) if one]
-    for given in log_map.matrices.values():
-        sources += [(f, Source(given.columns[i][i], given.units[i])) for i, f in enumerate(given.order) if f]
+    if UNKNOWN not in (*(one.unit for _, one in sources), *log_map.axes.values()):
+        sources = [(field, one) for section in log_map.vectors.values() for field, one in section.items()]
+        for given in log_map.matrices.values():
+            sources += [
+                (f, Source(given.columns[i][i], given.units[i])) for i, f in enumerate(given.order) if f
+            ]
     for field, source in sources:
         if source.unit == UNKNOWN:
             name = field if source.column == UNKNOWN else repr(source.column)

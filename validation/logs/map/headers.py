@@ -9,7 +9,7 @@ from validation.series.units import TO_ASCII, canonical, is_known, same_unit, sp
 NOT_LISTED = "!"  # a unit that is declared, but is none of the field's
 
 _ROLES = {
-    "truth": "true truth gps gnss ref reference tspi actual gt",
+    "truth": "true truth gps gnss ref reference tspi actual gt xtrue xtruth",
     "state": "est estimate estimates estimated hat xhat xest filt filtered state states track trk upd post",
     "measurement": "meas measured measurement measurements obs observed raw det plot",
     "sigma": "sig sigma sigmas std sd stdev stddev",
@@ -44,7 +44,15 @@ _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split
 _FIELD_OF = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _FILLERS = {"pos", "position", "target", "tgt", "radar", "angle", "wgs84", "wgs", "local", "ground"}
 _AXES_OF = {"enu": "enu", "ned": "ned", "ecef": "ecef", "ecf": "ecef", "ecr": "ecef", "itrf": "ecef"}
-_MORE_UNITS = {"nm": "nmi", "fps": "ft/s", "ft_s": "ft/s", "km_h": "km/h", "yards": "yd", "yds": "yd"}
+_MORE_UNITS = {
+    "nm": "nmi",
+    "fps": "ft/s",
+    "ft_s": "ft/s",
+    "fpm": "ft/min",
+    "km_h": "km/h",
+    "yards": "yd",
+    "yds": "yd",
+}
 _MORE_UNITS |= {"kt": "kt", "kts": "kt", "knots": "kt", "kph": "km/h", "kmh": "km/h", "yd": "yd"}
 _MORE_UNITS |= {"lin": "ratio", "linear": "ratio", "km2": "km2", "deg2": "deg2", "rad2": "rad2"}
 _ONE_LETTER = {"x": "state", "z": "measurement", "y": "innovation"}  # as in a textbook's Kalman filter
@@ -71,6 +79,14 @@ def meaning_of(header: str, plain: str = "state") -> Meaning | None:
         "v" if word in ("vel", "velocity", "speed") else word for word in rest if word not in digits
     )
     name = re.sub("^pos|pos$", "", re.sub("^vel|vel$", "v", name) if name != "vel" else name)
+    if (
+        "(" in header
+        and len(digits) == 1
+        and digits[0] in "123"
+        and name in ("", "v")
+        and {"pos", "position", "vel", "velocity"} & {*words}
+    ):
+        name, digits = name + "xyz"[int(digits[0]) - 1], []
     if name == "v" and "v" not in rest:  # a bare speed is no direction cosine
         return None
     if digits:

@@ -1,8 +1,13 @@
 """A first map of a log, from the names of its columns alone."""
 
+import re
 from collections import defaultdict
+from math import isqrt
 from typing import cast
 
+import numpy as np
+
+from validation.arrays import Floats, Integers
 from validation.logs.map.fields import (
     CHANNEL_PLACES,
     FIELDS,
@@ -20,8 +25,9 @@ from validation.logs.map.fields import (
 )
 from validation.logs.map.headers import NOT_LISTED, Meaning, meaning_of, unit_among
 from validation.tables.naming import names_run
-from validation.tables.table import Table
+from validation.tables.table import Column, Table
 from validation.tables.times.time_column import time_columns
+from validation.tracks.tracks import MATRICES, packed_size
 from validation.wording import quoted
 
 _Found = dict[tuple[str | int, ...], tuple[str, Meaning]]
@@ -67,6 +73,7 @@ def take_truth(table: Table, log_map: LogMap, account: Account, *, marked: bool)
 
 def _time_of(table: Table, account: Account) -> Source:
     found = time_columns(table.columns)
+    found = found[:1] if all(np.array_equal(column.cells, found[0].cells) for column in found) else found
     if len(found) == 2 and all(column.is_dates for column in found):  # a date beside a time of day
         found = [max(found, key=lambda column: ":" in column.texts()[0])]
     if len(found) != 1:
@@ -80,6 +87,7 @@ def _time_of(table: Table, account: Account) -> Source:
 def _meanings(table: Table, plain: str, account: Account) -> dict[str, _Found]:
     """Each section's columns. One that is marked as the section's outranks one that is not."""
     meanings = {c.header: one for c in table.columns if c.is_numeric and (one := meaning_of(c.header, plain))}
+    meanings |= _flattened_matrices(table, account)
     upward = {
         one.section for one in meanings.values() if "east" in one.keys and one.section != "measurement"
     } - {one.section for one in meanings.values() if {"up", "down"} & {*one.keys}}
@@ -97,6 +105,43 @@ def _meanings(table: Table, plain: str, account: Account) -> dict[str, _Found]:
                 f"Which of {first!r} and {header!r} is the {one.section}'s {one.keys[0]}?"
             )
     return found
+
+
+def _flattened_matrices(table: Table, account: Account) -> dict[str, Meaning]:
+    """Entries that are only counted, as `cov_0` to `cov_35` or `P1` to `P21` are: a matrix or a triangle."""
+    families: dict[str, dict[int, Column]] = defaultdict(dict)
+    for column in table.columns:
+        if found := re.fullmatch(r"(\D+?)[_(\[]?(\d+)[)\]]?", column.header):
+            families[found[1]][int(found[2])] = column
+    meanings: dict[str, Meaning] = {}
+    for stem, columns in families.items():
+        first, count, whole = min(columns), len(columns), meaning_of(f"{stem}(1,1)")
+        if not (whole and whole.section in MATRICES and first < 2 and max(columns) - first + 1 == count > 2):
+            continue
+        counted = [columns[number] for number in sorted(columns)]
+        side, rows = isqrt(count), isqrt(2 * count)
+        layouts = [np.indices((side, side)).reshape(2, -1)] * (side**2 == count)
+        layouts += [
+            np.array(f(rows)) for f in (np.triu_indices, np.tril_indices) if packed_size(rows) == count
+        ]
+        entries = np.column_stack([column.numbers() for column in counted])
+        if layout := next((one.T.tolist() for one in layouts if _is_covariance(entries, *one)), None):
+            meanings |= {
+                c.header: Meaning(whole.section, (i, j)) for c, (i, j) in zip(counted, layout, strict=True)
+            }
+        else:
+            account.questions.append(
+                f"How do the {count} columns from {counted[0].header!r} on make a matrix?"
+            )
+    return meanings
+
+
+def _is_covariance(entries: Floats, rows: Integers, columns: Integers) -> bool:
+    matrix = np.zeros((rows.max() + 1,) * 2)
+    filled = np.flatnonzero(np.abs(entries).sum(axis=1) > 0)
+    matrix[rows, columns] = matrix[columns, rows] = entries[filled[-1] if filled.size else 0]
+    with np.errstate(all="ignore"):
+        return bool((np.abs(matrix) / np.sqrt(np.outer(np.diag(matrix), np.diag(matrix))) <= 1.001).all())
 
 
 def _take_vector(section: str, found: _Found, log_map: LogMap, account: Account) -> None:

@@ -34,6 +34,7 @@ _MEASUREMENTS = {
     3: ["range azimuth elevation", "azimuth elevation range", "range elevation azimuth", "range u v"],
     4: ["range azimuth elevation range_rate", "azimuth elevation range range_rate", "range u v range_rate"],
 }
+_UNIT_APART = np.log(1.2e3)  # positions and velocities may be in other units, but no further apart than this
 
 
 def settle_state(section: str, table: Table, time: Floats, log_map: LogMap, account: Account) -> None:
@@ -41,13 +42,17 @@ def settle_state(section: str, table: Table, time: Floats, log_map: LogMap, acco
     numbered = account.numbered.pop(section)
     orders = [order.split() for order in _STATES.get(len(numbered), [])]
 
-    def is_consistent(order: list[str]) -> bool:
+    def misfit(order: list[str]) -> float:
         states = np.full((len(table), 6), np.nan)
         for field, source in _named(order, numbered).items():
             states[:, STATE_PLACES[field]] = column_of(table, source.column).numbers()
-        return speed_ratio(*moves(time, states[None])) > 0
+        return float(abs(np.log(speed_ratio(*moves(time, states[None])))))
 
-    fitting = orders if len(orders) == 1 else list(filter(is_consistent, orders))
+    fitting = (
+        orders
+        if len(orders) == 1
+        else sorted((order for order in orders if misfit(order) < _UNIT_APART), key=misfit)
+    )
     order = (fitting or orders or [list(XYZ)])[0]
     log_map.vectors[section] = {
         field: source_of(source, section, field, account) for field, source in _named(order, numbered).items()

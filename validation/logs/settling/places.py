@@ -69,6 +69,11 @@ def settle_places(rows: dict[str, Rows], log_map: LogMap, account: Account) -> N
         log_map.vectors |= {"measurement": measurement_orders(account)[0]} if either else {}
         return
     log_map.sensor, readings, costs = min(trials, key=lambda trial: trial[2].min())
+    if costs.min() >= APART:
+        account.told.append(
+            f"No units or axes put the {' and the '.join(readings)} in one place. Check the site, the "
+            "signs, and that azimuth runs clockwise from north."
+        )
     # Whole multiples of APART come from parts that have nothing in common, and are no measure of the noise.
     fitting = np.argwhere(costs <= costs.min() + (costs.min() + 1e-9) % APART + 0.01)
     for axis, (section, possible) in enumerate(readings.items()):

@@ -118,20 +118,29 @@ def _settle(
     if given:
         rows = enumerate(zip(given.order, given.units, strict=True))
         sources = {field: Source(given.columns[i][i], unit) for i, (field, unit) in rows if field}
-    others = []
+    others, untold = [], []
     for field, source in sources.items():
-        if source.unit == UNKNOWN:
-            usual = [
-                one[field].unit for one in companions if field in one and one[field].unit in UNITS[field]
-            ]
-            size = typical(column_of(table, source.column).numbers()) if source.column else np.nan
-            size **= 0.5 if "variance" in section else 1
-            tried = [*usual, *list(UNITS[field])[: 3 if "rad" in UNITS[field] else 2]]
-            # A settled filter's updates are far below its sigmas, so there a misfit is no sign.
-            unit = _fitting(tried, UNITS[field], size, expected[field], latitude) if usual else UNKNOWN
-            unit = usual[0] if unit == UNKNOWN and usual and latitude == _AS_A_COVARIANCE else unit
-            sources[field] = source._replace(unit=unit)
-            others += [f"{source.column!r} in {unit}"] if unit not in (*usual[:1], UNKNOWN) else []
+        usual = [one[field].unit for one in companions if field in one and one[field].unit in UNITS[field]]
+        if source.unit != UNKNOWN or not usual:
+            continue
+        size = typical(column_of(table, source.column).numbers()) if source.column else np.nan
+        size **= 0.5 if "variance" in section else 1
+        tried = dict.fromkeys([*usual, *list(UNITS[field])[: 3 if "rad" in UNITS[field] else 2]])
+        misfits = {unit: abs(np.log(size * UNITS[field][unit] / expected[field])) for unit in tried}
+        fitting = [unit for unit, misfit in misfits.items() if misfit < np.log(latitude)]
+        if section == "innovation" and fitting:  # which is the very thing that is expected
+            fitting = [min(fitting, key=misfits.__getitem__)]
+        # A settled filter's updates are far below its sigmas, so there a misfit is no sign.
+        if not fitting and (latitude == _AS_A_COVARIANCE or not np.isfinite(misfits[usual[0]])):
+            fitting = usual[:1]
+            untold += [source] if UNITS[field][usual[0]] != 1 else []
+        sources[field] = source._replace(unit=fitting[0] if len(fitting) == 1 else UNKNOWN)
+        others += [f"{source.column!r} in {fitting[0]}"] if len(fitting) == 1 and fitting != usual[:1] else []
+    if untold:
+        names = quoted(source.column for source in untold)
+        account.assumed.append(
+            f"No unit is given for {names}, so that of the state or measurement is assumed."
+        )
     if given:
         given.units = [sources[field].unit if field else "" for field in given.order]
     if others:

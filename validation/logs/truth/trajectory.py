@@ -14,6 +14,8 @@ from validation.tracks.checks.motion import typical
 
 GAP = 1.75  # usual steps: a longer interval has lost a sample
 
+TRUSTED = 0.2  # of the errors that are taken from it: a truth that errs by less adds under 2% to them
+
 _BASELINE_S = 1.0  # over which a velocity is taken from closer positions, so as not to magnify their noise
 _ROUNDING_S = 1e-6
 
@@ -67,10 +69,8 @@ class Trajectory:
         return states
 
     def across_gaps(self, time: Floats) -> Floats:
-        """States at times that are the truth's own, so that only velocities may have to be found."""
-        states = _interpolated(self.time, self.states, time.clip(self.time[0], self.time[-1]), degree=3)
-        states[~np.isin(time, self.time)] = np.nan
-        return states
+        """States along one spline through all the samples, for a truth at the scans' own times."""
+        return _interpolated(self.time, self.states, time.clip(self.time[0], self.time[-1]), degree=3)
 
     def doubt(self, time: Floats) -> tuple[float, float]:
         """By how much position and velocity typically differ when taken from the even or the odd samples."""

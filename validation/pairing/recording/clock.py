@@ -4,6 +4,7 @@
 or may be jitter alone, so a curve is taken as it is or moved over its lags, whichever is more like the runs.
 """
 
+import zlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from validation.arrays import Flags, Floats
 
 DEGREE = 5  # of the polynomial that a curve is followed with
 JUMP = 5  # times the changes on either side
+_DITHER = 1.5  # times the relative change of a step, about half of which shows in a filter's sigma
 _MOST_DRIFT = 0.02  # of a filter's sigma over a lag; a quicker change is its settling, which goes by steps
 
 
@@ -27,7 +29,8 @@ def allow_for_lags(
 ) -> tuple[Floats, Floats]:
     """Both sides less what their lags explain.
 
-    A track's errors are new at each scan, so moving one along its own course would only smooth it.
+    A track's errors are new at each scan, so moving one along its own course would only smooth it. Its
+    covariance goes by the count of scans more than by the time, and is not moved at all.
     """
     known = ~np.isnan(runs).all(axis=0)
     if known.sum() < 3:
@@ -36,8 +39,9 @@ def allow_for_lags(
     longest = np.abs(lags).max(axis=0)
     if run_lags is not None:
         longest = np.maximum(longest, np.abs(run_lags[:, known]).max(axis=0))
-        these = _likeliest(these, _versions(time, these, these, run_lags[:, known], of_a_track))
-    versions = _versions(time, these, seen, lags, of_a_track)
+        if not is_covariance:
+            these = _likeliest(these, _versions(time, these, these, run_lags[:, known], of_a_track))
+    versions = _versions(time, these, seen, lags, of_a_track)[: 1 if is_covariance else None]
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
     centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
@@ -50,6 +54,8 @@ def allow_for_lags(
     tied = np.where(blurred & ~np.isnan(these), centre, these)
     seen = _likeliest(tied, versions)
     these = np.where((np.abs(seen - centre) > 0).any(axis=0), these, tied)
+    if is_covariance:
+        these, seen = _dithered(these, seen, time, centre, lags, longest, ~blurred)
     runs, observed = runs.copy(), observed.copy()
     runs[:, known], observed[:, known] = these, seen
     return runs, observed
@@ -130,9 +136,29 @@ def _slack(time: Floats, centre: Floats, spread: Floats, lag: Floats) -> Floats:
 def _slack_of_covariance(time: Floats, centre: Floats, lags: Floats, longest: Floats) -> Floats:
     """A filter's sigmas follow the length of each step, and the geometry, as well as the count of steps."""
     stretch = np.abs(np.diff(lags, prepend=lags[:, :1])) / np.median(np.diff(time))
-    drift = _larger_side(np.abs(np.diff(np.log(np.maximum(centre, 1e-300)))) / np.diff(time))
+    drift = _relative_slope(time, centre)
     drift = np.minimum(np.maximum(drift, np.median(drift)) * longest, _MOST_DRIFT)
     return np.asarray(centre * (np.maximum(stretch.max(axis=0) / 2, np.sqrt(np.mean(stretch**2))) + drift))
+
+
+def _dithered(
+    runs: Floats, observed: Floats, time: Floats, centre: Floats, lags: Floats, longest: Floats, where: Flags
+) -> tuple[Floats, Floats]:
+    """Both sides with noise that drowns what the lags do to a covariance.
+
+    Runs that differ widely, as by their misses, may still follow exact rules from step to step and between
+    metrics, which any jitter breaks. The filter cannot be run again with that jitter, so all curves get more.
+    """
+    stretch = np.sqrt(np.mean(np.diff(lags) ** 2)) / np.median(np.diff(time))
+    drift = np.median(_relative_slope(time, centre) * longest)
+    random = np.random.default_rng(zlib.crc32(np.nan_to_num(runs[0]).astype("<f4").tobytes()))
+    draws = random.standard_normal((len(runs) + len(observed), time.size + 1))
+    factors = np.exp(_DITHER * where * ((stretch + drift) * draws[:, 1:] + drift * draws[:, :1]))
+    return runs * factors[: len(runs)], observed * factors[len(runs) :]
+
+
+def _relative_slope(time: Floats, centre: Floats) -> Floats:
+    return _larger_side(np.abs(np.diff(np.log(np.maximum(centre, 1e-300)))) / np.diff(time))
 
 
 def _abrupt(sizes: Floats, away: int) -> Floats:

@@ -67,7 +67,7 @@ def match_times(
     if tolerance is None:
         tolerance = (TOLERANCE_OF_SCAN if by_scan else TOLERANCE_OF_STEP) * step
     rounding = 1e-6 * step + 4 * np.spacing(np.abs(ours).max())
-    here, there = _nearest_pairs(ours, theirs - phase, tolerance, rounding, clock, (offset or 0.0) - phase)
+    here, there = _nearest_pairs(ours, theirs, phase, tolerance, rounding, clock, offset or 0.0)
 
     inside = (ours >= window[0] - rounding) & (ours <= window[1] + rounding)
     unmatched = np.delete(theirs, there)
@@ -129,10 +129,10 @@ def match_times(
 
 
 def _nearest_pairs(
-    ours: Floats, theirs: Floats, tolerance: float, rounding: float, clock: Clock, offset: float
+    ours: Floats, given: Floats, phase: float, tolerance: float, rounding: float, clock: Clock, offset: float
 ) -> tuple[Integers, Integers]:
     """The indices on each side of the times that are each other's nearest, and near enough."""
-    reach = tolerance + rounding
+    reach, theirs = tolerance + rounding, given - phase
     partner = nearest_indices(theirs, ours)
     mutual = nearest_indices(ours, theirs)[partner] == np.arange(len(theirs))
     matched = np.flatnonzero(mutual & (np.abs(ours[partner] - theirs) <= reach))
@@ -141,13 +141,13 @@ def _nearest_pairs(
     shared = min(_could_match(ours, theirs, reach), _could_match(theirs, ours, reach))
     if start > end:
         raise InputError(
-            f"the simulated and observed times do not overlap ({clock.grids(ours, theirs)}); if both start "
-            f"at the same moment of the event, give --time-offset={ours[0] - theirs[0] + offset:.15g}"
+            f"the simulated and observed times do not overlap ({clock.grids(ours, given)}); if both start "
+            f"at the same moment of the event, give --time-offset={ours[0] - given[0] + offset:.15g}"
         )
     if len(matched) < max(LEAST_SHARE_MATCHED * shared, min(2, len(ours), len(theirs))):
         raise InputError(
             f"the time grids do not match: only {len(matched):,} times agree within {tolerance:.3g} "
-            f"{clock.unit} ({clock.grids(ours, theirs)}). Values are never interpolated: simulate at the "
+            f"{clock.unit} ({clock.grids(ours, given)}). Values are never interpolated: simulate at the "
             "observed times, or set --time-tolerance or --time-offset"
         )
     return partner[matched], matched

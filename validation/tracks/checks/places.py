@@ -1,6 +1,6 @@
 """The truth, the state and the measurement against one another: all three say where the target is."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
@@ -34,6 +34,7 @@ _OF_STATES: dict[str, _Remedy] = {
         lambda states: states[..., [1, 0, 2, 4, 3, 5]] * [1, 1, -1, 1, 1, -1]
     ),
     "with x and y exchanged": lambda states: states[..., [1, 0, 2, 4, 3, 5]],
+    "with its height in feet": _scaled(1, 1, 0.3048, 1, 1, 0.3048),
     "with z the wrong way round": _scaled(1, 1, -1, 1, 1, -1),
 }
 _OF_ANY_MEASUREMENT: dict[str, _Remedy] = {
@@ -62,30 +63,30 @@ _OF_MEASUREMENTS: dict[Sensor, dict[str, _Remedy]] = {
 }
 
 
-def place_slips(parts: dict[str, Floats], sensor: Sensor) -> Iterator[str]:
-    """The changes that bring the parts together, which are made in `parts`; then what is still far apart."""
+def place_slips(parts: dict[str, Floats], sensor: Sensor) -> list[str]:
+    """The changes that bring the parts together, which are made in `parts`; or else which are apart."""
     remedies = _remedies(parts, sensor)
-    misfits = _misfits(parts, sensor)
+    misfits, found = _misfits(parts, sensor), []
     while remedies and any(size > _SUSPECT for sizes in misfits.values() for size in sizes):
         trials = {
             text: parts | {name: remedy(parts[name]) for name in names}
             for text, (names, remedy) in remedies.items()
         }
         outcomes = {text: _misfits(trial, sensor) for text, trial in trials.items()}
-        best = min(outcomes, key=lambda text: _badness(outcomes[text]))
+        best = min(outcomes, key=lambda text: round(_badness(outcomes[text]), 2))  # of equals, the simplest
         if _badness(misfits) - _badness(outcomes[best]) < np.log(_CLEAR_GAIN):
             break
         parts.update(trials[best])
         misfits = outcomes[best]
         del remedies[best]
-        yield best
+        found.append(best)
     for (one, other), sizes in misfits.items():
         if any(size > _GROSS for size in sizes[:3]) and _is_so_at_first(parts, sensor, (one, other)):
-            yield (
+            return [
                 f"the {one} and the {other} put the target in quite different places; both should be of one "
                 f"target at one time, in the axes of a {sensor} with their origin at the antenna"
-            )
-            return
+            ]
+    return found
 
 
 def _is_so_at_first(parts: dict[str, Floats], sensor: Sensor, pair: tuple[str, str]) -> bool:
@@ -116,6 +117,7 @@ def _misfits(parts: dict[str, Floats], sensor: Sensor) -> _Misfits:
     for (one, first), (other, second) in combinations(seen.items(), 2):
         count = second.shape[-1] if other == "measurement" else 3
         gap = difference(first[..., :count], second[..., :count], sensor)
+        gap[..., 1] *= np.cos(np.nan_to_num(first[..., 2])) if sensor == "dish" else 1
         scales = [
             1 if i in (1, 2) else max(typical(first[..., i]), typical(second[..., i])) for i in range(count)
         ]

@@ -21,7 +21,7 @@ _OF_ANGLES = {
     "the sigma is in degrees": np.pi / 180,
     "the error is in degrees": 180 / np.pi,
     "the sigma is in thousandths": 1e-3,
-    "the error is in thousandths": 1e3,
+    "the error is in thousandths, or a variance stands for the sigma": 1e3,
 }
 
 

@@ -6,7 +6,7 @@ of the noise; the shape is then fitted again given them.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
@@ -23,6 +23,8 @@ from validation.tracks.coordinates import difference, observe
 # The fall in -2 log L that earns a term its place. The bar is low, since passes are few and leaving out a
 # real term would get correct models rejected: one standard error for a mean, and 1.4 for a spread.
 EVIDENCE_FOR_MEAN, EVIDENCE_FOR_SPREAD = 1.0, 2.0
+EVIDENCE_FOR_TIME = 6.0  # clocks are mostly right, and a bias is often hard to tell from their offset
+CONFOUNDED = 0.9  # the correlation of two estimates
 FEWEST_FOR_SPREADS = 3  # passes
 
 _ROUNDS, _LINEARISATIONS = 3, 3
@@ -38,6 +40,7 @@ class Offsets:
     spread: Floats  # the standard deviation between passes; that of position is beyond the truth's own
     estimate: Floats  # of each mean, whether or not it was kept
     error: Floats  # and its standard error
+    confounded: list[int]  # the channels whose bias can hardly be told from an offset in time
 
 
 def fit_with_truth(
@@ -55,17 +58,18 @@ def fit_with_truth(
     size = _sizes(model.linearised())
     mean, spread = np.zeros(count + 1), _VAGUE * size
     for done in range(_ROUNDS):
-        residuals = model.residuals(mean, spread)
+        # A simpler model takes what varies between passes for noise, but its means must allow for that.
+        residuals = model.residuals(mean, spread * (is_full or not done))
         channels = fit_shapes(residuals, orders, is_full)
         model.secants[:] = [channel.shape.secant_exponent for channel in channels]
         for _ in range(_LINEARISATIONS):
             products = _products(model.linearised(), channels)
-            may_vary = is_full and len(passes) >= FEWEST_FOR_SPREADS
+            may_vary = len(passes) >= FEWEST_FOR_SPREADS
             offsets = _likeliest(products, size, reference_sigma_m, may_vary=may_vary)
             mean, spread = offsets.mean, offsets.spread
             model.moved[:] = _each_pass(products, mean, _sigmas(spread, reference_sigma_m))[:, count:]
         progress(done + 1, _ROUNDS)
-    return residuals, channels, offsets
+    return residuals, channels, replace(offsets, spread=spread * is_full)
 
 
 @dataclass(frozen=True)
@@ -133,14 +137,14 @@ def _marginal(products: Floats, sigmas: Floats) -> tuple[Floats, float]:
 
 
 def _means(left: Floats, size: Floats, kept: Flags) -> tuple[Floats, Floats, float]:
-    """The kept means, their standard errors, and their share of -2 log L. A vague prior keeps them finite."""
+    """The kept means, their covariance, and their share of -2 log L. A vague prior keeps them finite."""
     scale = _VAGUE * size[:-1] * kept
     information = np.eye(scale.size) + left[:-1, :-1] * np.outer(scale, scale)
     covariance = np.linalg.inv(information) * np.outer(scale, scale)
     mean = covariance @ left[:-1, -1]
     return (
         mean,
-        np.sqrt(np.diag(covariance)),
+        covariance,
         float(np.linalg.slogdet(information)[1] + left[-1, -1] - mean @ left[:-1, -1]),
     )
 
@@ -173,15 +177,18 @@ def _likeliest(products: Floats, size: Floats, reference_sigma_m: float, *, may_
         free[weakest], spread = False, trials[weakest]
 
     left, kept = _marginal(products, _sigmas(spread, reference_sigma_m))[0], every.copy()
-    mean, error, _ = estimate, first_error, _ = _means(left, size, kept)
+    estimate, whole, _ = _means(left, size, kept)
+    mean, covariance = estimate, whole
+    bars = np.append(np.full(kept.size - 1, EVIDENCE_FOR_MEAN), EVIDENCE_FOR_TIME)
     while (
-        kept.any()
-        and (clarity := np.where(kept, (mean / np.where(kept, error, 1)) ** 2, np.inf)).min()
-        < EVIDENCE_FOR_MEAN
-    ):
-        kept[clarity.argmin()] = False
-        mean, error, _ = _means(left, size, kept)
-    return Offsets(mean, spread, np.where(kept, mean, estimate), np.where(kept, error, first_error))
+        evidence := np.divide(mean**2, bars * np.diag(covariance), out=np.ones(kept.size), where=kept)
+    ).min() < 1:
+        kept[-1 if evidence[-1] < 1 else evidence.argmin()] = False
+        mean, covariance, _ = _means(left, size, kept)
+    errors = np.sqrt(np.diag(whole))
+    confounded = np.flatnonzero(np.abs(whole[-1, :-1]) > CONFOUNDED * errors[-1] * errors[:-1]).tolist()
+    error = np.where(kept, np.sqrt(np.diag(covariance)), errors)
+    return Offsets(mean, spread, np.where(kept, mean, estimate), error, confounded)
 
 
 def _each_pass(products: Floats, mean: Floats, sigmas: Floats) -> Floats:

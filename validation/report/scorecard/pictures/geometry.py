@@ -10,16 +10,27 @@ from validation.scorecard.result import Scorecard
 
 def geometry_picture(card: Scorecard) -> Picture | None:
     """The range over time, and the path across the radar's view; None if the card does not know them."""
-    if card.geometry is None or card.time is None or np.isnan(card.geometry).any(axis=1).all():
+    if (
+        card.geometry is None
+        or card.time is None
+        or np.isnan(card.geometry[:, : 3 - _is_flat(card)]).any(axis=1).all()
+    ):
         return None
     axis = TimeAxis.of(card)
     time, (range_m, across, up) = axis.broken(axis.time), axis.broken(card.geometry.T)
+    if flat := _is_flat(card):
+        across, up = range_m * np.sin(across) / 1e3, range_m * np.cos(across) / 1e3
     known = ~np.isnan(range_m + across + up)
     lone, (first, last) = alone(range_m[None])[0], np.flatnonzero(known)[[0, -1]]
     with figures.new_figure(PAGE_WIDTH_IN, 2.35, constrained=False) as figure:
         left, right = add_axes(figure, 0.85, 0.45, 4.2, 1.6), add_axes(figure, 6.05, 0.45, 2.7, 1.6)
         labels = "u (sin)", "v (sin)"
-        if card.sensor == "dish":
+        if flat:
+            labels = "East (km)", "North (km)"
+            right.plot(0, 0, "+", color=figures.INK, ms=8)
+            right.annotate("Radar", (0, 0), (4, 4), textcoords="offset points", size=8)
+            right.set_aspect("equal", adjustable="datalim")
+        elif card.sensor == "dish":
             across[known] = np.unwrap(across[known])  # a pass may cross north
             across, up, labels = np.degrees(across), np.degrees(up), ("Azimuth (°)", "Elevation (°)")
             right.xaxis.set_major_formatter(lambda degrees, _: f"{degrees % 360:g}")
@@ -42,4 +53,14 @@ def geometry_picture(card: Scorecard) -> Picture | None:
 def geometry_caption(card: Scorecard) -> str:
     """What the picture shows."""
     which = "observed pass" if card.n_observed == 1 else "first observed run"
-    return f"The {which}: the target's range, and its path as the radar sees it."
+    return (
+        f"The {which}: the target's range, and its path "
+        f"{'from above' if _is_flat(card) else 'as the radar sees it'}."
+    )
+
+
+def _is_flat(card: Scorecard) -> bool:
+    """Whether the target is level with a dish, or has no elevation at all."""
+    return (
+        card.sensor == "dish" and card.geometry is not None and not (np.abs(card.geometry[:, 2]) > 1e-6).any()
+    )
