@@ -73,6 +73,9 @@ def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats, trend_al
     """The curves as they are, moved along the runs' trend, and along their own course to each degree."""
     lags = np.broadcast_to(lags, curves.shape)
     trend = -sum(_terms(time, np.nanmedian(runs, axis=0), lags))
+    if trend_alone:  # one that the noise of the runs' median could give would only add that noise
+        noise = 2 * np.abs(lags) / np.median(np.diff(time)) * np.nanstd(runs, axis=0) / np.sqrt(len(runs))
+        trend = np.where(np.abs(trend) > 3 * noise, trend, 0)
     own = () if trend_alone else np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)
     moves = np.array([0 * lags, trend, *own])
     return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
