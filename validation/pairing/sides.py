@@ -16,7 +16,7 @@ from validation.pairing.timing.matching import Match
 from validation.series.missing_codes import likely_code
 from validation.series.series import Series
 from validation.series.times import moment
-from validation.tracks.table_1 import is_of_covariance
+from validation.tracks.table_1 import follows
 from validation.wording import listing
 
 
@@ -83,7 +83,7 @@ class Sides:
             self.resolutions.get(name),
             self.turns.get(name),
             of_a_track,
-            self.are_tracks and is_of_covariance(name),
+            follows(name) if self.are_tracks else None,
         )
         return reconciled(runs, seen, known, self.match)
 

@@ -1,7 +1,7 @@
 """The validation metrics of TR-1134's Table 1, and our extras: their names, titles and units."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from validation.series.channels import CHANNELS, NOT_MEASURED, Sensor, channels_of
 from validation.tracks.tracks import BY_CHANNEL
@@ -9,6 +9,8 @@ from validation.tracks.tracks import BY_CHANNEL
 MACRO, MICRO, FRONT_END = "Macro tracker output", "Micro tracker output", "Radar front end"
 EXTRA = "Extras"
 SHORT_GROUPS = {MACRO: "Macro", MICRO: "Micro", FRONT_END: "Front"}
+
+Follows = Literal["geometry", "steps", "nothing"]
 
 
 class Metric(NamedTuple):
@@ -118,9 +120,12 @@ def channels_measured(names: Collection[str], unavailable: Mapping[str, str]) ->
     return {1, 2, 3} - denied | {_ROWS[name].channel for name in names if name in _ROWS} - {0}
 
 
-def is_of_covariance(name: str) -> bool:
-    """Whether a metric is a tracker's own account of its uncertainty."""
-    return name in _ROWS and "covariance" in _ROWS[name].needs and "truth" not in _ROWS[name].needs
+def follows(name: str) -> Follows:
+    """What a metric is an exact function of, given the echoes: the geometry, the steps too, or neither."""
+    needs = _ROWS[name].needs if name in _ROWS else ()
+    if "covariance" in needs and "truth" not in needs:
+        return "steps"
+    return "geometry" if needs in (("snr_db",), ("measurement_sigma",)) else "nothing"
 
 
 def has_truth(names: Collection[str]) -> bool:

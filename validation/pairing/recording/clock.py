@@ -4,7 +4,6 @@
 or may be jitter alone, so a curve is taken as it is or moved over its lags, whichever is more like the runs.
 """
 
-import zlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,25 +12,12 @@ from validation.arrays import Flags, Floats
 
 DEGREE = 5  # of the polynomial that a curve is followed with
 JUMP = 5  # times the changes on either side
-_DITHER = 1.5  # times the relative change of a step, about half of which shows in a filter's sigma
-_MOST_DRIFT = 0.02  # of a filter's sigma over a lag; a quicker change is its settling, which goes by steps
 
 
 def allow_for_lags(
-    time: Floats,
-    runs: Floats,
-    observed: Floats,
-    run_lags: Floats | None,
-    lags: Floats,
-    *,
-    of_a_track: bool = False,
-    is_covariance: bool = False,
+    time: Floats, runs: Floats, observed: Floats, run_lags: Floats | None, lags: Floats
 ) -> tuple[Floats, Floats]:
-    """Both sides less what their lags explain.
-
-    A track's errors are new at each scan, so moving one along its own course would only smooth it. Its
-    covariance goes by the count of scans more than by the time, and is not moved at all.
-    """
+    """Both sides less what their lags explain."""
     known = ~np.isnan(runs).all(axis=0)
     if known.sum() < 3:
         return runs, observed
@@ -39,26 +25,24 @@ def allow_for_lags(
     longest = np.abs(lags).max(axis=0)
     if run_lags is not None:
         longest = np.maximum(longest, np.abs(run_lags[:, known]).max(axis=0))
-        if not is_covariance:
-            these = _likeliest(these, _versions(time, these, these, run_lags[:, known], of_a_track))
-    versions = _versions(time, these, seen, lags, of_a_track)[: 1 if is_covariance else None]
+        these = likeliest(these, _versions(time, these, these, run_lags[:, known]))
+    versions = _versions(time, these, seen, lags)
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
     centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
-    # A track's spread changes with the count of scans and not with the time, and its median is noisy.
-    slack = _slack(time, centre, 0 * spread if of_a_track else spread, longest)
-    if is_covariance:
-        slack = np.minimum(slack, _MOST_DRIFT * centre) + _slack_of_covariance(time, centre, lags, longest)
-    blurred = spread < slack * (0.5 if of_a_track and not is_covariance else 2)
-    versions = np.where(blurred & (np.abs(versions - centre) <= 4 * (slack + spread)), centre, versions)
-    tied = np.where(blurred & ~np.isnan(these), centre, these)
-    seen = _likeliest(tied, versions)
-    these = np.where((np.abs(seen - centre) > 0).any(axis=0), these, tied)
-    if is_covariance:
-        these, seen = _dithered(these, seen, time, centre, lags, longest, ~blurred)
+    slack = slack_of(time, centre, spread, longest)
     runs, observed = runs.copy(), observed.copy()
-    runs[:, known], observed[:, known] = these, seen
+    runs[:, known], observed[:, known] = tied_where(spread < 2 * slack, these, versions, 4 * (slack + spread))
     return runs, observed
+
+
+def tied_where(blurred: Flags, runs: Floats, versions: Floats, reach: Floats) -> tuple[Floats, Floats]:
+    """The runs and the likeliest version. At `blurred` times, a value within reach ties with all the runs."""
+    centre = np.nanmedian(runs, axis=0)
+    versions = np.where(blurred & (np.abs(versions - centre) <= reach), centre, versions)
+    tied = np.where(blurred & ~np.isnan(runs), centre, runs)
+    seen = likeliest(tied, versions)
+    return np.where((np.abs(seen - centre) > 0).any(axis=0), runs, tied), seen
 
 
 def own_change(time: Floats, observed: Floats, lags: Floats) -> Floats:
@@ -66,22 +50,28 @@ def own_change(time: Floats, observed: Floats, lags: Floats) -> Floats:
     if time.size < 2:
         return np.zeros(observed.shape)
     pace = np.nan_to_num(np.abs(np.diff(observed, axis=1)) / np.diff(time))
-    return np.asarray(1.2 * np.abs(lags) * _larger_side(pace))
+    return np.asarray(1.2 * np.abs(lags) * larger_side(pace))
 
 
-def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats, trend_alone: bool) -> Floats:
+def back_along_trend(time: Floats, runs: Floats, lags: Floats) -> Floats:
+    """What undoes the change of the runs' median over each lag."""
+    return np.asarray(-sum(_terms(time, np.nanmedian(runs, axis=0), lags)))
+
+
+def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
     """The curves as they are, moved along the runs' trend, and along their own course to each degree."""
     lags = np.broadcast_to(lags, curves.shape)
-    trend = -sum(_terms(time, np.nanmedian(runs, axis=0), lags))
-    if trend_alone:  # one that the noise of the runs' median could give would only add that noise
-        noise = 2 * np.abs(lags) / np.median(np.diff(time)) * np.nanstd(runs, axis=0) / np.sqrt(len(runs))
-        trend = np.where(np.abs(trend) > 3 * noise, trend, 0)
-    own = () if trend_alone else np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0)
-    moves = np.array([0 * lags, trend, *own])
+    moves = np.array(
+        [
+            0 * lags,
+            back_along_trend(time, runs, lags),
+            *np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0),
+        ]
+    )
     return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
 
 
-def _likeliest(runs: Floats, versions: Floats) -> Floats:
+def likeliest(runs: Floats, versions: Floats) -> Floats:
     """Of each curve, the version that is most like the runs."""
     floor = (1e-6 * np.nanmax(np.abs(versions - versions[0]), initial=1e-100)) ** 2
     centre, misfit = np.nanmean(runs, axis=0), np.zeros(versions.shape[:2])
@@ -125,43 +115,15 @@ def _at_a_limit(runs: Floats, curves: Floats) -> Flags:
     return held
 
 
-def _slack(time: Floats, centre: Floats, spread: Floats, lag: Floats) -> Floats:
+def slack_of(time: Floats, centre: Floats, spread: Floats, lag: Floats) -> Floats:
     """What a lag can change unforeseen: at a sharp bend, at a jump, and where the runs fan out."""
     intervals, changes = np.diff(time), np.diff(centre)
     *_, last_term = _terms(time, centre, lag[None, :])
-    bend = 2 * _larger_side(np.maximum(np.abs(last_term[0, 1:]), np.abs(last_term[0, :-1])))
+    bend = 2 * larger_side(np.maximum(np.abs(last_term[0, 1:]), np.abs(last_term[0, :-1])))
     corner = np.pad(np.abs(np.diff(changes / intervals)), 1, mode="edge") * lag
-    fanning = np.sqrt(_larger_side(np.abs(np.diff(spread**2)) / intervals) * lag)
-    jump = _larger_side(_abrupt(np.abs(changes), 1)) * (lag > 0) / 4
+    fanning = np.sqrt(larger_side(np.abs(np.diff(spread**2)) / intervals) * lag)
+    jump = larger_side(_abrupt(np.abs(changes), 1)) * (lag > 0) / 4
     return np.asarray(bend + _abrupt(corner, 2) / 2 + fanning + jump)
-
-
-def _slack_of_covariance(time: Floats, centre: Floats, lags: Floats, longest: Floats) -> Floats:
-    """A filter's sigmas follow the length of each step, and the geometry, as well as the count of steps."""
-    stretch = np.abs(np.diff(lags, prepend=lags[:, :1])) / np.median(np.diff(time))
-    drift = _relative_slope(time, centre)
-    drift = np.minimum(np.maximum(drift, np.median(drift)) * longest, _MOST_DRIFT)
-    return np.asarray(centre * (np.maximum(stretch.max(axis=0) / 2, np.sqrt(np.mean(stretch**2))) + drift))
-
-
-def _dithered(
-    runs: Floats, observed: Floats, time: Floats, centre: Floats, lags: Floats, longest: Floats, where: Flags
-) -> tuple[Floats, Floats]:
-    """Both sides with noise that drowns what the lags do to a covariance.
-
-    Runs that differ widely, as by their misses, may still follow exact rules from step to step and between
-    metrics, which any jitter breaks. The filter cannot be run again with that jitter, so all curves get more.
-    """
-    stretch = np.sqrt(np.mean(np.diff(lags) ** 2)) / np.median(np.diff(time))
-    drift = np.median(_relative_slope(time, centre) * longest)
-    random = np.random.default_rng(zlib.crc32(np.nan_to_num(runs[0]).astype("<f4").tobytes()))
-    draws = random.standard_normal((len(runs) + len(observed), time.size + 1))
-    factors = np.exp(_DITHER * where * ((stretch + drift) * draws[:, 1:] + drift * draws[:, :1]))
-    return runs * factors[: len(runs)], observed * factors[len(runs) :]
-
-
-def _relative_slope(time: Floats, centre: Floats) -> Floats:
-    return _larger_side(np.abs(np.diff(np.log(np.maximum(centre, 1e-300)))) / np.diff(time))
 
 
 def _abrupt(sizes: Floats, away: int) -> Floats:
@@ -170,7 +132,7 @@ def _abrupt(sizes: Floats, away: int) -> Floats:
     return np.where(sizes > JUMP * np.maximum(padded[: -2 * away], padded[2 * away :]), sizes, 0)
 
 
-def _larger_side(between: Floats) -> Floats:
+def larger_side(between: Floats) -> Floats:
     """For each sample, the larger of the values for the intervals before and after it."""
     padded = np.pad(between, [(0, 0)] * (between.ndim - 1) + [(1, 1)])
     return np.maximum(padded[..., 1:], padded[..., :-1])

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from validation.arrays import Floats
-from validation.pairing.recording import angles, clock
+from validation.pairing.recording import angles, clock, scans
 from validation.pairing.recording.precision import FEW_LEVELS, SINGLE, Precision, given_steps, precision_of
 from validation.pairing.timing.matching import Match
+from validation.tracks.table_1 import Follows
 
 FINE, UNSEEN = 0.05, 1e-3  # of the runs' scatter
 TRACK_ERROR = 1e-5  # relative; a track's metrics are computed from parts that may be in single precision
@@ -24,7 +25,7 @@ class Known:
     resolution: float | None = None
     turn: float | None = None
     of_a_track: bool = False
-    is_covariance: bool = False
+    follows: Follows | None = None  # where both sides are tracks
 
 
 @dataclass(frozen=True)
@@ -88,14 +89,9 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
             "a difference from runs that tie was small enough to be rounding, and was not counted."
         )
     if match.lags is not None:
-        moved = clock.allow_for_lags(
-            match.time,
-            runs,
-            observed,
-            match.run_lags,
-            match.lags,
-            of_a_track=known.of_a_track,
-            is_covariance=known.is_covariance,
+        sides = (match.time, runs, observed, match.run_lags, match.lags)
+        moved = (
+            scans.allow_for_scans(*sides, known.follows) if known.follows else clock.allow_for_lags(*sides)
         )
         runs, observed = (_rounded(side, precisions) for side in moved)
     return Reconciled(runs, observed, tuple(remarks), turn or None, hidden_level)
