@@ -13,11 +13,11 @@ from aircraft import Flight, fly
 
 from validation import score
 
-RUNS, SCANS, SEED = 99, 60, 1
+RUNS, SCANS, SEED = 99, 60, 20261223
 STEADY = 0.0  # dB: the runs' covariances then all but tie, which is the hardest case
-OFF = Flight(offset_s=0.37, jitter_s=0.02)
 CASES = {
-    "0.37 steps late, jitter 0.02": OFF,
+    "Echo spread 3 dB, 0.37 steps late, jitter 0.02": Flight(0.37, 0.02),
+    "Echo spread 1 dB, 0.45 steps late, jitter 0.02": Flight(0.45, 0.02, 1.0),
     "Steady echo, 0.8 steps late, jitter 0.02": Flight(0.8, 0.02, STEADY),
     "Steady echo with misses, 0.5 steps late, jitter 0.01": Flight(0.5, 0.01, STEADY, 0.9),
     "Steady echo with misses, 0.6 steps early": Flight(-0.6, 0.0, STEADY, 0.9),
@@ -40,4 +40,4 @@ def main(trials: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 200)
+    main(int(sys.argv[1]) if sys.argv[1:] else 150)

@@ -62,7 +62,7 @@ def _declaring(column: Column, unit: str, source: Column) -> Column:
 def with_unit_of_cells(column: Column) -> Column:
     """A column whose cells all end in one unit, with that unit in its header instead."""
     first = next((cell for cell in column.cells[:50] if isinstance(cell, str) and not is_missing(cell)), "")
-    if not (unit := split_quantity(first)[1]):
+    if not (unit := split_quantity(first)[1]) or unit == "-":  # a trailing minus is a sign
         return column
     split = [split_quantity(text) for text in column.texts()]
     if any(own != unit and not is_missing(text) for text, own in split):

@@ -63,19 +63,21 @@ class Truth(TypedDict):
 
 
 def truth_keywords(truth: Truth, table: "TableOptions") -> dict[str, Any]:
-    """Those options as the library takes them, with the reference read."""
+    """Those options as the library takes them, with their files read."""
     from dataclasses import replace
 
     from radar_sim.real_passes.following.basis import read_reference
+    from radar_sim.real_passes.following.lost_lock import AUTO, read_marks
 
     path, options = truth["reference"], replace(table, sheet=None, header_row=None)
+    marks = truth["lost_lock"]
     if (truth["target"] or truth["frame"]) and path is None:
         raise InputError("--object and --frame describe the reference orbit; give one with --reference")
     return {
         "reference": path and read_reference(path, truth["target"], truth["frame"], options),
         "reference_sigma_m": truth["reference_sigma"] or 0.0,
         "refractivity": truth["refractivity"],
-        "lost_lock": truth["lost_lock"],
+        "lost_lock": read_marks(Path(marks), options) if marks and marks != AUTO else marks,
     }
 
 

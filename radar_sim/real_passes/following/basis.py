@@ -21,7 +21,7 @@ from validation.tables.table import TableOptions, is_workbook, read_table
 
 Reference = Orbit | TruePositions
 GivenReference = Reference | str | os.PathLike[str]
-GivenMarks = str | os.PathLike[str]
+GivenMarks = Marks | str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -66,9 +66,13 @@ def checked_basis(
         read_reference(Path(reference)) if isinstance(reference, str | os.PathLike) else reference,
         float(reference_sigma_m),
         refractivity,
-        None if lost_lock in (None, AUTO) else read_marks(Path(lost_lock or "")),
+        None if lost_lock == AUTO else _marks(lost_lock),
         lost_lock == AUTO,
     )
+
+
+def _marks(given: GivenMarks | None) -> Marks | None:
+    return read_marks(Path(given)) if isinstance(given, str | os.PathLike) else given
 
 
 def read_reference(

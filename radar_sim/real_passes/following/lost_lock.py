@@ -11,7 +11,7 @@ from radar_sim.orbits.time_systems import after, seconds_since, tai_of, utc_of
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from validation import InputError
 from validation.arrays import Flags, Floats
-from validation.tables.table import Column, Table, read_table
+from validation.tables.table import Column, Table, TableOptions, read_table
 from validation.wording import listing
 
 AUTO = "auto"
@@ -47,9 +47,9 @@ class Marks:
         ]
 
 
-def read_marks(path: Path) -> Marks:
+def read_marks(path: Path, options: TableOptions | None = None) -> Marks:
     """A table with the columns start and stop, and perhaps pass."""
-    table = read_table(path)
+    table = read_table(path, options)
     columns = [table.find(*names) for names in (("start", "from"), ("stop", "end", "to"))]
     if not all(columns):
         raise InputError(

@@ -76,6 +76,8 @@ def assert_holds(tracks, parts, runs=slice(1)):
     [
         ("Est. East (km)", "state", ("east",), "km"),
         ("velNorth_kts", "state", ("v_north",), "kts"),
+        ("az_deg [-]", "measurement", ("azimuth",), "deg"),
+        ("x_m [m]", "state", ("x",), "m"),
         ("x_dot", "state", ("vx",), ""),
         ("truth_pos_z_ft", "truth", ("z",), "ft"),
         ("sigAz [mrad]", "measurement_sigma", ("azimuth",), "mrad"),
@@ -287,3 +289,9 @@ def test_one_file_in_other_units_is_named(flights, tmp_path):
     logs[4]["range_m"] = logs[4]["range_m"] / 1e3
     files = [write(tmp_path / f"{number}.csv", log) for number, log in enumerate(logs)]
     assert [text for text in load(*files).warnings if "4.csv: " in text and "in km" in text]
+
+
+def test_a_trailing_minus_is_not_dropped_as_a_unit(tmp_path):
+    (tmp_path / "a.csv").write_text("time_s,x_m,y_m\n0,5.5-,1\n1,6.5-,2\n2,7.5-,3\n")
+    with pytest.raises(InputError, match=r"line 2, column 'x_m': '5\.5-' is not a number"):
+        load(tmp_path / "a.csv")

@@ -119,10 +119,12 @@ def _words(header: str) -> tuple[list[str], str]:
     text, unit = split_brackets(text)
     parts = re.split(r"[\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text.replace("dB", "db")).strip("_ "))
     parts = [part.lower() for part in parts if part]
-    for cut in range(1, len(parts)) if unit is None else ():
+    for cut in range(1, len(parts)):
         ending = "_".join(parts[cut:])
         if ending in _MORE_UNITS or (is_known(ending) and canonical(ending) not in ("1", "d", "h", "min")):
-            parts, unit = parts[:cut], ending
+            # A row of units may repeat the name's, or hold a dash.
+            agree = not unit or canonical(unit) == "1" or same_unit(unit, ending)
+            parts, unit = parts[:cut], ending if agree else f"{ending} or {unit}"
             break
     words = [
         word for part in parts for word in ([part] if part in _FILLERS else re.findall(r"\d+|\D+", part))

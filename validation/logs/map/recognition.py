@@ -86,7 +86,7 @@ def _time_of(table: Table, account: Account) -> Source:
 
 def _meanings(table: Table, plain: str, account: Account) -> dict[str, _Found]:
     """Each section's columns. One that is marked as the section's outranks one that is not."""
-    meanings = {c.header: one for c in table.columns if c.is_numeric and (one := meaning_of(c.header, plain))}
+    meanings = {c.header: one for c in table.columns if (one := meaning_of(c.header, plain))}
     meanings |= _flattened_matrices(table, account)
     upward = {
         one.section for one in meanings.values() if "east" in one.keys and one.section != "measurement"
