@@ -59,7 +59,7 @@ def command(
     from radar_sim.real_passes.recorded.reading import pass_files, read_pass
     from radar_sim.real_passes.replay.many_passes import replay_all
     from radar_sim.real_passes.replay.one_pass import replay_into
-    from radar_sim.real_passes.replay.preparation import set_up
+    from radar_sim.real_passes.replay.preparation.choices import set_up
     from radar_sim.real_passes.replay.track_files import JobOptions, Scoring
     from radar_sim.scenario.loading import load_scenario
     from radar_sim.trackers.engines import choose_engine, warm_up

@@ -1,5 +1,6 @@
 """A recorded pass made ready to compare: cleared of lost lock and refraction, beside the path it followed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +23,7 @@ from radar_sim.real_passes.orbit_fit.plausibility import MAX_ACCELERATION_M_S2
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.recorded.true_positions import TruePositions
 from validation import InputError
-from validation.arrays import Floats
+from validation.arrays import Flags, Floats
 from validation.tracks.coordinates import difference, observe
 
 MOSTLY = 0.8
@@ -69,10 +70,10 @@ class Followed:
         pushed = np.gradient(states[:, 3:], self.record.time, axis=0) - acceleration(states, self.geometry)
         return self.fit is not None or np.median(np.linalg.norm(pushed, axis=1)) < MAX_ACCELERATION_M_S2
 
-    def without(self, stretches: list[lost_lock.Stretch]) -> "Followed":
-        """The same with no scan in those stretches."""
+    def without(self, is_left_out: Callable[[Floats], Flags]) -> "Followed":
+        """The same without the scans at whose times that holds."""
         record = self.record
-        keep, missed = (~lost_lock.within(time, stretches) for time in (record.time, record.missed_s))
+        keep, missed = ~is_left_out(record.time), ~is_left_out(record.missed_s)
         record = replace(record.rows(keep), missed_s=record.missed_s[missed])
         return replace(
             self, record=record, states_ecef=self.states_ecef[keep], missed_ecef=self.missed_ecef[missed]
@@ -98,27 +99,7 @@ def follow(record: RecordedPass, basis: Basis) -> Followed:
         followed = _along_truth(replace(record, truth=None), reference, basis)
     else:
         followed = _along_own_orbit(record, basis)
-    if basis.refractivity != 0:
-        usual = _refraction(followed, basis, USUAL_REFRACTIVITY)
-        usual = followed.fit.unabsorbed(usual[None, :, :3])[0] if followed.fit else usual
-        lowest_deg = elevation_deg(basis.site, followed.states_ecef).min()
-        sizes_m = usual[:, :3] * np.linalg.norm(followed.states[:, :3], axis=1)[:, None] ** [0, 1, 1]
-        # What the truth's own error could give is no sign of the air.
-        stands_out = (
-            np.abs(sizes_m[:, [c for c in followed.record.columns if c < 3]]).max(initial=0)
-            > 3 * basis.reference_sigma_m
-        )
-        if stands_out and (
-            text := refraction_left(
-                followed.errors[:, : usual.shape[1]], usual, lowest_deg, basis.refractivity
-            )
-        ):
-            warnings["refraction"] = text
-    if basis.refractivity:
-        warnings["air"] = (
-            f"Refraction at a refractivity of {basis.refractivity:g} is taken out of the record."
-        )
-    return replace(followed, warnings=followed.warnings | warnings)
+    return replace(followed, warnings=followed.warnings | warnings | _air_warnings(followed, basis))
 
 
 def with_every_rate(followed: Followed) -> Followed:
@@ -182,7 +163,7 @@ def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Fo
             f"{time.size:,} scans"
         )
         warnings["no truth"] = f"Since {cause}, those are left out."
-        followed = followed.without([(t, t) for t in time[unknown]])
+        followed = followed.without(lambda scans: np.isin(scans, time[unknown]))
         require_samples(replace(followed.record, warnings=(cause,)))
     followed = replace(followed, record=_in_vacuum(followed, basis))
     warnings = distance_doubts(followed.record, followed.errors_m, followed.states, name, remarks) | warnings
@@ -192,7 +173,8 @@ def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Fo
         count = int(lost_lock.within(followed.record.time, stretches).sum())
         if basis.finds_lost_lock:
             warnings["lost lock"] = _left_out(count, stretches, record, "were found to have lost lock")
-            require_samples((followed := followed.without(stretches)).record)
+            followed = followed.without(lambda scans: lost_lock.within(scans, stretches))
+            require_samples(followed.record)
         else:
             warnings["lost lock"] = (
                 f"The radar seems to have lost lock from {lost_lock.described(stretches, record.epoch)}, "
@@ -200,6 +182,26 @@ def _along_truth(record: RecordedPass, reference: Reference, basis: Basis) -> Fo
                 "describes that. To judge the rest alone, give --lost-lock auto, or a file of marks."
             )
     return replace(followed, warnings=warnings | {text: text for text in remarks})
+
+
+def _air_warnings(followed: Followed, basis: Basis) -> _Warnings:
+    if (declared := basis.refractivity) == 0:
+        return {}
+    warnings = (
+        {"air": f"Refraction at a refractivity of {declared:g} is taken out of the record."}
+        if declared
+        else {}
+    )
+    usual = _refraction(followed, basis, USUAL_REFRACTIVITY)
+    usual = followed.fit.unabsorbed(usual[None, :, :3])[0] if followed.fit else usual
+    sizes_m = usual[:, :3] * np.linalg.norm(followed.states[:, :3], axis=1)[:, None] ** [0, 1, 1]
+    measured = [column for column in followed.record.columns if column < 3]
+    # What the truth's own error could give is no sign of the air.
+    if np.abs(sizes_m[:, measured]).max(initial=0) <= 3 * basis.reference_sigma_m:
+        return warnings
+    lowest_deg = elevation_deg(basis.site, followed.states_ecef).min()
+    text = refraction_left(followed.errors[:, : usual.shape[1]], usual, lowest_deg, declared)
+    return warnings | ({"refraction": text} if text else {})
 
 
 def _refraction(followed: Followed, basis: Basis, refractivity: float) -> Floats:

@@ -19,7 +19,8 @@ from radar_sim.real_passes.replay.folder import (
     strangers_warnings,
 )
 from radar_sim.real_passes.replay.one_pass import score_pass
-from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
+from radar_sim.real_passes.replay.preparation.choices import Setup, set_up
+from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.real_passes.replay.track_files import (
     JobOptions,
     PassJob,

@@ -14,7 +14,8 @@ from radar_sim.real_passes.following.basis import GivenMarks, GivenReference
 from radar_sim.real_passes.recorded.reading import read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay.folder import begin, check_replay, finish, strangers_warnings
-from radar_sim.real_passes.replay.preparation import Setup, prepare_rerun, set_up
+from radar_sim.real_passes.replay.preparation.choices import Setup, set_up
+from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.real_passes.replay.track_files import (
     OBSERVED,
     SIMULATED,

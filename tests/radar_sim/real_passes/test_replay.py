@@ -15,7 +15,8 @@ from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay import many_passes, one_pass, track_files
 from radar_sim.real_passes.replay.many_passes import replay_passes
 from radar_sim.real_passes.replay.one_pass import replay
-from radar_sim.real_passes.replay.preparation import prepare_rerun, set_up
+from radar_sim.real_passes.replay.preparation.choices import set_up
+from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.scenario.loading import load_scenario, scenario_from
 from radar_sim.trackers.ekf import Ekf
 from radar_sim.truth.kepler import KeplerOrbit

@@ -13,7 +13,8 @@ from radar_sim.real_passes.following.lost_lock import found_in
 from radar_sim.real_passes.following.path import follow
 from radar_sim.real_passes.recorded.reading import read_pass
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.replay.preparation import prepare_rerun, set_up
+from radar_sim.real_passes.replay.preparation.choices import set_up
+from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.scenario.loading import scenario_from
 from radar_sim.truth.passes import pass_of
 from validation import InputError, series_of
