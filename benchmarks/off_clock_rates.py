@@ -13,7 +13,7 @@ from aircraft import Flight, fly
 
 from validation import score
 
-RUNS, SCANS, SEED = 99, 60, 20261223
+RUNS, SCANS, SEED = 99, 60, 20261224
 STEADY = 0.0  # dB: the runs' covariances then all but tie, which is the hardest case
 CASES = {
     "Echo spread 3 dB, 0.37 steps late, jitter 0.02": Flight(0.37, 0.02),

@@ -57,3 +57,25 @@ def test_jitter_breaks_no_rule_that_runs_of_different_covariances_keep(flights):
         observed = series(observed | {"covariance": observed["covariance"] * scales[99 + seed]})
         p_values.append(score(runs, observed, metrics=["tp", "tv"], methods="exact", diagnose=False).p_value)
     assert np.median(p_values) > 0.1
+
+
+def test_a_steady_echo_between_misses_ties_with_the_runs():
+    def echoes(time, runs, seed):
+        snr_db = np.where(
+            np.random.default_rng(seed).random((runs, 40)) < 0.8, 60 - 20 * np.log(50 + time), np.nan
+        )
+        return series_of(Tracks("dish", time, snr_db=snr_db))
+
+    runs = echoes(TIME, 99, 0)
+    pairing = pair(runs, echoes(TIME + 0.5, 1, 1))
+    assert np.nanmax(np.abs(pairing.observed["SNR"] - pairing.simulated["SNR"])) == 0
+
+
+def test_a_lag_leaves_snr_and_cross_section_as_closely_tied_as_in_the_runs():
+    def echoes(time, runs, seed):
+        rcs_dbsm = np.random.default_rng(seed).normal(0, 0.3, (runs, 40))
+        return Tracks("dish", time, snr_db=rcs_dbsm - 0.1 * time, rcs_dbsm=rcs_dbsm)
+
+    options = {"methods": "exact", "diagnose": False}
+    p_values = [score(echoes(TIME, 99, 0), echoes(TIME + 0.45, 1, n), **options).p_value for n in range(1, 8)]
+    assert np.median(p_values) > 0.1

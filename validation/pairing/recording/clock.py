@@ -68,7 +68,7 @@ def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Float
             *np.cumsum(list(_terms(time + lags, curves, -lags)), axis=0),
         ]
     )
-    return np.asarray(curves + moves * ~_at_a_limit(runs, curves))
+    return np.asarray(curves + moves * ~at_a_limit(runs, curves))
 
 
 def likeliest(runs: Floats, versions: Floats) -> Floats:
@@ -107,7 +107,7 @@ def _terms(nodes: Floats, values: Floats, lags: Floats) -> Iterator[Floats]:
         product = product * (nodes + lags - nodes[rows, newest])
 
 
-def _at_a_limit(runs: Floats, curves: Floats) -> Flags:
+def at_a_limit(runs: Floats, curves: Floats) -> Flags:
     """The values at a bound that several runs share, which do not follow the trend."""
     held = np.zeros(curves.shape, dtype=bool)
     for bound in (np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)):

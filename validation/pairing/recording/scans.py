@@ -12,7 +12,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from validation.arrays import Flags, Floats
-from validation.pairing.recording.clock import back_along_trend, larger_side, likeliest, slack_of, tied_where
+from validation.pairing.recording.clock import (
+    at_a_limit,
+    back_along_trend,
+    larger_side,
+    likeliest,
+    slack_of,
+    tied_where,
+)
 from validation.tracks.table_1 import Follows
 
 CLEAR_TREND = 6.0  # standard errors
@@ -54,7 +61,8 @@ def allow_for_scans(
 def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
     """The curves as they are, and moved where the runs clearly have a trend, as at the start of a turn."""
     lags = np.broadcast_to(lags, curves.shape)
-    return np.array([curves, curves + back_along_trend(time, runs, lags) * _has_trend(runs)])
+    moves = _has_trend(runs) & ~at_a_limit(runs, curves)
+    return np.array([curves, curves + back_along_trend(time, runs, lags) * moves])
 
 
 def _has_trend(runs: Floats) -> Flags:
