@@ -68,7 +68,9 @@ class Followed:
         """Whether gravity alone moves the target, as the built-in trackers assume."""
         states = self.states
         pushed = np.gradient(states[:, 3:], self.record.time, axis=0) - acceleration(states, self.geometry)
-        return self.fit is not None or np.median(np.linalg.norm(pushed, axis=1)) < MAX_ACCELERATION_M_S2
+        return (
+            self.fit is not None or float(np.median(np.linalg.norm(pushed, axis=1))) < MAX_ACCELERATION_M_S2
+        )
 
     def without(self, is_left_out: Callable[[Floats], Flags]) -> "Followed":
         """The same without the scans at whose times that holds."""

@@ -151,7 +151,7 @@ def _costs(readings: dict[str, list[_Reading]], sensor: Sensor) -> Floats:
     costs = np.zeros([len(possible) for possible in sections])
     for i, j in combinations(range(len(sections)), 2):
         pair = np.array([[_distance(a.seen, b.seen, sensor) for b in sections[j]] for a in sections[i]])
-        costs += np.expand_dims(pair, [axis for axis in range(len(sections)) if axis not in (i, j)])
+        costs += np.expand_dims(pair, tuple(axis for axis in range(len(sections)) if axis not in (i, j)))
     return costs
 
 
