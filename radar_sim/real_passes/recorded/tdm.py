@@ -123,7 +123,7 @@ def _range_rates(
                 time_s, wanted_s = _at_target_s(records, ranges), _at_target_s(ranges, ranges)
                 index = nearest(time_s, wanted_s)
                 rate, late_s = np.where(index >= 0, records.value[index], np.nan), time_s[index] - wanted_s
-            if (known := ~np.isnan(rate) & (np.diff(ranges.tag, prepend=ranges.tag[0] - 1) > 0)).sum() > 1:
+            if (known := ~np.isnan(rate) & np.append(True, ranges.tag[1:] > ranges.tag[:-1])).sum() > 1:
                 time_s = _at_target_s(ranges, ranges)[known] + late_s[known]
                 rate[known] -= late_s[known] * np.gradient(rate[known], time_s)
                 return 1e3 * rate, key
