@@ -374,7 +374,7 @@ def test_eiscats_doppler_is_the_rate_that_skyfield_gives(reference_data):
     lines = (reference_data / "eiscat/envisat_2016-09.tle").read_text().splitlines()
     first = next(number for number, line in enumerate(lines) if "16250.12384028" in line)
     site = wgs84.latlon(69.58649229, 19.22592538, 85.554)
-    times = scale.from_datetime(recorded.epoch) + recorded.time / 86_400
+    times = scale.utc(*recorded.epoch.timetuple()[:5], recorded.epoch.second + recorded.time)
     rate = (
         (EarthSatellite(*lines[first : first + 2]) - site).at(times).frame_latlon_and_rates(site)[5].m_per_s
     )
