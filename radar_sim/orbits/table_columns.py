@@ -13,8 +13,6 @@ from validation.tables.times.date_parts import date_parts
 from validation.tables.times.time_column import time_columns, times_in
 from validation.wording import quoted
 
-LENGTH_UNITS = {"km": 1e3, "m": 1.0, "nmi": 1852.0, "ft": 0.3048}
-
 _TIME_NAMES = (
     "time",
     "t",

@@ -86,8 +86,12 @@ def matrix(table: Table, given: Matrix, places: Mapping[str, int], size: int) ->
 
 def decibels(table: Table, source: Source) -> Floats:
     """SNR in dB or a cross-section in dBsm."""
-    column = column_of(table, source.column)
-    if source.unit.startswith("dB"):
+    return in_decibels(column_of(table, source.column), source.unit)
+
+
+def in_decibels(column: Column, unit: str) -> Floats:
+    """A column that is in decibels already, or is a ratio of powers."""
+    if unit.startswith("dB"):
         return column.numbers()
     if (wrong := column.numbers() <= 0).any():
         raise InputError(f"{column.place(int(wrong.argmax()))}: must be positive, or be in decibels")

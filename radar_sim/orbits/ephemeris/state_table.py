@@ -5,18 +5,15 @@ import numpy as np
 from radar_sim.orbits.ephemeris.tabulated import UNDATED, Arc, TabulatedOrbit
 from radar_sim.orbits.frames import FRAMES, frame_named
 from radar_sim.orbits.orbit import Identity, choose_object
-from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags, unused_columns
+from radar_sim.orbits.table_columns import in_si, time_tags, unused_columns
 from radar_sim.orbits.time_systems import after, tai_of
 from validation import InputError
+from validation.logs.map.fields import LENGTHS, SPEEDS
 from validation.tables.table import Table
 
-_SPEED_UNITS = {"km/s": 1e3, "m/s": 1.0, "ft/s": 0.3048}
 _COLUMNS = [
-    *(((axis, f"r{axis}", f"pos_{axis}"), LENGTH_UNITS) for axis in "xyz"),
-    *(
-        ((f"v{axis}", f"v_{axis}", f"{axis}_dot", f"{axis}dot", f"vel_{axis}"), _SPEED_UNITS)
-        for axis in "xyz"
-    ),
+    *(((axis, f"r{axis}", f"pos_{axis}"), LENGTHS) for axis in "xyz"),
+    *(((f"v{axis}", f"v_{axis}", f"{axis}_dot", f"{axis}dot", f"vel_{axis}"), SPEEDS) for axis in "xyz"),
 ]
 _FRAME_NAMES = ("frame", "ref_frame")
 _MAX_SECONDS = 3e7

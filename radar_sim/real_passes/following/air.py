@@ -4,6 +4,7 @@ import numpy as np
 
 from radar_sim.radar.refraction import USUAL_REFRACTIVITY
 from validation.arrays import Floats
+from validation.logs.truth.clock import sample_weight
 
 # In standard errors. Usual refraction that would show by less than the first cannot sway a verdict.
 MATTERS, CLEAR, PRECISE = 2.5, 4.0, 10.0
@@ -16,10 +17,7 @@ def refraction_left(errors: Floats, usual: Floats, lowest_deg: float, declared: 
     errors, usual = np.where(known, errors, 0), np.where(known, usual, 0)
     share, weights = 0.0, np.zeros(errors.shape[1])
     for _ in range(3):
-        left = errors - share * usual
-        variance = (left**2).sum(axis=0) / np.maximum(known.sum(axis=0), 1) + 1e-30
-        memory = np.clip((left[1:] * left[:-1]).mean(axis=0) / variance, 0, 0.98)  # slow noise imitates it
-        weights = (1 - memory) / (1 + memory) / variance
+        weights = sample_weight(errors - share * usual, known.sum(axis=0), most_memory=0.98)
         share = float(weights @ (errors * usual).sum(axis=0) / (weights @ (usual**2).sum(axis=0) + 1e-300))
     clarity = float(np.sqrt(weights @ (usual**2).sum(axis=0)))
     found = (declared or 0) + share * USUAL_REFRACTIVITY

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from radar_sim.orbits.table_columns import LENGTH_UNITS, in_si, time_tags, unit_of, unused_columns
+from radar_sim.orbits.table_columns import in_si, time_tags, unit_of, unused_columns
 from radar_sim.orbits.time_systems import utc_of
 from radar_sim.real_passes.recorded.detections import Detections, assemble
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.recorded.true_positions import TruePositions
 from validation import InputError
 from validation.arrays import Floats
-from validation.logs.map.fields import SPEEDS
+from validation.logs.map.fields import ANGLES, COSINES, LENGTHS, SPEEDS
+from validation.logs.values import in_decibels
 from validation.series.channels import Sensor
 from validation.tables.table import Column, Table
 
@@ -32,8 +33,8 @@ _ANGLE_NAMES: dict[Sensor, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "phased_array": (("u", "u_sin"), ("v", "v_sin")),
 }
 _ANGLE_UNITS: dict[Sensor, dict[str, float]] = {
-    "dish": {"deg": np.pi / 180, "rad": 1.0, "mrad": 1e-3, "urad": 1e-6},
-    "phased_array": {"sin": 1.0, "msin": 1e-3, "1": 1.0, "": 1.0},  # a direction cosine needs no unit
+    "dish": ANGLES,
+    "phased_array": COSINES | {"1": 1.0, "": 1.0},  # a direction cosine needs no unit
 }
 
 
@@ -52,7 +53,7 @@ def pass_in_table(table: Table) -> RecordedPass:
         raise InputError(f"{source}: has no range column, such as range_km; it has {table.headers}")
     snr, rcs, marks = table.find("snr"), table.find("rcs"), table.find("lost_lock")
     origin, time_s = time_tags(table)
-    units = (LENGTH_UNITS, _ANGLE_UNITS[sensor], _ANGLE_UNITS[sensor], SPEEDS)
+    units = (LENGTHS, _ANGLE_UNITS[sensor], _ANGLE_UNITS[sensor], SPEEDS)
     values = [
         in_si(c, own) if c else np.full(len(table), np.nan) for c, own in zip(channels, units, strict=True)
     ]
@@ -91,10 +92,6 @@ def _marked_stretches(marks: Column, time_s: Floats) -> tuple[tuple[float, float
 
 
 def _decibels(column: Column | None, logarithmic: str, linear: str) -> Floats | None:
-    if column is None or np.isnan(values := column.numbers()).all():
+    if column is None or np.isnan(column.numbers()).all():
         return None
-    if unit_of(column, {logarithmic: 1.0, linear: 1.0}) == logarithmic:
-        return values
-    if (wrong := values <= 0).any():
-        raise InputError(f"{column.place(int(wrong.argmax()))}: must be positive, or be in {logarithmic}")
-    return 10 * np.log10(values)
+    return in_decibels(column, unit_of(column, {logarithmic: 1.0, linear: 1.0}))

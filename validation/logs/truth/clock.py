@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from validation.arrays import Floats
+from validation.arrays import Floats, Integers
 from validation.logs.truth.trajectory import Trajectory
 from validation.series.channels import Sensor
 from validation.tracks.checks.motion import typical
@@ -64,6 +64,13 @@ def likely_offset(truth: Trajectory, time: Floats, seen: Floats, sensor: Sensor)
     return Offset(offset_s, error_s, bool(abs(offset_s) < 3 * beside_biases[1])) if is_clear else None
 
 
+def sample_weight(residuals: Floats, count: Integers, *, most_memory: float) -> Floats:
+    """What each of `count` residuals (times, ...) weighs in a fit: less, the more they are correlated."""
+    variance = (residuals**2).sum(axis=0) / np.maximum(count, 1) + 1e-24
+    memory = np.clip((residuals[1:] * residuals[:-1]).mean(axis=0) / variance, 0, most_memory)
+    return np.asarray((1 - memory) / (1 + memory) / variance)
+
+
 def _regressions(
     errors: Floats, rates: Floats
 ) -> tuple[tuple[float, float], tuple[float, float], float] | None:
@@ -74,11 +81,7 @@ def _regressions(
     for error, rate in pairs:
         design = np.column_stack([rate, np.ones_like(rate)])
         left = error - design @ np.linalg.lstsq(design, error)[0]
-        variance = np.mean(left**2) + 1e-24
-        memory = np.clip(
-            np.mean(left[1:] * left[:-1]) / variance, 0, 0.99
-        )  # correlated errors count for less
-        weights.append((1 - memory) / (1 + memory) / variance)
+        weights.append(sample_weight(left, np.array(left.size), most_memory=0.99))
     fits, squares = [], []
     for centred in (False, True):
         parts = [(e - e.mean() * centred, r - r.mean() * centred) for e, r in pairs]

@@ -4,7 +4,8 @@
 or may be jitter alone, so a curve is taken as it is or moved over its lags, whichever is more like the runs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,26 +15,48 @@ DEGREE = 5  # of the polynomial that a curve is followed with
 JUMP = 5  # times the changes on either side
 
 
+class Lags(NamedTuple):
+    """Those of each side (curves, times), and the longest of them at each time."""
+
+    runs: Floats | None
+    observed: Floats
+    longest: Floats
+
+
+Allowance = Callable[[Floats, Floats, Floats, Lags], tuple[Floats, Floats]]
+
+
 def allow_for_lags(
-    time: Floats, runs: Floats, observed: Floats, run_lags: Floats | None, lags: Floats
+    time: Floats,
+    runs: Floats,
+    observed: Floats,
+    run_lags: Floats | None,
+    lags: Floats,
+    allowance: Allowance | None = None,
 ) -> tuple[Floats, Floats]:
-    """Both sides less what their lags explain."""
+    """Both sides less what their lags explain, by the rules for any curve or by another `allowance`."""
     known = ~np.isnan(runs).all(axis=0)
     if known.sum() < 3:
         return runs, observed
-    time, these, seen, lags = time[known], runs[:, known], observed[:, known], lags[:, known]
-    longest = np.abs(lags).max(axis=0)
-    if run_lags is not None:
-        longest = np.maximum(longest, np.abs(run_lags[:, known]).max(axis=0))
-        these = likeliest(these, _versions(time, these, these, run_lags[:, known]))
-    versions = _versions(time, these, seen, lags)
+    lags = lags[:, known]
+    run_lags = None if run_lags is None else np.broadcast_to(run_lags, runs.shape)[:, known]
+    longest = np.abs(lags if run_lags is None else np.vstack([lags, run_lags])).max(axis=0)
+    runs, observed = runs.copy(), observed.copy()
+    runs[:, known], observed[:, known] = (allowance or _of_curves)(
+        time[known], runs[:, known], observed[:, known], Lags(run_lags, lags, longest)
+    )
+    return runs, observed
+
+
+def _of_curves(time: Floats, runs: Floats, seen: Floats, lags: Lags) -> tuple[Floats, Floats]:
+    if lags.runs is not None:
+        runs = likeliest(runs, _versions(time, runs, runs, lags.runs))
+    versions = _versions(time, runs, seen, lags.observed)
 
     # Where what is still uncertain outweighs the runs' spread, a value within its reach ties with them.
-    centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
-    slack = slack_of(time, centre, spread, longest)
-    runs, observed = runs.copy(), observed.copy()
-    runs[:, known], observed[:, known] = tied_where(spread < 2 * slack, these, versions, 4 * (slack + spread))
-    return runs, observed
+    centre, spread = np.nanmedian(runs, axis=0), np.nanstd(runs, axis=0)
+    slack = slack_of(time, centre, spread, lags.longest)
+    return tied_where(spread < 2 * slack, runs, versions, 4 * (slack + spread))
 
 
 def tied_where(blurred: Flags, runs: Floats, versions: Floats, reach: Floats) -> tuple[Floats, Floats]:

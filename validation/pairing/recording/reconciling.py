@@ -89,10 +89,8 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
             "a difference from runs that tie was small enough to be rounding, and was not counted."
         )
     if match.lags is not None:
-        sides = (match.time, runs, observed, match.run_lags, match.lags)
-        moved = (
-            scans.allow_for_scans(*sides, known.follows) if known.follows else clock.allow_for_lags(*sides)
-        )
+        allowance = partial(scans.allow_for_scans, known.follows) if known.follows else None
+        moved = clock.allow_for_lags(match.time, runs, observed, match.run_lags, match.lags, allowance)
         runs, observed = (_rounded(side, precisions) for side in moved)
     return Reconciled(runs, observed, tuple(remarks), turn or None, hidden_level)
 

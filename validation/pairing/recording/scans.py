@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from validation.arrays import Flags, Floats
 from validation.pairing.recording.clock import (
+    Lags,
     at_a_limit,
     back_along_trend,
     larger_side,
@@ -30,38 +31,31 @@ _SMOOTHING = 15  # scans over which the geometry's slope is taken
 
 
 def allow_for_scans(
-    time: Floats, runs: Floats, observed: Floats, run_lags: Floats | None, lags: Floats, follows: Follows
+    follows: Follows, time: Floats, runs: Floats, seen: Floats, lags: Lags
 ) -> tuple[Floats, Floats]:
     """Both sides, made alike in what their lags do."""
-    known = ~np.isnan(runs).all(axis=0)
-    if known.sum() < 3:
-        return runs, observed
-    time, these, seen, lags = time[known], runs[:, known], observed[:, known], lags[:, known]
-    run_lags = None if run_lags is None else np.broadcast_to(run_lags[:, known], these.shape)
-    longest = np.abs(lags if run_lags is None else np.vstack([lags, run_lags])).max(axis=0)
     if follows == "steps":
-        these, seen = _of_covariance(time, these, seen, lags, longest)
-    else:
-        these = these if run_lags is None else likeliest(these, _versions(time, these, these, run_lags))
-        centre, spread = np.nanmedian(these, axis=0), np.nanstd(these, axis=0)
-        # A track's spread changes with the count of scans, not with the time.
-        slack = slack_of(time, centre, 0 * spread, longest)
-        blurred = (spread < slack / 2) & _has_trend(these)
-        these, seen = tied_where(blurred, these, _versions(time, these, seen, lags), 4 * (slack + spread))
-        if follows == "geometry":
-            effect = _smooth_slope(time, centre) * longest * ~blurred
-            noise = _draws(these, seen)
-            noise = DITHER * effect * (noise[:, 1:] + noise[:, :1])
-            these, seen = these + noise[: len(these)], seen + noise[len(these) :]
-    runs, observed = runs.copy(), observed.copy()
-    runs[:, known], observed[:, known] = these, seen
-    return runs, observed
+        return _of_covariance(time, runs, seen, lags.observed, lags.longest)
+    if lags.runs is not None:
+        runs = likeliest(runs, _versions(time, runs, runs, lags.runs, _has_trend(runs)))
+    centre, spread, trend = np.nanmedian(runs, axis=0), np.nanstd(runs, axis=0), _has_trend(runs)
+    # A track's spread changes with the count of scans, not with the time.
+    slack = slack_of(time, centre, 0 * spread, lags.longest)
+    blurred = (spread < slack / 2) & trend
+    versions = _versions(time, runs, seen, lags.observed, trend)
+    runs, seen = tied_where(blurred, runs, versions, 4 * (slack + spread))
+    if follows != "geometry":
+        return runs, seen
+    effect = _smooth_slope(time, centre) * lags.longest * ~blurred
+    noise = _draws(runs, seen)
+    noise = DITHER * effect * (noise[:, 1:] + noise[:, :1])
+    return runs + noise[: len(runs)], seen + noise[len(runs) :]
 
 
-def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats) -> Floats:
-    """The curves as they are, and moved where the runs clearly have a trend, as at the start of a turn."""
+def _versions(time: Floats, runs: Floats, curves: Floats, lags: Floats, trend: Flags) -> Floats:
+    """The curves as they are, and moved where the runs clearly have a `trend`, as at the start of a turn."""
     lags = np.broadcast_to(lags, curves.shape)
-    moves = _has_trend(runs) & ~at_a_limit(runs, curves)
+    moves = trend & ~at_a_limit(runs, curves)
     return np.array([curves, curves + back_along_trend(time, runs, lags) * moves])
 
 

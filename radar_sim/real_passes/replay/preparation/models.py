@@ -70,8 +70,8 @@ def white_noise(followed: Followed, basis: Basis) -> tuple[WhiteNoise, OrbitFit 
 
 def scenario_noise(
     followed: Followed, geometry: Geometry, world: World, basis: Basis, *, own_misses: bool
-) -> tuple[ScenarioNoise, OrbitFit | None, dict[str, str]]:
-    """The scenario's model, the orbit fit in its coordinates, and no warnings."""
+) -> tuple[ScenarioNoise, OrbitFit | None]:
+    """The scenario's model, and the orbit fit in its coordinates."""
     record = followed.record
     if {1, 2} <= set(record.columns):
         seen = converted(np.nan_to_num(record.measurement, nan=1.0), followed.geometry, geometry)
@@ -88,7 +88,7 @@ def scenario_noise(
         fit = followed.fit and fit_orbit(record.time, record.measurement, geometry, model.nominal_sigma)
     except NoOrbitError as error:
         raise InputError(f"{record.source}: with the scenario's sigmas, {error}; check their units") from None
-    return model, fit, {}
+    return model, fit
 
 
 def at_every_scan(followed: Followed, time: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from radar_sim.real_passes.following.path import follow, with_every_rate
 from radar_sim.real_passes.following.pointing import pointed
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
+from radar_sim.real_passes.replay.measurement_models import ScenarioNoise, WhiteNoise
 from radar_sim.real_passes.replay.preparation.choices import Setup
 from radar_sim.real_passes.replay.preparation.models import (
     as_simulated,
@@ -36,11 +37,12 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
         geometry, boresight, pointing = pointed(
             record, geometry, followed.states_ecef, world.radar if world else None, basis
         )
-    model, fit, assumed = (
-        scenario_noise(followed, geometry, world, basis, own_misses=own_misses)
-        if world
-        else white_noise(followed, basis)
-    )
+    model: ScenarioNoise | WhiteNoise
+    assumed: dict[str, str] = {}
+    if world:
+        model, fit = scenario_noise(followed, geometry, world, basis, own_misses=own_misses)
+    else:
+        model, fit, assumed = white_noise(followed, basis)
     # Without a tracker the work is all NumPy's, which goes in threads as the compiled filter does.
     engine = choose_engine("auto", setup.tracker, setup.runs * record.time.size) if tracked else "numba"
     warnings = scenario_warnings(setup, digest) | followed.warnings | truth_warnings(followed, world, basis)
