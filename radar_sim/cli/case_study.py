@@ -32,7 +32,7 @@ def command(
 
     report_options = ReportOptions(**report)
     check_case_study(out, SIZES)
-    warm_up("numba", console.note)
+    warm_up(["numba"], console.note)
     with console.progress_bar("Simulating and scoring") as progress:
         cards = case_study(seed, progress=progress)
     for case, by_size in cards.items():

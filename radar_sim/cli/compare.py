@@ -15,7 +15,7 @@ from radar_sim.cli.options.simulation import (
     Settings,
     Workers,
 )
-from validation import ReportOptions
+from validation import InputError, ReportOptions
 from validation.commands import console, flags
 
 
@@ -26,11 +26,15 @@ def command(
         list[str],
         typer.Option(
             "--tracker",
-            metavar="NAME|FILE.py:CLASS",
-            help="ekf, ukf, imm, ruv or your own; tune it with ',key=value'. "
+            metavar="TRACKER",
+            help="ekf, ukf, imm, ruv or FILE.py:CLASS, each tuned with ',key=value'; or program:COMMAND. "
             "Repeat it; the first is the baseline.",
         ),
     ],
+    labels: Annotated[
+        list[str] | None,
+        typer.Option("--label", metavar="TEXT", help="A name for each --tracker, in the same order."),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write comparison.json and the report here.")
     ] = None,
@@ -60,7 +64,6 @@ def command(
     from radar_sim.studies.comparison.comparison import COMPARISON
     from radar_sim.trackers.engines import warm_up
     from radar_sim.trackers.plugins.registry import refuse_unused
-    from validation import InputError
     from validation.documents.pdf.legibility import font_warnings
     from validation.files.results import check_folder
     from validation.wording import counted
@@ -73,10 +76,18 @@ def command(
     if out is not None:
         check_folder(out, COMPARISON)
     loaded = load_scenario(scenario, settings or ())
-    bench = set_up(loaded, trackers, runs, seed=seed, observed=observed, settle_s=settle_s, engine=engine)
-    refuse_unused(tables.settings(settings or ()), list(bench.trackers.values()))
+    bench = set_up(
+        loaded,
+        _labelled(trackers, labels),
+        runs,
+        seed=seed,
+        observed=observed,
+        settle_s=settle_s,
+        engine=engine,
+    )
+    refuse_unused(tables.settings(settings or ()), [job.tracker for job in bench.jobs.values()])
     console.warn(loaded.without_effect(settings or (), observed=observed))
-    warm_up(bench.simulation.engine, console.note)
+    warm_up(bench.engines, console.note)
     with nullcontext() if out is None else Checkpoint(out, bench) as checkpoint:
         with console.progress_bar("Comparing") as progress:
             result = bench.run(workers=workers, scheduler=scheduler, checkpoint=checkpoint, progress=progress)
@@ -88,3 +99,15 @@ def command(
             replace(result, provenance=recorded).save(out, report_options)
             console.warn(font_warnings(out / "report.html"))
             console.say(f"\nReport: {out / 'report.html'}")
+
+
+def _labelled(trackers: list[str], labels: list[str] | None) -> list[str] | dict[str, str]:
+    if not labels:
+        return trackers
+    labels = [" ".join(label.split()) for label in labels]
+    if len(labels) != len(trackers) or len(set(filter(None, labels))) != len(labels):
+        raise InputError(
+            f"give each --tracker a --label of its own, or none of them: there are {len(trackers)} trackers, "
+            f"and the labels are {', '.join(map(repr, labels))}"
+        )
+    return dict(zip(labels, trackers, strict=True))

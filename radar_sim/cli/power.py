@@ -75,7 +75,7 @@ def command(
         seed=seed,
         tracker=tracker,
     )
-    warm_up(study.simulated.engine, console.note)
+    warm_up([study.simulated.engine], console.note)
     console.note(
         f"Scoring {counted(trials * len(study.observed), 'observation')} against {counted(runs, 'run')} each."
     )

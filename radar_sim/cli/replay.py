@@ -90,7 +90,7 @@ def command(
     )
     options = JobOptions(workers, scheduler, force, scoring, console.note, passes)
 
-    warm_up(choose_engine("auto", setup.tracker, runs * MIN_SAMPLES), console.note)
+    warm_up([choose_engine("auto", setup.tracker, runs * MIN_SAMPLES)], console.note)
     if len(passes) == 1 and passes[0].is_file():
         with console.progress_bar("Replaying") as progress:
             card = replay_into(out, read(files[0]), setup, options, progress)

@@ -55,9 +55,10 @@ def command(
     refuse_existing(out, force=force, inputs=input_files(scenario, loaded, simulation))
     refuse_unused(tables.settings(settings or ()), [simulation.tracker])
     console.warn([*loaded.without_effect(settings or (), observed=observed), *simulation.pass_.warnings])
+    since = f" from {simulation.pass_.epoch:%Y-%m-%d %H:%M:%S} UTC" if simulation.pass_.epoch else ""
     console.say(
         f"{counted(count, 'observed run' if observed else 'simulated run')} of {loaded.name}, "
-        f"{simulation.pass_.time.size:,} samples from {simulation.pass_.epoch:%Y-%m-%d %H:%M:%S} UTC, "
+        f"{simulation.pass_.time.size:,} samples{since}, "
         f"tracker {simulation.tracker.name} on {simulation.engine}: "
         f"{out} will take {size_text(layout_of(simulation, count).size_bytes)}."
     )

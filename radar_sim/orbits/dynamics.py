@@ -4,6 +4,7 @@ States are (..., 6) in the radar frame: position in m, then Earth-relative veloc
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +19,9 @@ MAX_STEP_S = 5.0  # keeps the integration error under a millimetre over a pass
 
 OBLATENESS_M2 = 1.5 * EARTH_J2 * WGS84_RADIUS_M**2
 SPIN2 = EARTH_ROTATION_RAD_S**2
+
+# Where in Q the terms of position, of position with velocity, and of velocity go.
+_NOISE_PLACES = np.kron([[[1, 0], [0, 0]], [[0, 1], [1, 0]], [[0, 0], [0, 1]]], np.eye(3)).reshape(3, 36)
 
 
 def earth_in_frame(geometry: Geometry) -> tuple[Floats, Floats]:
@@ -88,10 +92,11 @@ def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Fl
     return state, matrix
 
 
-def process_noise(dt: float, density_m2_s3: float) -> Floats:
-    """The covariance Q (6, 6) that a white acceleration of that spectral density adds in `dt` seconds."""
-    one_axis = density_m2_s3 * np.array([[dt**3 / 3, dt**2 / 2], [dt**2 / 2, dt]])
-    return np.asarray(one_axis[:, None, :, None] * np.eye(3)[:, None, :]).reshape(6, 6)
+def process_noise(dt: float | Floats, density_m2_s3: float | Floats) -> Floats:
+    """The covariance Q (..., 6, 6) that a white acceleration of that spectral density adds in `dt` s."""
+    dt = np.asarray(dt, np.float64)
+    one_axis = np.stack([density_m2_s3 * dt**3 / 3, density_m2_s3 * dt**2 / 2, density_m2_s3 * dt], axis=-1)
+    return np.asarray(one_axis @ _NOISE_PLACES).reshape(*one_axis.shape[:-1], 6, 6)
 
 
 def trajectory(state: Floats, time: Floats, geometry: Geometry) -> Floats:
@@ -107,15 +112,17 @@ def trajectory(state: Floats, time: Floats, geometry: Geometry) -> Floats:
     return _runge_kutta(nodes[..., node - first, :], (time - node * MAX_STEP_S)[:, None], geometry)
 
 
-def _runge_kutta(state: Floats, h: float | Floats, geometry: Geometry) -> Floats:
-    def rate(x: Floats) -> Floats:
-        return np.concatenate([x[..., 3:], acceleration(x, geometry)], axis=-1)
-
+def runge_kutta(rate: Callable[[Floats], Floats], state: Floats, h: float | Floats) -> Floats:
+    """One classical fourth-order step."""
     k1 = rate(state)
     k2 = rate(state + h / 2 * k1)
     k3 = rate(state + h / 2 * k2)
     k4 = rate(state + h * k3)
     return state + h / 6 * (k1 + 2 * (k2 + k3) + k4)
+
+
+def _runge_kutta(state: Floats, h: float | Floats, geometry: Geometry) -> Floats:
+    return runge_kutta(lambda x: np.concatenate([x[..., 3:], acceleration(x, geometry)], axis=-1), state, h)
 
 
 def _dot(a: Floats, b: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from validation.arrays import Floats
-from validation.logs.earth import Site, face_axes, site_frame
+from validation.logs.earth import WGS84_FLATTENING, Site, face_axes, site_frame
 from validation.series.channels import Sensor
 from validation.tracks.coordinates import locate, measure
 
@@ -37,6 +37,12 @@ class Geometry:
         axes = face_axes((azimuth_deg, elevation_deg))
         return cls("phased_array", local.site_ecef_m, axes @ local.axes_ecef)
 
+    @property
+    def up(self) -> Floats:
+        """The unit vector (3,) of the site's vertical, on the radar's axes."""
+        normal = self.axes_ecef @ (self.site_ecef_m * [1, 1, (1 - WGS84_FLATTENING) ** -2])
+        return np.asarray(normal / np.linalg.norm(normal))
+
     def from_ecef(self, state: Floats) -> Floats:
         """Earth-fixed states (..., 6) in the radar frame."""
         position, velocity = state[..., :3] - self.site_ecef_m, state[..., 3:]
@@ -46,6 +52,10 @@ class Geometry:
         """Radar-frame states (..., 6) in the Earth-fixed frame."""
         position, velocity = state[..., :3] @ self.axes_ecef, state[..., 3:] @ self.axes_ecef
         return np.concatenate([position + self.site_ecef_m, velocity], axis=-1)
+
+
+EARTH_FIXED = Geometry("dish", np.zeros(3), np.eye(3))
+"""The Earth-fixed frame itself, for the dynamics."""
 
 
 def east_north_up(site: Site, states_ecef: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The radar's front end as TR-1134 models it: cross-section, signal-to-noise ratio and accuracy."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import special
 
@@ -11,7 +13,12 @@ def snr_db(range_m: Floats, rcs_dbsm: Floats, reference_range_m: float) -> Float
     return np.asarray(40 * np.log10(reference_range_m / range_m) + rcs_dbsm)
 
 
-def thermal_sigma(snr_db: Floats, a: Floats, b: Floats) -> Floats:
+def scan_loss_db(scan_cosine: Floats, exponent: float) -> Floats:
+    """The two-way loss of a face that is steered off its boresight, as a power of the scan angle's cosine."""
+    return np.asarray(-10 * exponent * np.log10(scan_cosine))
+
+
+def thermal_sigma(snr_db: Floats, a: Iterable[Floats | float], b: Iterable[float]) -> Floats:
     """Eq. 17: sigma^2 = A^2 / (2 SNR) + B^2. The channels of `a` and `b` become the last axis."""
     inverse_snr = np.exp(snr_db * (-np.log(10) / 10))
     channels = [np.sqrt(a_i * a_i / 2 * inverse_snr + b_i * b_i) for a_i, b_i in zip(a, b, strict=True)]

@@ -1,5 +1,6 @@
 """Random numbers that depend only on the seed, the world, the run and the term that they drive."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -26,6 +27,8 @@ class Term(IntEnum):
     PASS_BIAS = 7
     PASS_OFFSET = 8
     MISSES = 9
+    TARGET = 10
+    DETECTOR = 11
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,10 @@ class RandomStreams:
         if not all(isinstance(run, int | np.integer) and 0 <= run < MAX_RUNS for run in self.runs):
             raise InputError(f"runs are numbered with whole numbers from 0 to {MAX_RUNS - 1}")
 
-    def generators(self, term: Term) -> Iterator[np.random.Generator]:
+    def generators(self, term: Term, *within: int) -> Iterator[np.random.Generator]:
         """One generator for each run."""
         for run in self.runs:
-            key = (int(self.observed), int(run), int(term))
+            key = (int(self.observed), int(run), int(term), *within)
             yield np.random.Generator(np.random.PCG64(np.random.SeedSequence(self.seed, spawn_key=key)))
 
     def normal(self, term: Term, *shape: int) -> Floats:
@@ -54,6 +57,11 @@ class RandomStreams:
         for row, random in zip(draws, self.generators(term), strict=True):
             random.standard_normal(out=row)
         return draws
+
+    def of_target(self, key: str, *shape: int) -> Floats:
+        """Standard normal draws (runs, *shape) from the stream of one uncertain key of the target."""
+        generators = self.generators(Term.TARGET, zlib.crc32(key.encode()))
+        return np.array([random.standard_normal(shape) for random in generators])
 
     def columns(self, term: Term, rows: int, first: int, more: int) -> Floats:
         """Draws (runs, rows, first + more), of which the first columns are the same however many follow."""

@@ -142,10 +142,15 @@ def scenario_from(table: Mapping[str, Any], overrides: Overrides = (), *, name: 
 
 
 def _with_observed_changes(table: Table, changes: Table) -> Table:
-    """To change one manoeuvre in the observed world, that world first needs a list of its own."""
-    if any(key.startswith("observed.target.manoeuvres.") for key in changes):
-        inherited = _inner(table, "target").get("manoeuvres", [])
-        table = merged({"observed": {"target": {"manoeuvres": inherited}}}, table)
+    """To change one manoeuvre or leg in the observed world, that world first needs a list of its own."""
+    target = _inner(table, "target")
+    lists = {
+        "manoeuvres": {"manoeuvres": target.get("manoeuvres", [])},
+        "aircraft.legs": {"aircraft": {"legs": _inner(target, "aircraft").get("legs", [])}},
+    }
+    for name, inherited in lists.items():
+        if any(key.startswith(f"observed.target.{name}.") for key in changes):
+            table = merged({"observed": {"target": inherited}}, table)
     return overridden(table, changes)
 
 
@@ -197,11 +202,11 @@ def _holds(table: Mapping[str, Any], key: str) -> bool:
 
 
 def _anchored(table: Table, folder: Path) -> Table:
-    """`table` with its orbit files as absolute paths, so that they hold from any working folder."""
-    file = _inner(table, "target").get("orbit_file")
-    if isinstance(file, str) and file:
-        absolute = str((folder / Path(file).expanduser()).absolute())
-        table = {**table, "target": {**table["target"], "orbit_file": absolute}}
+    """`table` with its target's files as absolute paths, so that they hold from any working folder."""
+    for key in ("orbit_file", "path_file"):
+        if isinstance(file := _inner(table, "target").get(key), str) and file:
+            absolute = str((folder / Path(file).expanduser()).absolute())
+            table = {**table, "target": {**table["target"], key: absolute}}
     if observed := _inner(table, "observed"):
         table = {**table, "observed": _anchored(observed, folder)}
     return table

@@ -6,19 +6,26 @@ from typing import Any
 import numpy as np
 
 from radar_sim.scenario.section import BadKeyError, Table
+from radar_sim.scenario.target import FLIGHTS, ORBITS
 from radar_sim.trackers.plugins.registry import accepted_parameters, setting
 from validation import InputError
 
 Overrides = Mapping[str, Any] | Iterable[str]
 """Dotted keys with their values, or "key=value" texts as `--set` takes them."""
 
-# A target has one orbit, so giving it one way takes the place of the other.
-_DISPLACED = {"orbit_file": ("elements",), "elements": ("orbit_file", "object")}
+# A target has one path and a radar one detector, so giving either one way takes the place of the others.
+_DISPLACED = {
+    "orbit_file": (*ORBITS, *FLIGHTS),
+    "elements": (*ORBITS, *FLIGHTS, "object"),
+    **dict.fromkeys(FLIGHTS, (*ORBITS, *FLIGHTS, "object", "frame", "manoeuvres")),
+    "detection_threshold_db": ("false_alarm_probability",),
+    "false_alarm_probability": ("detection_threshold_db",),
+}
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
     """`base` with `changes` laid over it, table by table. A list is replaced whole."""
-    displaced = {other for key in changes for other in _DISPLACED.get(key, ())}
+    displaced = {other for key in changes for other in _DISPLACED.get(key, ()) if other != key}
     if "name" in changes:
         displaced |= _not_inherited(base, changes["name"])
     table = {key: value for key, value in base.items() if key not in displaced}

@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from radar_sim.scenario.noise import Noise
 from radar_sim.scenario.section import AnyCase, BadKeyError, Instant, Listed, Section, Table, checked
 from radar_sim.scenario.tables import Overrides, folded, overridden
-from validation.logs.earth import WGS84_RADIUS_M
+from radar_sim.scenario.target import MAX_DURATION_S, Target
+from radar_sim.trackers.motion.model import BALLISTIC, VELOCITY
+from radar_sim.trackers.plugins.registry import BUILT_IN
 from validation.series.channels import CHANNELS, RANGE_RATE, Sensor, channels_of
 
 MAX_SAMPLES = 1_000_000
 LEAST_REFRACTIVITY, MAX_REFRACTIVITY = 100.0, 500.0
-MAX_DURATION_S = 7 * 86_400.0
-
-RcsModel = Literal["log-normal", "swerling-0", "swerling-1", "swerling-2", "swerling-3", "swerling-4"]
 
 
 class Radar(Section):
@@ -29,9 +28,12 @@ class Radar(Section):
     boresight_azimuth_deg: float | None = Field(None, ge=-360, le=360)
     boresight_elevation_deg: float | None = Field(None, ge=-90, le=90)
     max_scan_deg: float = Field(60.0, gt=0, lt=90)
+    scan_loss_exponent: float | None = Field(None, ge=0, le=10)
+    beam_broadening_exponent: float | None = Field(None, ge=0, le=10)
     min_elevation_deg: float = Field(5.0, ge=-10, lt=90)
     reference_range_km: float = Field(8000.0, ge=1, le=1e7)
     detection_threshold_db: float | None = Field(None, ge=-100, le=200)
+    false_alarm_probability: float | None = Field(None, ge=1e-30, le=0.5)
     detection_probability: float | None = Field(None, gt=0, le=1)
     miss_tau_s: float | None = Field(None, ge=1e-6, le=1e30)
     refractivity: float | None = Field(None, ge=0, le=MAX_REFRACTIVITY)
@@ -48,6 +50,13 @@ class Radar(Section):
             )
         if azimuth is not None and self.kind == "dish":
             raise BadKeyError(given, "a dish follows its target and has no fixed boresight; leave it out")
+        for key in ("scan_loss_exponent", "beam_broadening_exponent") if self.kind == "dish" else ():
+            if getattr(self, key):
+                raise BadKeyError(key, "a dish keeps its target on the boresight; leave it out")
+        if self.false_alarm_probability and self.detection_threshold_db is not None:
+            raise BadKeyError(
+                "false_alarm_probability", "give either this or detection_threshold_db, not both"
+            )
         if 0 < (self.refractivity or 0) < LEAST_REFRACTIVITY:
             raise BadKeyError("refractivity", "is in N-units, about 313; or 0 for none")
         if self.miss_tau_s and not self.detection_probability:
@@ -60,60 +69,6 @@ class Radar(Section):
     def site(self) -> tuple[float, float, float]:
         """Latitude and longitude in degrees, and height in metres."""
         return self.latitude_deg, self.longitude_deg, self.height_m
-
-
-class Elements(Section):
-    """Osculating Keplerian elements."""
-
-    epoch_utc: Instant
-    semi_major_axis_km: float = Field(gt=0, le=5e5)
-    eccentricity: float = Field(0.0, ge=0, lt=1)
-    inclination_deg: float = Field(ge=0, le=180)
-    ascending_node_deg: float = Field(ge=-360, le=360)
-    argument_of_perigee_deg: float = Field(0.0, ge=-360, le=360)
-    mean_anomaly_deg: float = Field(ge=-360, le=360)
-
-    @model_validator(mode="after")
-    def _clears_the_earth(self) -> Self:
-        height_km = self.semi_major_axis_km * (1 - self.eccentricity) - WGS84_RADIUS_M / 1e3
-        if height_km < 80:
-            raise BadKeyError(
-                "semi_major_axis_km",
-                f"with this eccentricity the perigee height is {height_km:.0f} km, so the orbit has decayed; "
-                "the axis counts from the Earth's centre (6378 km plus the height)",
-            )
-        return self
-
-
-class Manoeuvre(Section):
-    """A constant acceleration, in the directions of the orbit, for a part of the pass."""
-
-    start_s: float = Field(ge=0, le=MAX_DURATION_S)
-    duration_s: float = Field(gt=0, le=MAX_DURATION_S)
-    radial_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
-    along_track_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
-    cross_track_m_s2: float = Field(0.0, ge=-1e3, le=1e3)
-
-
-class Target(Section):
-    """The satellite's cross-section and orbit. A world that only replays recorded passes needs no orbit."""
-
-    rcs_model: Annotated[RcsModel, AnyCase] = "log-normal"
-    rcs_dbsm: float = Field(0.0, ge=-100, le=100)
-    rcs_spread_db: float = Field(3.0, ge=0, le=30)
-    orbit_file: str | None = None  # with any constraint, pydantic refuses a name that is not UTF-8
-    object: str | int | None = None
-    frame: str | None = None
-    elements: Elements | None = None
-    manoeuvres: Annotated[tuple[Manoeuvre, ...], Listed] = ()
-
-    @model_validator(mode="after")
-    def _has_one_orbit(self) -> Self:
-        if self.orbit_file and self.elements:
-            raise BadKeyError("orbit_file", "give either this or [target.elements], not both")
-        if self.object is not None and not self.orbit_file:
-            raise BadKeyError("object", "picks an object from target.orbit_file, which is not given")
-        return self
 
 
 class Schedule(Section):
@@ -183,6 +138,15 @@ class World(Section):
             if getattr(self.noise, name) is None:
                 raise BadKeyError(f"noise.{name}", "is missing" + f": {needs}" * (f".{name}]" in needs))
         return self
+
+    @property
+    def tracker_parameters(self) -> Table:
+        """Those of `[tracker]`. Unless they name a motion, a built-in filter takes that of the target."""
+        target = self.target
+        motion = BALLISTIC if target.ballistic else VELOCITY if target.aircraft or target.path_file else None
+        return (
+            {"motion": motion} if motion and self.tracker.name in BUILT_IN else {}
+        ) | self.tracker.parameters
 
     def to_dict(self, *, defaults: bool = True) -> Table:
         """The tables as a scenario file holds them, fit for JSON; without `defaults`, only what was given."""

@@ -14,19 +14,16 @@ from radar_sim.radar.measurements import draw_measurements
 from radar_sim.radar.random_streams import check_job
 from radar_sim.scenario.loading import Scenario, as_scenario
 from radar_sim.scenario.world import World
-from radar_sim.trackers.engines import Engine, choose_engine, track
+from radar_sim.trackers.engines import Chosen, Engine, choose_engine, pieces_of, track
 from radar_sim.trackers.plugins.registry import TrackerChoice, choose_tracker
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
+from radar_sim.trackers.trial import tried
 from radar_sim.truth.passes import Pass, pass_of
 from validation import InputError, Tracks
 from validation.progress import Progress, unreported
 
 DEFAULT_RUNS = 999
 BYTES_PER_STEP = 44 * 8  # measurement, sigma, SNR, RCS, state, covariance, innovation and its covariance
-
-# Small enough to bound memory and keep a progress bar moving, large enough to hide the cost of a call.
-_STEPS_PER_PIECE = {"numba": 60_000, "filterpy": 2_500}
-_RUNS_PER_VECTOR = 4
 
 
 @dataclass(frozen=True)
@@ -36,21 +33,21 @@ class Simulation:
     world: World
     pass_: Pass
     tracker: TrackerChoice
-    engine: Engine
+    engine: Chosen
     seed: int
     observed: bool
 
+    def measured(self, runs: Sequence[int]) -> Tracks:
+        """These runs before they are tracked."""
+        return draw_measurements(self.world, self.pass_, runs, seed=self.seed, observed=self.observed)
+
     def run(self, runs: Sequence[int]) -> Tracks:
         """These runs, computed here and now. Each is the same whatever others are asked for with it."""
-        measured = draw_measurements(self.world, self.pass_, runs, seed=self.seed, observed=self.observed)
-        return track(measured, self.pass_.geometry, self.tracker, self.engine, runs)
+        return track(self.measured(runs), self.pass_.geometry, self.tracker, self.engine, runs)
 
     def pieces(self, runs: range) -> list[range]:
         """`runs` cut into lengths that suit the engine."""
-        length = max(1, _STEPS_PER_PIECE[self.engine] // self.pass_.time.size)
-        if length > _RUNS_PER_VECTOR:
-            length -= length % _RUNS_PER_VECTOR
-        return [runs[first : first + length] for first in range(0, len(runs), length)]
+        return pieces_of(runs, self.pass_.time.size, [self.engine])
 
     def collect(
         self,
@@ -66,12 +63,14 @@ class Simulation:
         whole: dict[str, Any] = {}
         with closing(results):
             for runs, piece in zip(pieces, results, strict=True):
-                for name, values in replace(piece, truth=None).parts.items():
+                for name, values in (
+                    piece if self.pass_.own_truths else replace(piece, truth=None)
+                ).parts.items():
                     if name not in whole:
                         whole[name] = np.empty((n_runs, *values.shape[1:]))
                     whole[name][runs.start : runs.stop] = values
                 progress(runs.stop, n_runs)
-        return replace(piece, **whole)
+        return piece.with_parts(whole)
 
 
 def prepare(
@@ -81,21 +80,31 @@ def prepare(
     seed: int = 0,
     observed: bool = False,
     engine: Engine = "auto",
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     pass_: Pass | None = None,
 ) -> Simulation:
     """Check a job of `runs` runs, find its pass (unless given one), and settle its tracker and engine."""
+    check_tracking(world, runs, seed)
+    choice = choose_tracker(world.tracker.name, world.tracker_parameters, tracker)
+    pass_ = pass_ or pass_of(world)
+    chosen = choose_engine(engine, choice, runs * pass_.time.size, world.noise.width)
+    return tried_out(Simulation(world, pass_, choice, chosen, seed, observed))
+
+
+def check_tracking(world: World, runs: int, seed: int) -> None:
+    """Refuse a job that no tracker could do."""
     check_job(runs, seed)
     if not {0, 1, 2} <= set(world.noise.by_column):
         raise InputError(
             "radar.channels: the trackers need range and both angles, so this scenario serves only to replay "
             "recorded passes against a truth"
         )
-    choice = choose_tracker(world.tracker.name, world.tracker.parameters, tracker)
-    pass_ = pass_ or pass_of(world)
-    return Simulation(
-        world, pass_, choice, choose_engine(engine, choice, runs * pass_.time.size), seed, observed
-    )
+
+
+def tried_out(job: Simulation) -> Simulation:
+    """The job with its tracker's outputs known, and with any warning about it among those of the pass."""
+    tracker, found = tried(job.tracker, job.engine, job.measured, job.pass_.geometry, job.world.noise.width)
+    return replace(job, tracker=tracker, pass_=replace(job.pass_, warnings=(*job.pass_.warnings, *found)))
 
 
 def simulate(
@@ -105,7 +114,7 @@ def simulate(
     seed: int = 0,
     observed: bool = False,
     engine: Engine = "auto",
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     workers: int | None = None,
     scheduler: Scheduler = None,
     progress: Progress = unreported,
@@ -114,7 +123,7 @@ def simulate(
 
     Run i depends only on the seed and i, and no observed run shares random numbers with a simulated one. A
     run that loses its track is kept, with NaN from there on. `tracker` replaces the scenario's: a name,
-    "file.py:Class" or an object.
+    "file.py:Class", "program:COMMAND" or an object.
 
     >>> simulate("matched", runs=2).state.shape
     (2, 600, 6)

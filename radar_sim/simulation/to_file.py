@@ -16,8 +16,7 @@ from radar_sim.scenario.loading import Scenario, as_scenario
 from radar_sim.simulation.monte_carlo import Simulation, default_runs, prepare, warn_of
 from radar_sim.trackers.engines import Engine, warm_up
 from radar_sim.trackers.losses import lost_tracks
-from radar_sim.trackers.plugins.source import SourceClass
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import Tracks
 from validation.arrays import Flags
 from validation.files.saving import refuse_existing
@@ -25,9 +24,6 @@ from validation.files.text import sha256
 from validation.progress import Progress, unreported
 from validation.tracks.file.reader import TrackFile
 from validation.tracks.file.writer import Layout, writing_tracks
-from validation.tracks.tracks import PART_SHAPES
-
-_PARTS = tuple(part for part in PART_SHAPES if part not in ("fit_residual", "time_shift"))
 
 
 @dataclass(frozen=True)
@@ -46,7 +42,7 @@ def simulate_to_file(
     seed: int = 0,
     observed: bool = False,
     engine: Engine = "auto",
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     workers: int | None = None,
     scheduler: Scheduler = None,
     force: bool = False,
@@ -75,23 +71,31 @@ def simulate_to_file(
 
 
 def input_files(source: object, scenario: Scenario, simulation: Simulation) -> list[Path]:
-    """What a job reads: the scenario's `source` if that is one, its orbits and the tracker's code."""
-    origin = simulation.tracker.origin
-    code = [path for path, _ in origin.files] if isinstance(origin, SourceClass) else []
-    orbits = [world.target.orbit_file for world in (scenario.simulated, scenario.observed)]
-    paths = (Path(one) for one in (source, *orbits, *code) if isinstance(one, str | os.PathLike))
-    return [path for path in paths if path.is_file()]
+    """What a job reads: the scenario's `source` if that is one, its targets' files and the tracker's code."""
+    targets = [
+        file for world in (scenario.simulated, scenario.observed) for file in world.target.files.values()
+    ]
+    named = (source, *targets, *simulation.tracker.files)
+    return [path for one in named if isinstance(one, str | os.PathLike) and (path := Path(one)).is_file()]
 
 
 def layout_of(simulation: Simulation, runs: int) -> Layout:
     """The shape, and so the size, of the file that `write_runs` makes."""
-    widths = dict.fromkeys(("measurement", "measurement_sigma"), (simulation.world.noise.width,))
-    return Layout(simulation.pass_.geometry.sensor, simulation.pass_.time, runs, _PARTS, widths=widths)
+    pass_, channels = simulation.pass_, (simulation.world.noise.width,)
+    widths = {
+        "truth": (6,),
+        "measurement": channels,
+        "measurement_sigma": channels,
+        "snr_db": (),
+        "rcs_dbsm": (),
+        **(simulation.tracker.outputs or {}),
+    }
+    return Layout(pass_.geometry.sensor, pass_.time, runs, tuple(widths), not pass_.own_truths, widths)
 
 
 def provenance_of(scenario: Scenario, simulation: Simulation) -> dict[str, Any]:
     """What a track file records of how its runs were made."""
-    geometry, orbit_file = simulation.pass_.geometry, simulation.world.target.orbit_file
+    geometry, files = simulation.pass_.geometry, simulation.world.target.files
     return {
         "scenario_name": scenario.name,
         "scenario": scenario.to_dict(),
@@ -100,7 +104,7 @@ def provenance_of(scenario: Scenario, simulation: Simulation) -> dict[str, Any]:
         "engine": simulation.engine,
         "tracker": simulation.tracker.describe(),
         "geometry": {"site_ecef_m": geometry.site_ecef_m.tolist(), "axes_ecef": geometry.axes_ecef.tolist()},
-        **({"orbit_file_sha256": sha256(Path(orbit_file))} if orbit_file else {}),
+        **{f"{key}_sha256": sha256(Path(file)) for key, file in files.items()},
     }
 
 
@@ -127,7 +131,7 @@ def write_runs(
         if resumed:
             notice(f"Resuming: {resumed:,} of the {runs:,} runs were finished earlier.")
         if scheduler is None:
-            warm_up(simulation.engine, notice)
+            warm_up([simulation.engine], notice)
         lost = np.zeros((2, runs), dtype=bool)
         results = map_pieces(
             partial(_run_and_count, simulation),

@@ -1,1 +1,1 @@
-"""Where the target really is: its orbit, its manoeuvres, and the pass that the radar sees."""
+"""Where the target really is: its orbit or flight, how that varies by run, and the pass that is seen."""

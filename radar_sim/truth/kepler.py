@@ -9,15 +9,14 @@ from scipy.integrate import OdeSolution, solve_ivp
 from scipy.spatial.transform import Rotation
 
 from radar_sim.orbits.dynamics import EARTH_MU_M3_S2, acceleration
-from radar_sim.orbits.frames import to_earth_fixed
-from radar_sim.orbits.geometry import Geometry
-from radar_sim.scenario.world import Elements
+from radar_sim.orbits.frames import frame_named, to_earth_fixed
+from radar_sim.orbits.geometry import EARTH_FIXED
+from radar_sim.scenario.target import Elements, Target
 from validation import InputError
 from validation.arrays import Floats
 
 MAX_AGE_DAYS = 30
 
-_EARTH_FIXED = Geometry("dish", np.zeros(3), np.eye(3))
 _DAY_S = 86_400.0
 _ARC_S = 3_600.0
 
@@ -35,6 +34,13 @@ class KeplerOrbit:
         """The epoch of the elements."""
         return self.elements.epoch_utc
 
+    @property
+    def first_state_ecef(self) -> Floats:
+        """The Earth-fixed state (6,) at that epoch."""
+        return np.ravel(
+            to_earth_fixed(inertial_state(self.elements)[None], self.frame, self.start, np.zeros(1))
+        )
+
     def states_ecef(self, epoch: datetime | None, time_s: Floats) -> Floats:
         """Earth-fixed states (times, 6) at `time_s` seconds from `epoch`."""
         elapsed = time_s + ((epoch or self.start) - self.start).total_seconds()
@@ -44,8 +50,7 @@ class KeplerOrbit:
                 f"{MAX_AGE_DAYS} at most; check pass.start_utc"
             )
         arcs = np.floor(elapsed / _ARC_S).astype(int)
-        first = to_earth_fixed(inertial_state(self.elements)[None], self.frame, self.start, np.zeros(1))[0]
-        states = np.empty((elapsed.size, 6))
+        first, states = self.first_state_ecef, np.empty((elapsed.size, 6))
         for arc in np.unique(arcs):
             states[arcs == arc] = _arc(tuple(first), int(arc))(elapsed[arcs == arc]).T
         return states
@@ -53,6 +58,15 @@ class KeplerOrbit:
     def warnings(self, epoch: datetime | None, time_s: Floats) -> list[str]:
         """None: the elements define the truth, rather than estimate it."""
         return []
+
+
+def kepler_orbit(target: Target) -> KeplerOrbit:
+    """The orbit of a target that has elements."""
+    assert target.elements
+    frame = frame_named(target.frame or KeplerOrbit.frame, "target.frame")
+    if frame == "ITRF":
+        raise InputError("target.frame: Keplerian elements need an inertial frame, such as EME2000 or TEME")
+    return KeplerOrbit(target.elements, frame)
 
 
 def inertial_state(elements: Elements) -> Floats:
@@ -81,7 +95,7 @@ def _arc(state: tuple[float, ...], number: int) -> OdeSolution:
 @lru_cache(maxsize=1024)
 def _integrated(state: tuple[float, ...], begin: float, end: float) -> tuple[OdeSolution, tuple[float, ...]]:
     def rate(_: float, x: Floats) -> Floats:
-        return np.concatenate([x[3:], acceleration(x, _EARTH_FIXED)])
+        return np.concatenate([x[3:], acceleration(x, EARTH_FIXED)])
 
     result = solve_ivp(rate, (begin, end), state, method="DOP853", rtol=1e-13, atol=1e-9, dense_output=True)
     return result.sol, tuple(result.y[:, -1])

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from radar_sim.orbits.dynamics import EARTH_ROTATION_RAD_S, acceleration, earth_in_frame
 from radar_sim.orbits.geometry import Geometry
-from radar_sim.scenario.world import Manoeuvre
+from radar_sim.scenario.target import Manoeuvre
 from validation.arrays import Floats
 
 

@@ -1,24 +1,29 @@
 """A pass: when the radar looks, which way it faces, and where the target really is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from radar_sim.orbits.frames import frame_named
 from radar_sim.orbits.geometry import Geometry, elevation_deg
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.orbits.visibility import find_passes, point_face
 from radar_sim.scenario.section import BadKeyError
 from radar_sim.scenario.world import Radar, Schedule, World
-from radar_sim.truth.kepler import KeplerOrbit
+from radar_sim.truth.flights.ballistic import is_aloft
+from radar_sim.truth.flights.flight import Flight, flight_of
+from radar_sim.truth.kepler import kepler_orbit
 from radar_sim.truth.manoeuvres import displacement
+from radar_sim.truth.variation import Normal, true_states
 from validation import InputError
 from validation.arrays import Flags, Floats
 from validation.tracks.coordinates import scan_angle_deg
 
 MIN_SAMPLES_IN_VIEW = 3
+LEAST_RANGE_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -27,41 +32,77 @@ class Pass:
 
     geometry: Geometry
     time: Floats  # (times,), seconds from `epoch`, increasing
-    truth: Floats  # (times, 6) in the radar frame
+    truth: Floats  # (times, 6) in the radar frame; that of the nominal target if runs have their own
     epoch: datetime | None = None
     in_view: Flags | None = None  # (times,); None if the target always is
     warnings: tuple[str, ...] = ()
+    own_truths: Callable[[Normal, int], Floats] | None = None  # those (runs, times, 6), from the runs' draws
 
 
 def pass_of(world: World) -> Pass:
     """The pass that a world's `[pass]` table asks for; with no start given, the first that the radar sees."""
+    target, flight = world.target, flight_of(world)
+    coasting = _of_flight(world, flight) if flight else _of_orbit(world)
+    geometry, time, truth, warnings = coasting.geometry, coasting.time, coasting.truth, [*coasting.warnings]
+    if burns := target.manoeuvres:
+        truth = truth + displacement(truth[0], time, burns, geometry)
+        if any(burn.start_s >= time[-1] for burn in burns):
+            warnings.append(
+                f"A manoeuvre starts after the last sample, at {time[-1]:g} s, and has no effect."
+            )
+    if (near := np.linalg.norm(truth[:, :3], axis=1) < LEAST_RANGE_M).any():
+        raise InputError(f"the target is at the antenna itself at {time[near][0]:g} s; move one of them")
+    visible = in_view(world, geometry, truth)
+    if not visible.all():
+        warnings.append(f"The target is out of view at {np.sum(~visible)} of the {time.size} samples.")
+    own = partial(true_states, target, coasting.truth, time, coasting.epoch, geometry)
+    return Pass(
+        geometry, time, truth, coasting.epoch, visible, tuple(warnings), own if target.path_varies else None
+    )
+
+
+def _of_orbit(world: World) -> Pass:
     orbit, radar, schedule = _orbit_of(world), world.radar, world.schedule
     for start, duration_s in _spans(orbit, radar, schedule):
         time = sample_times(schedule, duration_s)
         states = orbit.states_ecef(start, time)
         geometry = _geometry(radar, states)
         truth = geometry.from_ecef(states)
-        seen = np.flatnonzero(in_view(radar, geometry, truth))
+        seen = np.flatnonzero(in_view(world, geometry, truth))
         if seen.size >= MIN_SAMPLES_IN_VIEW:
             break
     else:
-        raise InputError(f"the target is never in view: {_why_unseen(radar, geometry, truth, start)}")
+        when, advice = (
+            f"in the pass from {start:%Y-%m-%d %H:%M:%S} UTC",
+            "Leave out pass.start_utc to have a pass found",
+        )
+        raise _unseen(radar, geometry, truth, when, advice)
     if not (schedule.start_utc and schedule.duration_s):
         # The span is open, so it begins where the target enters the field of view and ends where it leaves.
         start += timedelta(seconds=time[seen[0]])
         time = sample_times(schedule, schedule.duration_s or time[seen[-1]] - time[seen[0]] + 1e-6)
         truth = geometry.from_ecef(orbit.states_ecef(start, time))
-    warnings = list(orbit.warnings(start, time))
-    if burns := world.target.manoeuvres:
-        truth += displacement(truth[0], time, burns, geometry)
-        if any(burn.start_s >= time[-1] for burn in burns):
-            warnings.append(
-                f"A manoeuvre starts after the last sample, at {time[-1]:g} s, and has no effect."
-            )
-    visible = in_view(radar, geometry, truth)
-    if not visible.all():
-        warnings.append(f"The target is out of view at {np.sum(~visible)} of the {time.size} samples.")
-    return Pass(geometry, time, truth, start, visible, tuple(warnings))
+    return Pass(geometry, time, truth, start, warnings=tuple(orbit.warnings(start, time)))
+
+
+def _of_flight(world: World, flight: Flight) -> Pass:
+    """An open span is cut to what the radar sees. Its times still count from the start of the flight."""
+    time = sample_times(world.schedule, flight.duration_s)
+    states = flight.states_ecef(time)
+    geometry = _geometry(world.radar, states)
+    truth = geometry.from_ecef(states)
+    seen = np.flatnonzero(in_view(world, geometry, truth))
+    if seen.size < MIN_SAMPLES_IN_VIEW:
+        when, advice = f"in its {flight.duration_s:g} s", "Lower that limit, or bring the target nearer"
+        raise _unseen(world.radar, geometry, truth, when, advice)
+    kept = slice(None) if world.schedule.duration_s else slice(seen[0], seen[-1] + 1)
+    warnings = list(flight.warnings)
+    if time[kept].size < time.size - 1 / min(world.schedule.revisit_s):  # an impact is known to a second
+        warnings.append(
+            f"The target is in view from {time[seen[0]]:g} to {time[seen[-1]]:g} s of its "
+            f"{flight.duration_s:.6g} s, and only that part is simulated."
+        )
+    return Pass(geometry, time[kept], truth[kept], flight.epoch, warnings=tuple(warnings))
 
 
 def sample_times(schedule: Schedule, duration_s: float) -> Floats:
@@ -76,23 +117,26 @@ def sample_times(schedule: Schedule, duration_s: float) -> Floats:
     return time[time < duration_s * (1 - 1e-12)]
 
 
-def in_view(radar: Radar, geometry: Geometry, truth: Floats) -> Flags:
-    """When the target is above the elevation limit and, for a face, within the largest scan angle."""
+def in_view(world: World, geometry: Geometry, truth: Floats) -> Flags:
+    """When states (..., 6) are aloft, above the elevation limit and, for a face, within the largest scan."""
+    radar, body = world.radar, world.target.ballistic
     visible = elevation_deg(radar.site, geometry.to_ecef(truth)) >= radar.min_elevation_deg
-    return visible if radar.kind == "dish" else visible & (scan_angle_deg(truth[:, :3]) <= radar.max_scan_deg)
+    if body:
+        visible &= is_aloft(body, truth, geometry)
+    return (
+        visible if radar.kind == "dish" else visible & (scan_angle_deg(truth[..., :3]) <= radar.max_scan_deg)
+    )
 
 
 def _orbit_of(world: World) -> Orbit:
     target = world.target
     if target.elements:
-        frame = frame_named(target.frame or KeplerOrbit.frame, "target.frame")
-        if frame == "ITRF":
-            raise InputError(
-                "target.frame: Keplerian elements need an inertial frame, such as EME2000 or TEME"
-            )
-        return KeplerOrbit(target.elements, frame)
+        return kepler_orbit(target)
     if not target.orbit_file:
-        raise InputError("the scenario has no orbit to simulate: give target.orbit_file or [target.elements]")
+        raise InputError(
+            "the scenario has no orbit or flight to simulate: give target.orbit_file, [target.elements], "
+            "[target.ballistic], [target.aircraft] or target.path_file"
+        )
     from radar_sim.orbits.ephemeris.reading import read_orbit  # loads every reader; elements need none
 
     chosen = None if target.object is None else str(target.object)
@@ -125,17 +169,18 @@ def _geometry(radar: Radar, states_ecef: Floats) -> Geometry:
     )
 
 
-def _why_unseen(radar: Radar, geometry: Geometry, truth: Floats, start: datetime) -> str:
+def _unseen(radar: Radar, geometry: Geometry, truth: Floats, when: str, if_low: str) -> InputError:
     elevation = elevation_deg(radar.site, geometry.to_ecef(truth))
-    above, when = elevation >= radar.min_elevation_deg, f"in the pass from {start:%Y-%m-%d %H:%M:%S} UTC"
-    if above.sum() < MIN_SAMPLES_IN_VIEW:
-        return (
-            f"{when} it climbs to {elevation.max():.1f} degrees, and is above radar.min_elevation_deg = "
-            f"{radar.min_elevation_deg:g} at {above.sum()} samples. "
-            "Leave out pass.start_utc to have a pass found"
+    above = elevation >= radar.min_elevation_deg
+    if above.sum() < MIN_SAMPLES_IN_VIEW or radar.kind == "dish":
+        why = (
+            f"it climbs to {elevation.max():.1f} degrees, and is above radar.min_elevation_deg = "
+            f"{radar.min_elevation_deg:g} at {above.sum()} samples. {if_low}"
         )
-    return (
-        f"{when} it comes no nearer the boresight than {scan_angle_deg(truth[above]).min():.1f} degrees, and "
-        f"radar.max_scan_deg is {radar.max_scan_deg:g}. "
-        "Leave out both boresight angles to have the face pointed"
-    )
+    else:
+        why = (
+            f"it comes no nearer the boresight than {scan_angle_deg(truth[above]).min():.1f} degrees, and "
+            f"radar.max_scan_deg is {radar.max_scan_deg:g}. "
+            "Leave out both boresight angles to have the face pointed"
+        )
+    return InputError(f"the target is never in view: {when} {why}")

@@ -169,8 +169,7 @@ def _odd_runs(tracks: Tracks, names: list[str]) -> list[str]:
     general, found = likely_mistakes(tracks), dict[str, list[str]]()
     for run, name in enumerate(names) if not general else ():
         parts = {key: part[run : run + 1] if len(part) > 1 else part for key, part in tracks.parts.items()}
-        own = Tracks(tracks.sensor, tracks.time, **parts)
-        for text in likely_mistakes(own):
+        for text in likely_mistakes(tracks.with_parts(parts)):
             found.setdefault(text, []).append(name)
     return [f"{listing(which, 3)}: {text}" for text, which in list(found.items())[:5]]
 

@@ -135,7 +135,7 @@ def stacked(runs: Mapping[str, Run], log_map: LogMap, place: str) -> tuple[Track
         np.array_equal(one, parts["truth"][0], equal_nan=True) for one in parts["truth"]
     ):
         parts["truth"] = parts["truth"][:1]
-    return Tracks(log_map.sensor, grid, **parts), epoch, [*notes, *moved]
+    return Tracks(log_map.sensor, grid).with_parts(parts), epoch, [*notes, *moved]
 
 
 def _mostly_overlap(times: Sequence[Floats]) -> bool:

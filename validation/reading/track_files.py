@@ -17,7 +17,7 @@ from validation.series.times import times_of
 from validation.tracks.file.description import Description, sensor_named
 from validation.tracks.file.reader import TrackFile, increasing, runs_and_step
 from validation.tracks.series import series_of
-from validation.tracks.tracks import PART_SHAPES, Tracks
+from validation.tracks.tracks import EXTRA, PART_SHAPES, Tracks, step_shapes
 from validation.tracks.truth_error import TruthError
 
 _RUN_LAST = ("mat4", "mat", "mat73", "octave", "octave_hdf5")
@@ -41,6 +41,7 @@ def tracks_among(
     least = 2 if "sensor" in variables else 3
     if "time" not in variables or all(len(found[n].long_axes) < least for n in found if PART_SHAPES[n]):
         return None
+    found |= {name: one for name, one in variables.items() if name.startswith(EXTRA)}
     sensor, epoch = (
         "".join(map(str, np.ravel(variables[name].read()))) if name in variables else None
         for name in ("sensor", "epoch")
@@ -61,7 +62,7 @@ def tracks_among(
     ]
     parts = min(ways, key=lambda parts: len({len(part) for part in parts.values()} - {1}))
     try:
-        tracks = Tracks(named, time, **parts)
+        tracks = Tracks(named, time).with_parts(parts)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     others = [name for name in variables if name not in (*found, "time", "sensor", "epoch")]
@@ -100,7 +101,7 @@ def _run_first(name: str, values: Floats, n_times: int, path: Path, *, reverse: 
     try:
         runs, step = runs_and_step(name, other.shape, n_times, path)
     except InputError:
-        wanted = ("runs", n_times, *PART_SHAPES[name])
+        wanted = ("runs", n_times, *step_shapes(name)[0])
         shown = " x ".join(map(str, reversed(wanted) if reverse else wanted))
         raise InputError(
             f"{path}: {name} is {' x '.join(map(str, values.shape))}; it should be {shown}"

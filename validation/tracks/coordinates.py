@@ -52,6 +52,18 @@ def measurement_jacobian(position: Floats, sensor: Sensor) -> Floats:
     return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
 
 
+def observation_jacobian(state: Floats, sensor: Sensor, channels: int) -> Floats:
+    """The derivative (..., channels, 6) of `observe`, for three channels or four."""
+    jacobian = np.zeros((*state.shape[:-1], channels, 6))
+    jacobian[..., :3, :3] = measurement_jacobian(state[..., :3], sensor)
+    if channels > 3:
+        sight, velocity = jacobian[..., 0, :3], state[..., 3:]
+        across = velocity - sight * np.sum(sight * velocity, axis=-1, keepdims=True)
+        jacobian[..., 3, :3] = across / np.linalg.norm(state[..., :3], axis=-1, keepdims=True)
+        jacobian[..., 3, 3:] = sight
+    return jacobian
+
+
 def scan_angle_deg(position: Floats) -> Floats:
     """How far positions (..., 3) in a face's frame lie off its boresight."""
     return np.degrees(np.arctan2(np.hypot(position[..., 0], position[..., 1]), position[..., 2]))

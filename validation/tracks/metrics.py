@@ -12,7 +12,7 @@ from validation.errors import InputError
 from validation.series.channels import Sensor
 from validation.tracks.coordinates import component_differences, sensor_state, state_jacobian
 from validation.tracks.quadratic_forms import Rows, normalised_square, rows_of, variance_along
-from validation.tracks.table_1 import availability
+from validation.tracks.table_1 import availability, check_extra_name
 from validation.tracks.tracks import Tracks, packed_size, step_shapes
 from validation.wording import counted
 
@@ -59,6 +59,8 @@ def nis(innovation: Sequence[Floats], covariance: Sequence[Floats]) -> tuple[Flo
 def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, Floats]:
     """The metrics (runs, times) of a piece of an ensemble that starts at `first_run`."""
     parts, n_runs, n_times = tracks.parts, tracks.n_runs, len(tracks.time)
+    for name in tracks.extras:
+        check_extra_name(name)
     for name, part in parts.items():
         _check_part(name, part, tracks, first_run)
     metrics = {
@@ -83,7 +85,7 @@ def metrics_of(tracks: Tracks, faults: Faults, first_run: int = 0) -> dict[str, 
                 faults.add(
                     fault, int(where.sum()), first_run + runs.start + int(run), tracks.time[times][step]
                 )
-    return metrics
+    return metrics | {name: np.array(values, np.float64) for name, values in tracks.extras.items()}
 
 
 def _check_part(name: str, part: Floats, tracks: Tracks, first_run: int) -> None:

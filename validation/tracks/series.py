@@ -47,7 +47,7 @@ def series_of_pieces(
 ) -> Series:
     """`series_of` consecutive pieces, each with its first run's number. Many metrics wait on disk."""
     faults, shape = Faults(), (n_runs, len(first_runs.time))
-    names = availability(first_runs.shapes, first_runs.sensor, unavailable)[0]
+    names = [*availability(first_runs.shapes, first_runs.sensor, unavailable)[0], *first_runs.extras]
     spool = Spool(names, *shape) if len(names) * n_runs * shape[1] > limits.MAX_VALUES_IN_MEMORY else None
     in_memory = {} if spool else {name: np.empty(shape) for name in names}
     row, shifts, filled = 0, None, set[str]()
@@ -73,15 +73,17 @@ def _series(
     unavailable: Mapping[str, str],
     faults: Faults,
 ) -> Series:
-    withheld = {**empty_components(metrics, set(filled)), **unavailable}
+    ours = [name for name in metrics if name not in tracks.extras]
+    withheld = {**empty_components(ours, set(filled) & set(ours)), **unavailable}
+    extras = [name for name in tracks.extras if name not in withheld]
     units, reasons = availability(tracks.shapes, tracks.sensor, withheld)
     return Series(
         time=tracks.time,
         geometry=_geometry(tracks),
-        metrics=mapped(metrics, units, metrics.__getitem__),
+        metrics=mapped(metrics, [*units, *extras], metrics.__getitem__),
         units=units,
         sensor=tracks.sensor,
-        unavailable=reasons,
+        unavailable=reasons | {name: withheld[name] for name in tracks.extras if name in withheld},
         warnings=(*likely_mistakes(tracks), *faults.warnings()),
     )
 

@@ -1,8 +1,10 @@
 """The validation metrics of TR-1134's Table 1, and our extras: their names, titles and units."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple
 
+from validation.errors import InputError
 from validation.series.channels import CHANNELS, NOT_MEASURED, Sensor, channels_of
 from validation.tracks.tracks import BY_CHANNEL
 
@@ -77,6 +79,16 @@ RADAR_METRICS = tuple(_ROWS)
 def is_radar_data(names: Collection[str], sensor: Sensor | None) -> bool:
     """Whether metrics are a radar's. One or two names as short as "tp" may mean something else."""
     return sensor is not None or "RCS" in names or sum(name in names for name in RADAR_METRICS) >= 3
+
+
+def check_extra_name(name: object) -> None:
+    """Refuse what cannot name a further metric in every format, or could be taken for one of ours."""
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z]\w{0,62}", name, re.ASCII)):
+        raise InputError(
+            f"an extra cannot be called {name!r}; use letters, digits and underscores, as in range_bias_m"
+        )
+    if name.casefold() in {"time", "run", *map(str.casefold, _ROWS)}:
+        raise InputError(f"an extra cannot be called {name!r}, which is taken; try own_{name}")
 
 
 def describe(name: str, sensor: Sensor | None = None) -> Metric | None:

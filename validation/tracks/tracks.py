@@ -1,6 +1,8 @@
 """Runs of a tracking radar, in memory: what a track file holds, or a piece of it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +28,7 @@ PART_SHAPES: dict[str, tuple[int, ...]] = {
 """The axes that each part of `Tracks` has after run and time, for a radar of three channels."""
 
 BY_CHANNEL = ("measurement", "measurement_sigma", "innovation", "fit_residual")
+EXTRA = "extras/"  # before its name, in the parts and in a file
 MATRICES = ("covariance", "innovation_covariance")
 
 _CHANNEL_COUNTS = (3, 2, 4)
@@ -57,6 +60,7 @@ class Tracks:
     innovation_covariance: Floats | None = None  # (runs, times, 6) for three channels
     fit_residual: Floats | None = None  # (runs, times, channels): measurement minus that run's fitted orbit
     time_shift: Floats | None = None  # (runs, times): each sample's own time less `time`; NaN if it has none
+    extras: Mapping[str, Floats] = field(default_factory=dict)  # further metrics by name, each (runs, times)
 
     def __post_init__(self) -> None:
         for name in MATRICES:
@@ -70,7 +74,14 @@ class Tracks:
     @property
     def parts(self) -> dict[str, Floats]:
         """The parts that are present, by name."""
-        return {name: part for name in PART_SHAPES if (part := getattr(self, name)) is not None}
+        usual = {name: part for name in PART_SHAPES if (part := getattr(self, name)) is not None}
+        return usual | {EXTRA + name: part for name, part in self.extras.items()}
+
+    def with_parts(self, parts: Mapping[str, Floats]) -> "Tracks":
+        """These tracks with some parts, named as in `parts`, added or replaced."""
+        usual: dict[str, Any] = {name: part for name, part in parts.items() if name in PART_SHAPES}
+        extras = {name.removeprefix(EXTRA): part for name, part in parts.items() if name not in usual}
+        return replace(self, **usual, extras={**self.extras, **extras})
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
@@ -88,7 +99,7 @@ def step_shapes(part: str) -> list[tuple[int, ...]]:
     if part in MATRICES:
         sizes = (6,) if part == "covariance" else _CHANNEL_COUNTS
         return [*((packed_size(n),) for n in sizes), *((n, n) for n in sizes)]
-    return [(count,) for count in _CHANNEL_COUNTS] if part in BY_CHANNEL else [PART_SHAPES[part]]
+    return [(count,) for count in _CHANNEL_COUNTS] if part in BY_CHANNEL else [PART_SHAPES.get(part, ())]
 
 
 def packed_size(rows: int) -> int:

@@ -22,13 +22,17 @@ Settings = Annotated[
     ),
 ]
 EngineOption = Annotated[
-    Literal["auto", "filterpy", "numba"],
-    typer.Option("--engine", help="numba runs only the built-in EKF; auto picks the quicker."),
+    Literal["auto", "filterpy", "numba", "batch"],
+    typer.Option(
+        "--engine", help="auto picks the quickest that the tracker has; filterpy takes runs one at a time."
+    ),
 ]
 TrackerOption = Annotated[
     str | None,
     typer.Option(
-        "--tracker", metavar="NAME|FILE.py:CLASS", help="Use this tracker instead of the scenario's."
+        "--tracker",
+        metavar="TRACKER",
+        help="Use this instead of the scenario's: NAME, FILE.py:CLASS or program:COMMAND.",
     ),
 ]
 Workers = Annotated[

@@ -9,11 +9,10 @@ from pathlib import Path
 from radar_sim.orbits.ccsds.reading import is_message
 from radar_sim.orbits.ephemeris.reading import read_orbit
 from radar_sim.orbits.ephemeris.tle import is_tle
-from radar_sim.orbits.frames import frame_named
 from radar_sim.orbits.orbit import Orbit
 from radar_sim.real_passes.following.lost_lock import AUTO, Marks, read_marks
-from radar_sim.real_passes.recorded.true_positions import TruePositions
 from radar_sim.scenario.world import LEAST_REFRACTIVITY, MAX_REFRACTIVITY
+from radar_sim.truth.flights.true_positions import TruePositions, is_earth_fixed
 from validation import InputError
 from validation.files.text import text_and_warnings
 from validation.logs.earth import Boresight, Site, checked_boresight, checked_site
@@ -82,14 +81,8 @@ def read_reference(
     text = "" if is_workbook(path) else text_and_warnings(path, options.encoding if options else None)[0]
     if not (text.lstrip().startswith(("{", "[")) or is_message(text) or is_tle(text)):
         table = read_table(path, options)
-        column = table.find("frame", "ref_frame")
-        frames = {name.upper() for name in (*filter(None, [frame]), *(column.texts() if column else ()))}
-        earth_fixed = all(name == "ENU" or frame_named(name, str(path)) == "ITRF" for name in frames)
-        positions = (
-            TruePositions.in_table(table)
-            if earth_fixed and not table.find("MEAN_MOTION") and not target
-            else None
-        )
+        may_be = is_earth_fixed(table, frame) and not table.find("MEAN_MOTION") and not target
+        positions = TruePositions.in_table(table) if may_be else None
         if positions and not positions.is_orbit:
             return positions
     return read_orbit(path, target=target, frame=frame, table=options)

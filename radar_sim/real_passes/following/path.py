@@ -21,7 +21,7 @@ from radar_sim.real_passes.orbit_fit.determination import (
 from radar_sim.real_passes.orbit_fit.least_squares import OrbitFit, fit_orbit
 from radar_sim.real_passes.orbit_fit.plausibility import MAX_ACCELERATION_M_S2
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.recorded.true_positions import TruePositions
+from radar_sim.truth.flights.true_positions import TruePositions
 from validation import InputError
 from validation.arrays import Flags, Floats
 from validation.tracks.coordinates import difference, observe

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from radar_sim.radar.echoes import Sight
 from radar_sim.radar.measurements import reported_sigma
 from radar_sim.real_passes.noise_fit.fitting import NoiseFit
 from validation.documents.document import Table
@@ -41,9 +42,7 @@ def figure(fit: NoiseFit) -> Figure:
     """Each channel's sigma against range, within 30% of the passes' median."""
     noise, sensor = fit.scenario.simulated.noise, fit.scenario.simulated.radar.kind
     range_km = noise.nominal_range_km * np.linspace(0.7, 1.3, 50)
-    sigmas = reported_sigma(
-        noise, range_km * 1e3, np.ones_like(range_km), np.zeros_like(range_km)
-    )  # no term in SNR
+    sigmas = reported_sigma(noise, Sight(range_km * 1e3), np.zeros_like(range_km))  # no term in SNR
     with new_figure(height_in=3.2) as drawn:
         panels = drawn.subplots(1, len(noise.channels), squeeze=False)[0]
         for axes, name, (index, channel) in zip(panels, noise.by_name, noise.by_column.items(), strict=True):

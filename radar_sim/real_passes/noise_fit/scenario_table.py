@@ -18,7 +18,7 @@ from radar_sim.real_passes.noise_fit.terms.misses import Misses
 from radar_sim.real_passes.noise_fit.terms.offsets import Offsets
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.scenario.section import BadKeyError, checked
-from radar_sim.scenario.world import Elements
+from radar_sim.scenario.target import Elements
 from validation.series.channels import shown_units
 from validation.tracks.coordinates import scan_angle_deg
 

@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from radar_sim.real_passes.recorded.true_positions import TruePositions
+from radar_sim.truth.flights.true_positions import TruePositions
 from validation.arrays import Flags, Floats
 from validation.series.channels import Sensor, channels_of
 

@@ -8,7 +8,7 @@ from radar_sim.orbits.table_columns import in_si, time_tags, unit_of, unused_col
 from radar_sim.orbits.time_systems import utc_of
 from radar_sim.real_passes.recorded.detections import Detections, assemble
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.recorded.true_positions import TruePositions
+from radar_sim.truth.flights.true_positions import TruePositions
 from validation import InputError
 from validation.arrays import Floats
 from validation.logs.map.fields import ANGLES, COSINES, LENGTHS, SPEEDS

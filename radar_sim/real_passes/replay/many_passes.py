@@ -30,7 +30,7 @@ from radar_sim.real_passes.replay.track_files import (
 )
 from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import Campaign, InputError, Scorecard, campaign
 from validation.acceptance.criteria import GivenCriteria, as_criteria
 from validation.campaigns.result import CAMPAIGN
@@ -58,7 +58,7 @@ def replay_passes(
     scenario: Scenario | str | os.PathLike[str] | None = None,
     reference: GivenReference | None = None,
     boresight: Sequence[float] | None = None,
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     workers: int | None = None,

@@ -11,8 +11,8 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import orth
 
-from radar_sim.radar import front_end
-from radar_sim.radar.measurements import draw_measurements, reported_sigma, secant_of_elevation
+from radar_sim.radar.echoes import Sight
+from radar_sim.radar.measurements import draw_measurements, reported_sigma
 from radar_sim.radar.offsets import displaced
 from radar_sim.radar.random_streams import RandomStreams, Term
 from radar_sim.real_passes.orbit_fit.least_squares import LEVEL_FLOOR, OrbitFit
@@ -85,7 +85,7 @@ class WhiteNoise:
         return observe(self.pass_.truth, self.record.sensor, self.record.measurement.shape[1])
 
     def _seen_from(self, shifts_m: Floats) -> Floats:
-        states = displaced(self.pass_, np.zeros(len(shifts_m)), shifts_m)
+        states = displaced(self.pass_.time, self.pass_.truth, np.zeros(len(shifts_m)), shifts_m)
         return observe(states, self.record.sensor, self.record.measurement.shape[1])
 
     def _left_of(self, errors: Floats) -> Floats:
@@ -124,7 +124,7 @@ class ScenarioNoise:
     @property
     def nominal_sigma(self) -> Floats:
         """The sigmas (times, channels) at the scenario's mean cross-section."""
-        return self._sigma(self._gain_db + self.world.target.rcs_dbsm)
+        return self._sigma(self._nominal_snr_db)
 
     def observed(self) -> Tracks:
         record, snr_db = self.record, self._recorded_snr_db[None]
@@ -166,13 +166,16 @@ class ScenarioNoise:
         return np.asarray(~np.isnan(self.record.measurement).all(axis=1))
 
     @property
-    def _range_m(self) -> Floats:
-        range_m: Floats = np.linalg.norm(self.pass_.truth[:, :3], axis=1)
-        return range_m
+    def _sight(self) -> Sight:
+        return Sight.of(self.world, self.pass_.geometry, self.pass_.truth)
 
     @property
     def _gain_db(self) -> Floats:
-        return front_end.snr_db(self._range_m, np.zeros(1), self.world.radar.reference_range_km * 1e3)
+        return np.asarray(self._sight.gain_db)
+
+    @property
+    def _nominal_snr_db(self) -> Floats:
+        return self._gain_db + self._sight.aspect_db + self.world.target.rcs_dbsm
 
     @property
     def _recorded_snr_db(self) -> Floats:
@@ -181,8 +184,7 @@ class ScenarioNoise:
         return self._gain_db + (np.nan if self.record.rcs_dbsm is None else self.record.rcs_dbsm)
 
     def _sigma(self, snr_db: Floats) -> Floats:
-        secant = secant_of_elevation(self.world.radar, self.pass_)
-        sigma = reported_sigma(self.world.noise, self._range_m, secant, snr_db)
+        sigma = reported_sigma(self.world.noise, self._sight, snr_db)
         return sigma[..., : self.record.measurement.shape[1]]
 
     def _unrecorded(self, values: Floats) -> Flags:
@@ -193,10 +195,9 @@ class ScenarioNoise:
     def _as_recorded(self, measurement: Floats, snr_db: Floats, rcs_dbsm: Floats) -> Tracks:
         """Runs that know no more than the record does."""
         record, withheld = self.record, self.unavailable()
-        nominal_db = self._gain_db + self.world.target.rcs_dbsm
         measurement = measurement[..., : record.measurement.shape[1]]
         measurement = np.where(self._unrecorded(record.measurement), np.nan, measurement)
-        sigma = self._sigma(np.where(self._unrecorded(self._recorded_snr_db), nominal_db, snr_db))
+        sigma = self._sigma(np.where(self._unrecorded(self._recorded_snr_db), self._nominal_snr_db, snr_db))
         tracks = Tracks(record.sensor, self.pass_.time, None, measurement, sigma + 0 * measurement)
         if record.snr_db is not None and "SNR" not in withheld:
             tracks = replace(tracks, snr_db=np.where(self._unrecorded(record.snr_db), np.nan, snr_db))

@@ -26,7 +26,7 @@ from radar_sim.real_passes.replay.track_files import (
 )
 from radar_sim.scenario.loading import Scenario
 from radar_sim.simulation.monte_carlo import DEFAULT_RUNS
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import InputError, Scorecard, Series, Tracks, score, series_of
 from validation.acceptance.criteria import GivenCriteria, as_criteria
 from validation.progress import Progress, unreported
@@ -40,7 +40,7 @@ def replay(
     scenario: Scenario | str | os.PathLike[str] | None = None,
     reference: GivenReference | None = None,
     boresight: Sequence[float] | None = None,
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     workers: int | None = None,
@@ -86,7 +86,7 @@ def replay(
     parts = {
         name: np.concatenate([p.parts[name] for p in pieces]) for name in pieces[0].parts if name != "truth"
     }
-    simulated = Tracks(observed.sensor, observed.time, observed.truth, **parts)
+    simulated = Tracks(observed.sensor, observed.time, observed.truth).with_parts(parts)
     lost = rerun.lost_track_warnings(observed, pieces)
 
     def side(tracks: Tracks, source: Mapping[str, Any]) -> Series:

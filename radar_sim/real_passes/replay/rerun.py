@@ -9,16 +9,15 @@ import numpy as np
 from radar_sim.orbits.geometry import Geometry, converted
 from radar_sim.real_passes.orbit_fit.least_squares import OrbitFit
 from radar_sim.real_passes.replay.measurement_models import MeasurementModel
-from radar_sim.trackers.engines import Engine, track
+from radar_sim.trackers.engines import Chosen, pieces_of, track
 from radar_sim.trackers.losses import lost_tracks
 from radar_sim.trackers.plugins.registry import TrackerChoice
+from radar_sim.trackers.trial import tried
 from radar_sim.truth.passes import Pass
 from validation import Tracks
 from validation.arrays import Floats
 from validation.tracks.coordinates import difference, measurement_jacobian
 from validation.wording import listing
-
-_STEPS_PER_PIECE = {"numba": 40_000, "filterpy": 2_500}
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Rerun:
     geometry: Geometry  # in which the tracker works and the metrics are given
     truth: Floats | None  # (times, 6), from the reference
     tracker: TrackerChoice | None  # None where none can follow the pass
-    engine: Engine
+    engine: Chosen
     n_runs: int
     seed: int
     unavailable: Mapping[str, str]
@@ -54,8 +53,7 @@ class Rerun:
 
     def pieces(self, start: int = 0) -> list[range]:
         """The runs from `start` on, cut into lengths that bound memory."""
-        length = max(1, _STEPS_PER_PIECE[self.engine] // self.time.size)
-        return [range(self.n_runs)[first : first + length] for first in range(start, self.n_runs, length)]
+        return pieces_of(range(start, self.n_runs), self.time.size, [self.engine])
 
     @property
     def observed_provenance(self) -> dict[str, Any]:
@@ -80,10 +78,25 @@ class Rerun:
             )
         return warnings
 
+    def tried_out(self, channels: int) -> "Rerun":
+        """The same with its tracker's outputs known, and with any warning about it."""
+        if self.tracker is None:
+            return self
+
+        def measured(runs: range) -> Tracks:
+            return self._converted(self.model.simulated(runs, self.seed))
+
+        tracker, found = tried(self.tracker, self.engine, measured, self.geometry, channels)
+        return replace(self, tracker=tracker, warnings={**self.warnings, **{text: text for text in found}})
+
     def _processed(self, tracks: Tracks, runs: Sequence[int] | None) -> Tracks:
         tracks = replace(tracks, truth=None if self.truth is None else self.truth[None])
         if self.tracker is None:
             return tracks
+        return track(self._converted(tracks), self.geometry, self.tracker, self.engine, runs)
+
+    def _converted(self, tracks: Tracks) -> Tracks:
+        """In the tracker's coordinates, with the residuals of any orbit fit."""
         measurement, sigma, source = tracks.measurement, tracks.measurement_sigma, self.path.geometry
         assert measurement is not None and sigma is not None
         residual = self.fit.residuals_of(measurement) if self.fit else None
@@ -96,10 +109,10 @@ class Rerun:
                 "tij,rtj->rti", _conversion(self.path, self.geometry) ** 2, sigma[..., :3] ** 2
             )
             sigma = np.concatenate([np.sqrt(variance), sigma[..., 3:]], axis=-1)
-        tracks = replace(
-            tracks, sensor=self.geometry.sensor, measurement=measurement, measurement_sigma=sigma
+        sensor = self.geometry.sensor
+        return replace(
+            tracks, sensor=sensor, measurement=measurement, measurement_sigma=sigma, fit_residual=residual
         )
-        return replace(track(tracks, self.geometry, self.tracker, self.engine, runs), fit_residual=residual)
 
 
 def _conversion(path: Pass, target: Geometry) -> Floats:

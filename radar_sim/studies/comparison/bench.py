@@ -1,7 +1,6 @@
 """Running a comparison, a piece of the runs at a time."""
 
 import os
-import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,22 +10,23 @@ from numpy.typing import NDArray
 
 from radar_sim.jobs.checkpoint import Checkpoint
 from radar_sim.jobs.pieces import Scheduler, map_pieces
-from radar_sim.radar.measurements import draw_measurements
+from radar_sim.jobs.timing import stopwatch
+from radar_sim.radar.random_streams import RandomStreams
 from radar_sim.scenario.loading import Scenario, as_scenario
-from radar_sim.scenario.world import TrackerSettings
-from radar_sim.simulation.monte_carlo import Simulation, prepare
-from radar_sim.studies.comparison.bound import departures, linearise, variance_bounds
+from radar_sim.simulation.monte_carlo import Simulation, check_tracking, tried_out
+from radar_sim.studies.comparison.bound import bounds_of, departures
 from radar_sim.studies.comparison.comparison import Comparison
 from radar_sim.studies.comparison.intervals import CONFIDENCE, FEWEST_RUNS
 from radar_sim.studies.comparison.result import Performance
 from radar_sim.studies.comparison.summary import bound_of, differences_of, performance_of
 from radar_sim.studies.comparison.tally import Tally, combined, scores_of, tally
-from radar_sim.trackers.engines import Engine, choose_engine, track, warm_up
+from radar_sim.trackers.engines import Chosen, Engine, choose_engine, pieces_of, track, warm_up
 from radar_sim.trackers.losses import lost_tracks
-from radar_sim.trackers.plugins.registry import TrackerChoice, choose_trackers
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.plugins.registry import choose_trackers
+from radar_sim.trackers.protocol import AnyTracker
+from radar_sim.truth.passes import pass_of
 from validation import InputError
-from validation.arrays import Flags, Floats
+from validation.arrays import Flags
 from validation.progress import Progress, unreported
 from validation.versions import versions
 from validation.wording import counted, listing
@@ -34,7 +34,7 @@ from validation.wording import counted, listing
 DEFAULT_RUNS = 100
 DEFAULT_SETTLE_FRACTION = 0.1
 
-Trackers = Sequence[str | Tracker] | Mapping[str, str | Tracker]
+Trackers = Sequence[str | AnyTracker] | Mapping[str, str | AnyTracker]
 
 
 def compare(
@@ -52,9 +52,10 @@ def compare(
 ) -> Comparison:
     """Run `trackers` on the same measurements, and set each against the first and against the bound.
 
-    A tracker is "NAME", "file.py:Class", either followed by ",key=value", or an object; a mapping gives them
-    labels. Summaries leave out the first `settle_s` seconds, by default a tenth of the pass. A run that
-    diverges stays in every figure, and one that is dropped stays until it is.
+    A tracker is "NAME", "file.py:Class", either followed by ",key=value", "program:COMMAND", or an object; a
+    mapping gives them labels. Each runs on its quickest engine. Summaries leave out the first `settle_s`
+    seconds, by default a tenth of the pass. A run that diverges stays in every figure, and one that is
+    dropped stays until it is.
 
     >>> result = compare("matched", ["ekf", "ekf,process_noise_m2_s3=1"], runs=10)
     >>> result.differences["ekf,process_noise_m2_s3=1"]["position_rmse_m"].interval[0] > 0
@@ -69,11 +70,19 @@ class Bench:
     """All that decides a comparison. It can be sent to a worker."""
 
     scenario: Scenario
-    simulation: Simulation
-    trackers: dict[str, TrackerChoice]
+    jobs: dict[str, Simulation]  # by label; they differ only in their trackers and engines
     n_runs: int
     settle_s: float
-    linearisation: tuple[Floats, Floats]
+
+    @property
+    def simulation(self) -> Simulation:
+        """The baseline's."""
+        return next(iter(self.jobs.values()))
+
+    @property
+    def engines(self) -> set[Chosen]:
+        """Those that are used."""
+        return {job.engine for job in self.jobs.values()}
 
     def run(
         self,
@@ -84,13 +93,13 @@ class Bench:
         progress: Progress = unreported,
     ) -> Comparison:
         """Do the work. Only the times per step depend on where it is done."""
-        pieces = self.simulation.pieces(range(self.n_runs))
+        pieces = pieces_of(range(self.n_runs), self.simulation.pass_.time.size, self.engines)
         tallies = map_pieces(
             self.tally_runs,
             pieces,
             workers=workers,
             scheduler=scheduler,
-            threads=self.simulation.engine == "numba",
+            threads=self.engines == {"numba"},
             checkpoint=checkpoint,
             progress=lambda done, _: progress(pieces[done - 1].stop if done else 0, self.n_runs),
         )
@@ -99,19 +108,17 @@ class Bench:
     def tally_runs(self, runs: range) -> list[NDArray[Any]]:
         """Draw these runs once, track them with every tracker, and keep only the sums."""
         job, geometry = self.simulation, self.simulation.pass_.geometry
-        measured = draw_measurements(job.world, job.pass_, runs, seed=job.seed, observed=job.observed)
-        assert measured.measurement_sigma is not None
-        warm_up(job.engine, lambda _: None)  # loading code is no part of the time per step
+        measured = job.measured(runs)
+        warm_up(self.engines)  # loading code is no part of the time per step
         scores, losses, seconds = [], [], []
-        for label, choice in self.trackers.items():
-            choice.build()
-            started = time.thread_time()
-            tracks = track(measured, geometry, replace(choice, name=label), job.engine, runs)
-            elapsed = time.thread_time() - started
+        for label, own in self.jobs.items():
+            own.tracker.build()
+            elapsed_s = stopwatch()
+            tracks = track(measured, geometry, replace(own.tracker, name=label), own.engine, runs)
+            seconds.append(elapsed_s() / (len(runs) * measured.time.size))
             scores.append(scores_of(tracks))
             losses.append(lost_tracks(tracks))
-            seconds.append(elapsed / (len(runs) * measured.time.size))
-        bound = variance_bounds(*self.linearisation, measured.measurement_sigma[..., :3])
+        bound = bounds_of(job.world.target, measured, geometry, RandomStreams(job.seed, job.observed, runs))
         return tally(bound, np.stack(scores, axis=2), np.array(losses), seconds, self._summarised()).arrays()
 
     def _summarised(self) -> Flags:
@@ -119,29 +126,35 @@ class Bench:
         return np.asarray(times - times[0] >= self.settle_s)
 
     def _summarise(self, total: Tally) -> Comparison:
-        job, labels = self.simulation, list(self.trackers)
+        job, labels = self.simulation, list(self.jobs)
         bound = bound_of(total, departures(job.world))
         if np.isnan(bound.position_rmse_m):
             raise InputError(
                 f"{self.scenario.name}: no run has two detections, so there is nothing to track; "
                 "lower radar.detection_threshold_db or raise radar.reference_range_km"
             )
+        widths = [(own.tracker.outputs or {})["innovation"][0] for own in self.jobs.values()]
+        warnings = dict.fromkeys(text for own in self.jobs.values() for text in own.pass_.warnings)
         performances = {
-            label: performance_of(total, index, bound, self._summarised())
-            for index, label in enumerate(labels)
+            label: performance_of(total, index, bound, self._summarised(), own.engine, widths[index])
+            for index, (label, own) in enumerate(self.jobs.items())
         }
         return Comparison(
             scenario=self.scenario.name,
             n_runs=self.n_runs,
             confidence=CONFIDENCE,
             settle_s=self.settle_s,
-            engine=job.engine,
+            engine=job.engine if len(self.engines) == 1 else "mixed",
             baseline=labels[0],
             trackers=performances,
-            differences={label: differences_of(total, index) for index, label in enumerate(labels) if index},
+            differences={
+                label: differences_of(total, index, like_nis=widths[index] == widths[0])
+                for index, label in enumerate(labels)
+                if index
+            },
             bound=bound,
             time=job.pass_.time,
-            warnings=[*job.pass_.warnings, *_warnings(performances, self.n_runs, bound.departures)],
+            warnings=[*warnings, *_warnings(performances, self.n_runs, bound.departures)],
             provenance=self._provenance(),
         )
 
@@ -149,7 +162,7 @@ class Bench:
         return {
             "seed": self.simulation.seed,
             "observed": self.simulation.observed,
-            "trackers": {label: choice.describe() for label, choice in self.trackers.items()},
+            "trackers": {label: job.tracker.describe() for label, job in self.jobs.items()},
             "scenario": self.scenario.to_dict(),
             "versions": versions("filterpy", "numba"),
         }
@@ -171,25 +184,23 @@ def set_up(
         raise InputError('give the trackers to compare as a list, such as ["ekf", "ukf"]')
     world = scenario.world(observed)
     requests = list(trackers.values() if isinstance(trackers, Mapping) else trackers)
-    choices = choose_trackers(world.tracker.name, world.tracker.parameters, requests)
+    choices = choose_trackers(world.tracker.name, world.tracker_parameters, requests)
     names = [request if isinstance(request, str) else type(request).__name__ for request in requests]
     labels = _distinct(map(str, trackers) if isinstance(trackers, Mapping) else names)
-    untracked = world.model_copy(update={"tracker": TrackerSettings()})  # its parameters are checked above
-    simulation = prepare(untracked, runs, seed=seed, observed=observed)
-    pass_ = simulation.pass_
-    # One engine for all, so that their times per step can be compared.
-    engines = {choose_engine(engine, choice, runs * pass_.time.size) for choice in choices}
-    simulation = replace(simulation, engine="numba" if engines == {"numba"} else "filterpy")
+    check_tracking(world, runs, seed)
+    pass_ = pass_of(world)
     span_s = float(pass_.time[-1] - pass_.time[0])
     settle_s = float(f"{DEFAULT_SETTLE_FRACTION * span_s:.2g}") if settle_s is None else settle_s
     if not 0 <= settle_s <= span_s:
         raise InputError(
             f"the settling time must be from 0 to {span_s:g} s, the span of the pass, not {settle_s:g}"
         )
-    linearisation = linearise(pass_.time, pass_.truth, pass_.geometry)
-    return Bench(
-        scenario, simulation, dict(zip(labels, choices, strict=True)), int(runs), settle_s, linearisation
-    )
+    jobs = {}
+    for label, choice in zip(labels, choices, strict=True):
+        chosen = choose_engine(engine, choice, runs * pass_.time.size, world.noise.width)
+        job = tried_out(Simulation(world, pass_, replace(choice, name=label), chosen, seed, observed))
+        jobs[label] = replace(job, tracker=replace(job.tracker, name=choice.name))
+    return Bench(scenario, jobs, int(runs), settle_s)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

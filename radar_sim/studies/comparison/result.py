@@ -30,6 +30,7 @@ class Consistency:
     fraction_in_band: float  # of the summarised times
     over_time: Floats
     band_over_time: Floats  # (times, 2)
+    expected: int = 0  # a consistent filter's mean: the number of states or of channels
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Performance:
     diverged_runs: list[int]
     fraction_tracking: Floats  # (times,): the share of runs that have an estimate
     seconds_per_step: float
+    engine: str = ""
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class ComparisonData:
     n_runs: int
     confidence: float
     settle_s: float  # the summaries leave out this much of the start of the pass
-    engine: str
+    engine: str  # "mixed" if the trackers ran on several
     baseline: str
     trackers: dict[str, Performance]
     differences: dict[str, dict[str, Difference | None]]

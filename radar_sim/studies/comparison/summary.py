@@ -31,8 +31,10 @@ def bound_of(tally: Tally, departures: list[str]) -> Bound:
     return Bound(not departures, departures, position, velocity, over_time[:, 0], over_time[:, 1])
 
 
-def performance_of(tally: Tally, tracker: int, bound: Bound, summarised: Flags) -> Performance:
-    """The figures of the tracker at that position."""
+def performance_of(
+    tally: Tally, tracker: int, bound: Bound, summarised: Flags, engine: str, channels: int
+) -> Performance:
+    """The figures of the tracker at that position, whose innovations have that many `channels`."""
     position, velocity, nees, nis = (_part(tally.scores, tracker, index) for index in FIGURES.values())
     dropped, diverged = (
         np.flatnonzero(flags[:, tracker]).tolist() for flags in (tally.dropped, tally.diverged)
@@ -42,18 +44,22 @@ def performance_of(tally: Tally, tracker: int, bound: Bound, summarised: Flags) 
         velocity_rmse_m_s=_rmse(velocity, bound.velocity_rmse_m_s if bound.applies else None),
         # A run's errors may be correlated throughout, so it counts once; its innovations should be white.
         nees=_consistency(nees, 6, int(np.count_nonzero(nees.by_run[1])), summarised),
-        nis=_consistency(nis, 3, nis.by_run[1].sum(), summarised),
+        nis=_consistency(nis, channels, nis.by_run[1].sum(), summarised),
         lost_tracks=len(dropped) + len(diverged),
         dropped_runs=dropped,
         diverged_runs=diverged,
         fraction_tracking=position.by_time[1] / len(tally.dropped),
         seconds_per_step=float(np.median(tally.seconds_per_step[:, tracker])),
+        engine=engine,
     )
 
 
-def differences_of(tally: Tally, tracker: int) -> dict[str, Difference | None]:
-    """The figures of the tracker at that position minus those of the first."""
-    return {name: _difference(tally, tracker - 1, quantity) for name, quantity in FIGURES.items()}
+def differences_of(tally: Tally, tracker: int, *, like_nis: bool) -> dict[str, Difference | None]:
+    """The figures of the tracker at that position minus those of the first; NIS only over like channels."""
+    return {
+        name: _difference(tally, tracker - 1, quantity) if like_nis or quantity != NIS else None
+        for name, quantity in FIGURES.items()
+    }
 
 
 def _part(sums: Sums, *index: int | slice) -> Sums:
@@ -86,6 +92,7 @@ def _consistency(sums: Sums, dimension: int, n_independent: float, summarised: F
         fraction_in_band=fraction,
         over_time=over_time,
         band_over_time=bands,
+        expected=dimension,
     )
 
 

@@ -52,12 +52,13 @@ class Tally:
 
 def scores_of(tracks: Tracks) -> Floats:
     """Squared position and velocity errors, NEES and NIS: (runs, times, 4), NaN where there is none."""
-    assert tracks.state is not None and tracks.truth is not None and tracks.covariance is not None
+    assert tracks.state is not None and tracks.truth is not None
     assert tracks.innovation is not None and tracks.innovation_covariance is not None
     error = tracks.state - tracks.truth
     with np.errstate(all="ignore"):
         position, velocity = (np.sum(part**2, axis=-1) for part in np.split(error, 2, axis=-1))
-        nees = _never_missing(metrics.nees, error, tracks.covariance)
+        covariance = tracks.covariance
+        nees = position * np.nan if covariance is None else _never_missing(metrics.nees, error, covariance)
         nis = _never_missing(metrics.nis, tracks.innovation, tracks.innovation_covariance)
     return np.minimum(np.stack([position, velocity, nees, nis], axis=-1), _CEILING)
 

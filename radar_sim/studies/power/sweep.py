@@ -58,15 +58,18 @@ def value_of(world: World, key: str) -> Value | None:
 def differing_keys(scenario: Scenario) -> list[str]:
     """The keys in which the scenario's own observed world differs from the simulated one."""
     given = dict(_leaves(scenario.differences))
-    lists = ["target.manoeuvres"] * (
-        scenario.observed.target.manoeuvres != scenario.simulated.target.manoeuvres
+    simulated, observed = (
+        dict(_leaves(world.to_dict(), kinds=list)) for world in (scenario.simulated, scenario.observed)
     )
+    lists = [key for key in {**simulated, **observed} if simulated.get(key) != observed.get(key)]
     return [key for key, value in given.items() if value != value_of(scenario.simulated, key)] + lists
 
 
-def _leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Value]]:
+def _leaves(
+    table: Mapping[str, Any], prefix: str = "", kinds: Any = int | float | str
+) -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
         if isinstance(value, Mapping):
-            yield from _leaves(value, f"{prefix}{name}.")
-        elif isinstance(value, int | float | str):
+            yield from _leaves(value, f"{prefix}{name}.", kinds)
+        elif isinstance(value, kinds):
             yield prefix + name, value

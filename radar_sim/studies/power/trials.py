@@ -14,7 +14,7 @@ from radar_sim.scenario.loading import Scenario, as_scenario
 from radar_sim.simulation.monte_carlo import Simulation, prepare
 from radar_sim.studies.power import sweep
 from radar_sim.studies.power.result import PowerStudy, Rate, Value
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import InputError, Scorecard, Series, score, series_of
 from validation.arrays import Flags
 from validation.progress import Progress, unreported
@@ -118,7 +118,7 @@ def set_up(
     alpha: float,
     methods: str | Iterable[str] | None,
     seed: int,
-    tracker: str | Tracker | None,
+    tracker: str | AnyTracker | None,
 ) -> Trials:
     """Check a power study before any of it runs."""
     if (key is None) != (values is None):
@@ -154,7 +154,7 @@ def power(
     alpha: float = 0.01,
     methods: str | Iterable[str] | None = None,
     seed: int = 0,
-    tracker: str | Tracker | None = None,
+    tracker: str | AnyTracker | None = None,
     workers: int | None = None,
     scheduler: Scheduler = None,
     progress: Progress = unreported,

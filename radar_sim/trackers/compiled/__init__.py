@@ -1,1 +1,1 @@
-"""The numba engine: the EKF of `radar_sim.trackers.ekf`, compiled to filter several runs at once."""
+"""What numba compiles: the whole orbital EKF, and the steps that the other filters spend their time in."""

@@ -3,10 +3,23 @@
 import math
 from typing import TypeAlias
 
-from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined
+from radar_sim.trackers.compiled.lanes import Lanes, gather, if_positive, inlined
+from validation.arrays import Floats
 
 Vector: TypeAlias = tuple[Lanes, Lanes, Lanes]
 Matrix: TypeAlias = tuple[Vector, Vector, Vector]  # rows
+
+
+@inlined
+def vector_at(array: Floats, run: int, row: int) -> Vector:
+    """The first three elements of a row."""
+    return gather(array, run, row, 0), gather(array, run, row, 1), gather(array, run, row, 2)
+
+
+@inlined
+def matrix_at(array: Floats, run: int, row: int) -> Matrix:
+    """Those of three rows."""
+    return vector_at(array, run, row), vector_at(array, run, row + 1), vector_at(array, run, row + 2)
 
 
 @inlined

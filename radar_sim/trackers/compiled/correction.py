@@ -21,6 +21,7 @@ from radar_sim.trackers.compiled.algebra import (
 )
 from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined, spread
 from radar_sim.trackers.compiled.prediction import Covariance, State
+from radar_sim.trackers.compiled.trigonometry import arctan2
 
 
 @inlined
@@ -40,11 +41,11 @@ def dish_innovation(position: Vector, z: Vector) -> tuple[Vector, Matrix]:
     east, north, up = position
     ground2 = east * east + north * north
     r2, ground = ground2 + up * up, math.sqrt(ground2)
-    r, turn = math.sqrt(r2), z[1] - math.atan2(east, north)
+    r, turn = math.sqrt(r2), z[1] - arctan2(east, north)
     innovation = (
         z[0] - r,
         turn - math.tau * math.floor(turn / math.tau + 0.5),
-        z[2] - math.atan2(up, ground),
+        z[2] - arctan2(up, ground),
     )
     d_azimuth = scaled(1.0 / ground2, (north, -east, spread(0.0)))
     d_elevation = scaled(1.0 / (r2 * ground), (-east * up, -north * up, ground2))

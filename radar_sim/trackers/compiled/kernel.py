@@ -3,13 +3,14 @@
 import math
 
 from radar_sim.orbits.dynamics import MAX_STEP_S
-from radar_sim.trackers.compiled.algebra import Matrix, Vector, chosen, dot, scaled
+from radar_sim.trackers.compiled.algebra import Matrix, chosen, dot, matrix_at, scaled, vector_at
 from radar_sim.trackers.compiled.correction import corrected, dish_innovation, face_innovation, soundness
 from radar_sim.trackers.compiled.lanes import WIDTH, Lanes, gather, if_positive, inlined, scatter, spread
 from radar_sim.trackers.compiled.prediction import (
     Covariance,
     State,
     carried,
+    earth_at,
     runge_kutta,
     transition_blocks,
     with_process_noise,
@@ -37,10 +38,10 @@ def filter_runs(
     `earth_rows` (1, 5, 3) holds the site, the pole and the Coriolis matrix. NaN stands for "no track", and
     carries itself forward: the lanes need no other record of which runs are waiting or lost.
     """
-    earth = _vector(earth_rows, 0, 0), _vector(earth_rows, 0, 1), _matrix(earth_rows, 0, 2)
+    earth = earth_at(earth_rows)
     for run in range(0, len(measurement), WIDTH):
-        first_state = _vector(starts, run, 0), _vector(starts, run, 1)
-        first_covariance = _matrix(starts, run, 2), _matrix(starts, run, 5), _matrix(starts, run, 8)
+        first_state = vector_at(starts, run, 0), vector_at(starts, run, 1)
+        first_covariance = matrix_at(starts, run, 2), matrix_at(starts, run, 5), matrix_at(starts, run, 8)
         first_step = gather(starts, run, 11, 0)
         state, covariance = first_state, first_covariance
         for k in range(len(time)):
@@ -52,7 +53,7 @@ def filter_runs(
                 state = runge_kutta(state, h, earth)
             covariance = with_process_noise(covariance, spread(dt), spread(density))
 
-            z, noise = _vector(measurement, run, k), _vector(sigma, run, k)
+            z, noise = vector_at(measurement, run, k), vector_at(sigma, run, k)
             detected = 1.0 + 0.0 * dot(z, noise)
             y, jacobian = dish_innovation(state[0], z) if dish else face_innovation(state[0], z)
             state, covariance, s = corrected(state, covariance, y, jacobian, noise, detected)
@@ -67,16 +68,6 @@ def filter_runs(
             scatter(covariances, run, k, _packed(tracking, covariance))
             scatter(innovations, run, k, scaled(updated, y))
             scatter(innovation_covariances, run, k, _triangle(updated, s))
-
-
-@inlined
-def _vector(array: Floats, run: int, row: int) -> Vector:
-    return gather(array, run, row, 0), gather(array, run, row, 1), gather(array, run, row, 2)
-
-
-@inlined
-def _matrix(array: Floats, run: int, row: int) -> Matrix:
-    return _vector(array, run, row), _vector(array, run, row + 1), _vector(array, run, row + 2)
 
 
 @inlined

@@ -8,6 +8,7 @@ below say what each operation does to one lane; the kernel gets the LLVM that is
 import math
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any, TypeAlias, TypeVar, cast
 
 from llvmlite import ir
@@ -38,14 +39,19 @@ def if_positive(test: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     return then if test > 0 else otherwise
 
 
+def any_positive(test: Lanes) -> bool:
+    """Whether any lane is, so that a loop goes on until all are done."""
+    return test > 0
+
+
 def gather(array: Floats, first_run: int, row: int, column: int) -> Lanes:
     """One element of each run from `first_run` on. Lanes beyond the last run repeat it."""
     return float(array[first_run, row, column])
 
 
 def scatter(array: Floats, first_run: int, row: int, values: tuple[Lanes, ...]) -> None:
-    """Write a whole row of each run from `first_run` on."""
-    array[first_run, row] = values
+    """Write the start of a row of each run from `first_run` on."""
+    array[first_run, row, : len(values)] = values
 
 
 class LanesType(types.Type):  # type: ignore[misc]  # numba has no type hints
@@ -101,9 +107,10 @@ def _binary(function: Callable[..., Any], emit: Callable[..., Any]) -> None:
     _define(function, lambda a, b: _LANES if _LANES in (a, b) else None, forms, emit)
 
 
-def _atan2(builder: Any, y: Any, x: Any) -> Any:
-    pairs = zip(_unpacked(builder, y), _unpacked(builder, x), strict=True)
-    return _packed(builder, [_call(builder, "atan2", *pair) for pair in pairs])
+def _any_positive(builder: Any, test: Any) -> Any:
+    return reduce(
+        builder.or_, _unpacked(builder, builder.fcmp_ordered(">", test, ir.Constant(_VECTOR, None)))
+    )
 
 
 def _select(builder: Any, test: Any, then: Any, otherwise: Any) -> Any:
@@ -114,10 +121,11 @@ _binary(operator.add, ir.IRBuilder.fadd)
 _binary(operator.sub, ir.IRBuilder.fsub)
 _binary(operator.mul, ir.IRBuilder.fmul)
 _binary(operator.truediv, ir.IRBuilder.fdiv)
-_binary(math.atan2, _atan2)
 _unary(operator.neg, ir.IRBuilder.fneg)
 _unary(math.sqrt, lambda builder, x: _call(builder, f"llvm.sqrt.v{WIDTH}f64", x))
 _unary(math.floor, lambda builder, x: _call(builder, f"llvm.floor.v{WIDTH}f64", x))
+_unary(math.exp, lambda builder, x: _call(builder, f"llvm.exp.v{WIDTH}f64", x))
+_define(any_positive, lambda test: types.boolean, [(LanesType,)], _any_positive)
 _define(spread, lambda number: _LANES, [(types.Number,)], lambda builder, vector: vector)
 _define(if_positive, lambda test, then, otherwise: _LANES, [(LanesType, types.Any, types.Any)], _select)
 

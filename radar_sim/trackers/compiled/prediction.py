@@ -1,14 +1,17 @@
-"""The EKF's prediction on lanes: the counterpart of `radar_sim.orbits.dynamics`, in 3 x 3 blocks."""
+"""Prediction on lanes: the counterpart of `radar_sim.orbits.dynamics` and `drag`, in 3 x 3 blocks."""
 
 import math
-from typing import TypeAlias
+from collections.abc import Callable
+from typing import TypeAlias, TypeVar
 
+from radar_sim.orbits.drag import LAYER_M, LOG_SURFACE_DENSITY, SLOPE_CHANGES
 from radar_sim.orbits.dynamics import EARTH_MU_M3_S2, OBLATENESS_M2, SPIN2
 from radar_sim.trackers.compiled.algebra import (
     Matrix,
     Vector,
     applied,
     dot,
+    matrix_at,
     mirrored,
     moved,
     plus,
@@ -16,12 +19,23 @@ from radar_sim.trackers.compiled.algebra import (
     scaled,
     times_transpose,
     transposed,
+    vector_at,
 )
-from radar_sim.trackers.compiled.lanes import Lanes, inlined, spread
+from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined, spread
+from validation.arrays import Floats
+from validation.logs.earth import WGS84_FLATTENING, WGS84_RADIUS_M
 
 State: TypeAlias = tuple[Vector, Vector]  # position and velocity
 Covariance: TypeAlias = tuple[Matrix, Matrix, Matrix]  # the position, position-velocity and velocity blocks
 Earth: TypeAlias = tuple[Vector, Vector, Matrix]  # the site, the pole and the Coriolis matrix
+Air: TypeAlias = tuple[Earth, Lanes]  # with the reciprocal of the ballistic coefficient
+_Forces = TypeVar("_Forces")
+
+
+@inlined
+def earth_at(rows: Floats) -> Earth:
+    """From the array of `radar_sim.trackers.motion.free_flight.earth_rows`."""
+    return vector_at(rows, 0, 0), vector_at(rows, 0, 1), matrix_at(rows, 0, 2)
 
 
 @inlined
@@ -59,18 +73,43 @@ def _gravity_gradient(position: Vector, earth: Earth) -> Matrix:
 
 
 @inlined
-def runge_kutta(state: State, h: Lanes, earth: Earth) -> State:
-    """The state one sub-step later."""
-    r, v = state
-    half, third, sixth = h / 2.0, h / 3.0, h / 6.0
-    a1 = _acceleration(r, v, earth)
-    v2 = moved(v, half, a1)
-    a2 = _acceleration(moved(r, half, v), v2, earth)
-    v3 = moved(v, half, a2)
-    a3 = _acceleration(moved(r, half, v2), v3, earth)
-    v4 = moved(v, h, a3)
-    a4 = _acceleration(moved(r, h, v3), v4, earth)
-    return _weighted(r, sixth, third, (v, v2, v3, v4)), _weighted(v, sixth, third, (a1, a2, a3, a4))
+def braking(position: Vector, velocity: Vector, air: Air) -> Lanes:
+    """The share of its speed that the air takes from the target in a second."""
+    p, z, inverse_r2, _, _ = _field(position, air[0])
+    sin2 = z * z * inverse_r2
+    surface = 1.0 - WGS84_FLATTENING * sin2 * (1.0 + 1.5 * WGS84_FLATTENING * (1.0 - sin2))
+    above, log_density = math.sqrt(dot(p, p)) - WGS84_RADIUS_M * surface, spread(LOG_SURFACE_DENSITY)
+    for change in SLOPE_CHANGES:
+        log_density, above = log_density + change * if_positive(above, above, 0.0), above - LAYER_M
+    return math.exp(log_density) * math.sqrt(dot(velocity, velocity)) * 0.5 * air[1]
+
+
+@inlined
+def _acceleration_in_air(position: Vector, velocity: Vector, air: Air) -> Vector:
+    return moved(_acceleration(position, velocity, air[0]), -braking(position, velocity, air), velocity)
+
+
+def _stepper(
+    acceleration: Callable[[Vector, Vector, _Forces], Vector],
+) -> Callable[[State, Lanes, _Forces], State]:
+    """The function that gives the state one Runge-Kutta step later."""
+
+    def step(state: State, h: Lanes, forces: _Forces) -> State:
+        r, v = state
+        half, third, sixth = h / 2.0, h / 3.0, h / 6.0
+        a1 = acceleration(r, v, forces)
+        v2 = moved(v, half, a1)
+        a2 = acceleration(moved(r, half, v), v2, forces)
+        v3 = moved(v, half, a2)
+        a3 = acceleration(moved(r, half, v2), v3, forces)
+        v4 = moved(v, h, a3)
+        a4 = acceleration(moved(r, h, v3), v4, forces)
+        return _weighted(r, sixth, third, (v, v2, v3, v4)), _weighted(v, sixth, third, (a1, a2, a3, a4))
+
+    return inlined(step)
+
+
+runge_kutta, runge_kutta_in_air = _stepper(_acceleration), _stepper(_acceleration_in_air)
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""What filters share: starting a track, the loop over a run, and the checks on what they return."""
+"""What filters share: the start, the loop over runs, the update, and the checks on what they return."""

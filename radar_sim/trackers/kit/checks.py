@@ -1,58 +1,93 @@
 """Checking what a tracker returns. A wrong estimate passes; one that is not an estimate at all does not."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from radar_sim.trackers.protocol import Track
+from radar_sim.trackers.compiled.loading import is_loaded
+from radar_sim.trackers.kit.gaussians import cholesky, decoupled, has_factor, plain_cholesky
+from radar_sim.trackers.protocol import ARRAYS, Track
 from validation import InputError
 from validation.arrays import Flags, Floats
+from validation.tracks.table_1 import check_extra_name
 
 # As a share of sigma_i sigma_j: well above the rounding of P - K S K', well below any slip in the algebra.
 ASYMMETRY_ALLOWED = 1e-4
 
 
-def checked(track: object, detected: Flags) -> Track:
-    """A copy of `track` with NaN wherever there is no estimate, or an `InputError` that names the step."""
-    if not isinstance(track, Track):
-        raise InputError(f"track() must return a radar_sim.trackers.Track, not {type(track).__name__}")
-    n_times = detected.size
-    state = _array(track.state, "state", (n_times, 6))
-    covariance = _array(track.covariance, "covariance", (n_times, 6, 6))
-    alive = _alive(state, track.lost_at)
+def checked(track: object, measurement: Floats) -> Track:
+    """A copy of one run's `track` with six states and NaN wherever there is no estimate.
+
+    A fault raises an `InputError` that names its step.
+    """
+    track, (n_times, channels) = _a_track(track, "track"), measurement.shape
+    state = _array(
+        track.state, "state", n_times, [(6,), *[(n,) for n in np.shape(track.state)[1:] if 6 < n != n_times]]
+    )
+    alive, size = _alive(state, track.lost_at), state.shape[1]
+    covariance = innovation = spread = None
+    if track.covariance is not None:
+        covariance = _array(track.covariance, "covariance", n_times, [(size, size), (6, 6)])[:, :6, :6]
     _check_estimates(state, covariance, alive, "state", "covariance")
-    if track.innovation is None and track.innovation_covariance is None:
-        return Track(state, covariance, lost_at=track.lost_at)
-    if track.innovation is None or track.innovation_covariance is None:
+    extras = {f"state{i + 1}": state[:, i] for i in range(6, size)}
+    for name, values in track.extras.items():
+        check_extra_name(name)
+        extras[name] = np.where(alive, _array(values, name, n_times, [()]), np.nan)
+        if (infinite := np.isinf(extras[name])).any():
+            raise InputError(f"step {infinite.argmax()}: {name} is infinite; write NaN where it has no value")
+    if (track.innovation is None) != (track.innovation_covariance is None):
         raise InputError("give both innovation and innovation_covariance, or neither")
-    innovation = _array(track.innovation, "innovation", (n_times, 3))
-    spread = _array(track.innovation_covariance, "innovation_covariance", (n_times, 3, 3))
-    # A missed detection has no innovation, though filterpy and others keep the last one.
-    updated = alive & detected & ~np.isnan(innovation).all(axis=1)
-    _check_estimates(innovation, spread, updated, "innovation", "innovation_covariance")
-    return Track(state, covariance, innovation, spread, track.lost_at)
+    if track.innovation is not None:
+        innovation = _array(track.innovation, "innovation", n_times, [(channels,), (3,)])
+        width = innovation.shape[1]
+        spread = _array(track.innovation_covariance, "innovation_covariance", n_times, [(width, width)])
+        # A missed detection has no innovation, though filterpy and others keep the last one.
+        absent = np.isnan(measurement[:, :width])
+        updated = alive & ~absent[:, 0] & ~np.isnan(innovation).all(axis=1)
+        innovation[absent], spread = 0.0, decoupled(spread, absent)
+        _check_estimates(innovation, spread, updated, "innovation", "innovation_covariance")
+        innovation[absent] = spread[absent] = spread.mT[absent] = np.nan
+    return Track(state[:, :6], covariance, innovation, spread, track.lost_at, extras)
+
+
+def checked_batch(track: object, shape: tuple[int, int]) -> Track:
+    """A batch's `track`, once all of it is seen to have the axes (runs, times) first."""
+    track = _a_track(track, "track_runs")
+    for name, part in ({name: getattr(track, name) for name in ARRAYS} | dict(track.extras)).items():
+        if (part is not None or name == "state") and np.shape(part)[:2] != shape:
+            raise InputError(f"{name} has shape {np.shape(part)}; it must begin with (runs, times), {shape}")
+    if np.shape(track.lost_at if track.lost_at is not None else 0) not in ((), shape[:1]):
+        raise InputError(f"lost_at must have a step for each of the {shape[0]} runs: len(time) if not lost")
+    return track
 
 
 def positive_definite(matrices: Floats) -> Flags:
     """Which of the symmetric matrices (count, n, n) are finite and have a Cholesky factor."""
-    try:
-        factors = np.linalg.cholesky(matrices, upper=True)
-    except np.linalg.LinAlgError:
-        if len(matrices) == 1:
-            return np.array([False])
-        return np.concatenate([positive_definite(half) for half in np.array_split(matrices, 2)])
-    return np.asarray(np.isfinite(factors).all(axis=(1, 2)))
+    return has_factor((cholesky if is_loaded("matrices:factor") else plain_cholesky)(matrices))
 
 
-def _array(value: Floats, name: str, shape: tuple[int, ...]) -> Floats:
+def _a_track(track: object, method: str) -> Track:
+    if not isinstance(track, Track):
+        raise InputError(f"{method}() must return a radar_sim.trackers.Track, not {type(track).__name__}")
+    if not isinstance(track.extras, Mapping):
+        raise InputError(f"extras must be a dict of arrays by name, not {type(track.extras).__name__}")
+    return track
+
+
+def _array(value: Any, name: str, n_times: int, steps: list[tuple[int, ...]]) -> Floats:
+    """A copy as floats. `steps` are the shapes that one step may have, the usual one first."""
+    shape = (n_times, *steps[0])
     try:
-        array = np.asarray(value).astype(np.float64, casting="same_kind")
+        array = np.asarray(value).astype(np.float64, order="C", casting="same_kind")
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of real numbers with shape {shape}") from None
-    if array.shape != shape:
+    if array.shape not in [(n_times, *step) for step in steps]:
         raise InputError(f"{name} has shape {array.shape}; it must be {shape}, with one row for each step")
     return array
 
 
-def _alive(state: Floats, lost_at: int | None) -> Flags:
+def _alive(state: Floats, lost_at: object) -> Flags:
     """The steps from the first estimate until the track is given up."""
     started = np.logical_or.accumulate(~np.isnan(state).all(axis=1))
     if lost_at is None:
@@ -64,23 +99,25 @@ def _alive(state: Floats, lost_at: int | None) -> Flags:
     return started & (np.arange(len(state)) < lost_at)
 
 
-def _check_estimates(mean: Floats, covariance: Floats, given: Flags, name: str, covariance_name: str) -> None:
+def _check_estimates(
+    mean: Floats, covariance: Floats | None, given: Flags, name: str, covariance_name: str
+) -> None:
     """Check the `given` rows, and blank the others in place."""
-    mean[~given] = covariance[~given] = np.nan
-    steps = np.flatnonzero(given)
-    matrices = covariance[steps]
-    with np.errstate(invalid="ignore", over="ignore"):
-        sigma = np.sqrt(np.abs(np.diagonal(matrices, axis1=1, axis2=2)))
-        allowed = ASYMMETRY_ALLOWED * sigma[:, :, None] * sigma[:, None, :]
-        asymmetric = (np.abs(matrices - matrices.mT) > allowed).any(axis=(1, 2))
     advice = "predict through missed detections, and set lost_at to give a track up"
-    faults = {
-        f"{name} is NaN or infinite; {advice}": ~np.isfinite(mean[steps]).all(axis=1),
-        f"{covariance_name} is NaN or infinite": ~np.isfinite(matrices).all(axis=(1, 2)),
-        f"{covariance_name} is not symmetric": asymmetric,
-        f"{covariance_name} is not positive definite": ~positive_definite(matrices),
-    }
-    firsts = {cause: steps[flags][0] for cause, flags in faults.items() if flags.any()}
+    faults = {f"{name} is NaN or infinite; {advice}": ~np.isfinite(mean).all(axis=1)}
+    mean[~given] = np.nan
+    if covariance is not None:
+        elements = np.ascontiguousarray(np.moveaxis(covariance, 0, -1))  # NumPy is quick along the last axis
+        with np.errstate(invalid="ignore", over="ignore"):
+            sigma = np.sqrt(ASYMMETRY_ALLOWED * np.abs(elements.diagonal().T))
+            asymmetric = np.abs(elements - elements.swapaxes(0, 1)) > sigma[:, None] * sigma
+        faults |= {
+            f"{covariance_name} is NaN or infinite": ~np.isfinite(elements).all(axis=(0, 1)),
+            f"{covariance_name} is not symmetric": asymmetric.any(axis=(0, 1)),
+            f"{covariance_name} is not positive definite": ~positive_definite(covariance),
+        }
+        covariance[~given] = np.nan
+    firsts = {cause: (flags & given).argmax() for cause, flags in faults.items() if (flags & given).any()}
     if firsts:
         cause = min(firsts, key=firsts.__getitem__)
         raise InputError(f"step {firsts[cause]}: {cause}")

@@ -1,77 +1,126 @@
-"""The loop that the built-in filters share: start, predict, correct or coast, and give up on a breakdown."""
+"""The loop that filters share: start each run, predict, update or coast, and give a run up on a breakdown."""
 
-import math
-import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy.linalg import LinAlgWarning
 
-from radar_sim.orbits.geometry import Geometry
-from radar_sim.trackers.kit.checks import positive_definite
-from radar_sim.trackers.kit.start import detected, two_point_start
-from radar_sim.trackers.protocol import Track
-from validation import InputError
-from validation.arrays import Floats
+from radar_sim.trackers.kit.gaussians import cholesky, decoupled, has_factor
+from radar_sim.trackers.kit.start import detected
+from radar_sim.trackers.protocol import Track, one_run
+from validation.arrays import Flags, Floats, Integers
 
-
-class Recursion(Protocol):
-    """A filter partway through one run."""
-
-    def predict(self, dt: float) -> None:
-        """Move `dt` seconds on."""
-
-    def correct(self, measurement: Floats, sigma: Floats) -> tuple[Floats, Floats]:
-        """Take in one detection, and return the innovation and its covariance."""
-
-    def estimate(self) -> tuple[Floats, Floats]:
-        """The state and covariance in the radar frame."""
+Step = Callable[..., Floats | Sequence[Floats]]
 
 
 def follow(
-    begin: Callable[[int, Floats, Floats], Recursion],
     time: Floats,
     measurement: Floats,
     sigma: Floats,
-    geometry: Geometry,
+    start: Sequence[Any] | None,
+    predict: Step,
+    update: Step,
+    estimate: Step | None = None,
 ) -> Track:
-    """Run the filter that `begin` makes from the step, state and covariance of the two-point start."""
-    state, covariance = np.full((time.size, 6), np.nan), np.full((time.size, 6, 6), np.nan)
-    innovation, spread = np.full((time.size, 3), np.nan), np.full((time.size, 3, 3), np.nan)
-    seen = detected(measurement, sigma)
-    start = two_point_start(time, measurement, sigma, geometry)
+    """Filter every run of `measurement` (runs, times, channels), with the same two functions for all.
+
+    `start` is the step at which each run starts, and then the filter's memory there: any arrays with the run
+    first, usually the state and covariance of `two_point_start`.
+
+    - `predict(*memory, dt)` returns the memory `dt` seconds later. It is given only runs that have a track.
+    - `update(*memory, measurement, sigma)` returns the new memory, and then the innovation and its covariance
+      if it has them. It is given only those runs that also have a detection.
+    - `estimate(*memory)` returns the state and any covariance. By default these are the memory's first two.
+
+    A run is given up when its estimate stops being finite, a covariance stops being positive definite, or
+    NumPy's linear algebra fails on it. The others go on.
+    """
     if start is None:
-        return Track(state, covariance, innovation, spread, lost_at=0)
-    first = start[0]
-    # A breakdown (SciPy raises ValueError for NaN) leaves the remaining rows NaN, and is found below.
-    with (
-        np.errstate(all="ignore"),
-        warnings.catch_warnings(action="ignore", category=LinAlgWarning),
-        suppress(np.linalg.LinAlgError, ValueError),
-    ):
-        recursion = begin(*start)
-        state[first], covariance[first] = recursion.estimate()
-        for k in range(first + 1, time.size):
-            recursion.predict(time[k] - time[k - 1])
-            if seen[k]:
-                innovation[k], spread[k] = recursion.correct(measurement[k], sigma[k])
-            state[k], covariance[k] = recursion.estimate()
-    covariance, spread = (covariance + covariance.mT) / 2, (spread + spread.mT) / 2
-    sound = np.isfinite(state[first:]).all(axis=1) & positive_definite(covariance[first:])
-    updates = np.flatnonzero(seen[first + 1 :]) + 1
-    sound[updates] &= positive_definite(spread[first + updates])
-    if sound.all():
-        return Track(state, covariance, innovation, spread)
-    lost_at = first + int(sound.argmin())
-    state[lost_at:] = covariance[lost_at:] = innovation[lost_at:] = spread[lost_at:] = np.nan
-    return Track(state, covariance, innovation, spread, lost_at)
+        return Track(np.full((*measurement.shape[:-1], 6), np.nan), lost_at=0)
+    if measurement.ndim == 2:
+        alone = [np.asarray(part)[None] for part in start]
+        return one_run(follow(time, measurement[None], sigma[None], alone, predict, update, estimate), 0)
+    first, memory = np.asarray(start[0]), [np.array(part, np.float64) for part in start[1:]]
+    estimate, seen = estimate or (lambda *parts: parts[:2]), detected(measurement, sigma)
+    lost_at, record = np.where(first < time.size, time.size, 0), _Record(seen.shape)
+    with np.errstate(all="ignore"):
+        for k in range(min(first.min(), time.size - 1), time.size):
+            going = np.flatnonzero((first < k) & (k < lost_at))
+            _advance(lambda runs, *now: predict(*now, time[k] - time[k - 1]), going, memory)  # noqa: B023
+            for runs, found in _advance(
+                lambda runs, *now: update(*now, measurement[runs, k], sigma[runs, k]),  # noqa: B023
+                going[seen[going, k]],
+                memory,
+            ):
+                record.keep(("innovation", "innovation_covariance"), found, runs, k)
+                if len(found) == 2:
+                    sound = has_factor(cholesky(decoupled(found[1], np.isnan(measurement[runs, k]))))
+                    lost_at[runs[~sound]] = k
+            live = np.flatnonzero((first <= k) & (k < lost_at))
+            if live.size or "state" not in record.parts:
+                found = _arrays(
+                    estimate(*(part[_rows(live, first.size)] for part in memory))
+                )
+                record.keep(("state", "covariance"), found, live, k)
+                lost_at[live[~_is_sound(*found)]] = k
+    return replace(record.track(lost_at), lost_at=lost_at)
 
 
-def require_number(name: str, value: float, *, may_be_zero: bool = False) -> None:
-    """Refuse a tuning parameter that is not a finite number above zero."""
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-    if not is_number or value < 0 or (value == 0 and not may_be_zero):
-        wanted = "zero or more" if may_be_zero else "above zero"
-        raise InputError(f"{name} must be a number, {wanted}, not {value!r}")
+class _Record:
+    """The arrays of a `Track`, made as their shapes become known. Time comes first, as they fill by step."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape, self.parts = shape[::-1], dict[str, Any]()
+
+    def keep(self, names: Sequence[str], values: Sequence[Floats], runs: Integers, step: int) -> None:
+        for name, value in zip(names, values, strict=False):
+            if name not in self.parts:
+                self.parts[name] = np.full((*self.shape, *value.shape[1:]), np.nan)
+            self.parts[name][step, _rows(runs, self.shape[1])] = value
+
+    def track(self, lost_at: Integers) -> Track:
+        ended = np.flatnonzero(lost_at < self.shape[0])
+        for part in self.parts.values():
+            part[lost_at[ended], ended] = np.nan
+        return Track(**{name: part.swapaxes(0, 1) for name, part in self.parts.items()})
+
+
+def _advance(step: Step, runs: Integers, memory: list[Floats]) -> list[tuple[Integers, list[Floats]]]:
+    """Replace these runs' memory by what `step` returns. Return whatever else it does, with its runs."""
+    if not runs.size:
+        return []
+    try:
+        found = _arrays(step(runs, *(part.take(runs, axis=0) for part in memory)))
+    except np.linalg.LinAlgError:
+        if runs.size > 1:
+            return [rest for half in np.array_split(runs, 2) for rest in _advance(step, half, memory)]
+        found = [np.full_like(part[runs], np.nan) for part in memory]
+    wanted, given = ([part.shape[1:] for part in parts] for parts in (memory, found))
+    if given[: len(wanted)] != wanted or len(given) not in (len(wanted), len(wanted) + 2):
+        raise ValueError(
+            f"predict and update must return arrays shaped like the start's, {wanted} for each run, and "
+            f"update may add the innovation and its covariance; one of them returned {given}"
+        )
+    for part, value in zip(memory, found, strict=False):
+        part[_rows(runs, len(part))] = value
+    return [(runs, found[len(memory) :])]
+
+
+def _rows(runs: Integers, count: int) -> Integers | slice:
+    """Usually every run takes part, and then a slice is quicker."""
+    return slice(None) if runs.size == count else runs
+
+
+def _arrays(returned: Floats | Sequence[Floats]) -> list[Floats]:
+    return [np.asarray(part) for part in (returned if isinstance(returned, tuple | list) else [returned])]
+
+
+def _is_sound(state: Floats, covariance: Floats | None = None) -> Flags:
+    finite = np.asarray(np.isfinite(state).all(axis=-1))
+    if covariance is not None and covariance.shape != (*state.shape, state.shape[-1]):
+        raise ValueError(
+            f"the covariance of states {state.shape} cannot have the shape {covariance.shape}; if it is "
+            "something else, give follow() an estimate function"
+        )
+    return finite if covariance is None else finite & has_factor(cholesky(covariance))

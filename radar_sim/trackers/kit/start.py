@@ -1,60 +1,98 @@
 """Starting a track by two-point differencing, as TR-1134 does."""
 
+from typing import Any
+
 import numpy as np
 
-from radar_sim.orbits.dynamics import acceleration
 from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.motion.model import ORBIT, Motion, acceleration, density_m2_s3, prior
 from validation.arrays import Flags, Floats, Integers
 from validation.series.channels import Sensor
 from validation.tracks.coordinates import locate, measurement_jacobian
 
 
 def two_point_start(
-    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry
-) -> tuple[int, Floats, Floats] | None:
-    """The sample at which one run's track starts, with its state and covariance there.
+    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry, motion: Motion | None = None
+) -> tuple[Any, Floats, Floats] | None:
+    """The step at which a track starts, with its state and covariance there.
 
-    That is the second detection which can be turned into a position. None if there is no such detection.
+    That is the second detection which can be turned into a position; for one run, None if there is none.
+    For runs (runs, times, channels) each of the three has the run first, and a run that cannot start has the
+    step `len(time)` and NaN. The state is that of `motion`, by default an orbit. Range rate is not used.
     """
-    index, state, covariance = two_point_starts(time, measurement[None], sigma[None], geometry)
+    if measurement.ndim == 3:
+        return two_point_starts(time, measurement, sigma, geometry, motion)
+    index, state, covariance = two_point_starts(time, measurement[None], sigma[None], geometry, motion)
     return (int(index[0]), state[0], covariance[0]) if index[0] < time.size else None
 
 
+@np.errstate(all="ignore")
 def two_point_starts(
-    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry
+    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry, motion: Motion | None = None
 ) -> tuple[Integers, Floats, Floats]:
-    """`two_point_start` for runs (runs, times, 3). A run that cannot start gets the index `times` and NaN."""
-    index = np.full(len(measurement), time.size)
-    state, covariance = np.full((index.size, 6), np.nan), np.full((index.size, 6, 6), np.nan)
-    runs, first, second = _first_pairs(measurement, sigma, geometry.sensor)
+    """`two_point_start` for runs."""
+    measurement, sigma, motion = measurement[..., :3], sigma[..., :3], motion or Motion()
+    mean, doubt = prior(motion)
+    index, size = np.full(len(measurement), time.size), 6 + mean.size
+    state, covariance = np.full((index.size, size), np.nan), np.full((index.size, size, size), np.nan)
+    runs, first, second = first_pairs(measurement, sigma, geometry.sensor)
     before, spread_before = _position(measurement[runs, first], sigma[runs, first], geometry.sensor)
     now, spread = _position(measurement[runs, second], sigma[runs, second], geometry.sensor)
-    dt = (time[second] - time[first])[:, None]
-    index[runs] = second
-    state[runs] = np.hstack([now, _final_velocity(before, now, dt, geometry)])
-    cross = spread / dt[..., None]
-    covariance[runs] = np.block([[spread, cross], [cross, (spread + spread_before) / dt[..., None] ** 2]])
+    dt = (time[second] - time[first])[:, None, None]
+    # Each further state in turn is moved by its sigma, which shows what it does to the velocity.
+    further = mean + np.vstack([0 * doubt, np.diag(doubt)])
+    states = second_state(before[:, None], now[:, None], dt, further, geometry, motion)
+    effects, cross = states[:, 1:] - states[:, :1], spread / dt
+    index[runs], state[runs], covariance[runs] = second, states[:, 0], effects.mT @ effects
+    covariance[runs, :6, :6] += np.block([[spread, cross], [cross, (spread + spread_before) / dt**2]])
+    if motion.motion != ORBIT:  # as TR-1134 has it, an orbit's start leaves its process noise out
+        covariance[runs, 3:6, 3:6] += density_m2_s3(motion) * dt / 3 * np.eye(3)
     return index, state, covariance
 
 
 def detected(measurement: Floats, sigma: Floats) -> Flags:
-    """Which samples (..., 3) hold a whole measurement. The others are missed detections."""
-    return np.asarray((np.isfinite(measurement) & np.isfinite(sigma)).all(axis=-1))
+    """Which samples (..., channels) hold a range and both angles. The others are missed detections."""
+    return np.asarray((np.isfinite(measurement[..., :3]) & np.isfinite(sigma[..., :3])).all(axis=-1))
 
 
-def _first_pairs(measurement: Floats, sigma: Floats, sensor: Sensor) -> tuple[Integers, Integers, Integers]:
+def first_pairs(measurement: Floats, sigma: Floats, sensor: Sensor) -> tuple[Integers, Integers, Integers]:
     """The runs that have two detections with a position, and the samples of the first two."""
     # Nearly always they are among the first few, and looking at the whole pass costs as much as filtering it.
-    for count in (8, measurement.shape[1]):
-        head = measurement[:, :count]
-        usable = detected(head, sigma[:, :count]) & (head[..., 0] > 0)
+    runs, count = np.arange(len(measurement)), 8
+    pairs = np.full((2, runs.size), -1)
+    while runs.size:
+        head = measurement[runs, :count]
+        usable = detected(head, sigma[runs, :count]) & (head[..., 0] > 0)
         if sensor == "phased_array":
             usable &= head[..., 1] ** 2 + head[..., 2] ** 2 < 1
         seen = usable.cumsum(axis=1)
         enough = seen[:, -1] >= 2
-        if enough.all():
-            break
-    return np.flatnonzero(enough), (seen[enough] == 1).argmax(axis=1), (seen[enough] == 2).argmax(axis=1)
+        pairs[:, runs[enough]] = [(seen[enough] == nth).argmax(axis=1) for nth in (1, 2)]
+        runs, count = runs[~enough & (count < measurement.shape[1])], 8 * count
+    runs = np.flatnonzero(pairs[0] >= 0)
+    return runs, pairs[0, runs], pairs[1, runs]
+
+
+def second_state(
+    before: Floats, now: Floats, dt: Floats, further: Floats, geometry: Geometry, motion: Motion
+) -> Floats:
+    """The state at the second of two positions. Their bare difference is the mean velocity, off by a dt / 2.
+
+    Simpson's rule supplies the rest, and is repeated because the path between the points depends on it.
+    """
+    shape = np.broadcast_shapes(now.shape[:-1], further.shape[:-1])
+
+    def joined(position: Floats, velocity: Floats) -> Floats:
+        parts = (position, velocity, further)
+        return np.concatenate([np.broadcast_to(part, (*shape, part.shape[-1])) for part in parts], axis=-1)
+
+    first = last = mean = (now - before) / dt
+    for _ in range(3):
+        middle = joined((before + now) / 2 + dt * (first - last) / 8, 1.5 * mean - (first + last) / 4)
+        path = np.stack([joined(before, first), middle, joined(now, last)])
+        a_before, a_middle, a_now = acceleration(motion, path, geometry)
+        first, last = mean - dt * (a_before / 6 + a_middle / 3), mean + dt * (a_middle / 3 + a_now / 6)
+    return joined(now, last)
 
 
 def _position(measurement: Floats, sigma: Floats, sensor: Sensor) -> tuple[Floats, Floats]:
@@ -65,17 +103,3 @@ def _position(measurement: Floats, sigma: Floats, sensor: Sensor) -> tuple[Float
     columns = np.cross(rows[:, [1, 2, 0]], rows[:, [2, 0, 1]])
     columns *= (sigma / (rows[:, 0] * columns[:, 0]).sum(axis=-1, keepdims=True))[..., None]
     return position, (columns[..., :, None] * columns[..., None, :]).sum(axis=1)
-
-
-def _final_velocity(before: Floats, now: Floats, dt: Floats, geometry: Geometry) -> Floats:
-    """The velocity at the second point. The bare difference is the mean velocity, off by g dt / 2.
-
-    Simpson's rule supplies the rest, and is repeated because the path between the points depends on it.
-    """
-    first = last = mean = (now - before) / dt
-    for _ in range(3):
-        middle = [(before + now) / 2 + dt * (first - last) / 8, 1.5 * mean - (first + last) / 4]
-        path = np.stack([np.hstack([before, first]), np.hstack(middle), np.hstack([now, last])])
-        a_before, a_middle, a_now = acceleration(path, geometry)
-        first, last = mean - dt * (a_before / 6 + a_middle / 3), mean + dt * (a_middle / 3 + a_now / 6)
-    return last

@@ -2,8 +2,10 @@
 
 import inspect
 import re
+import shlex
 import sys
 import tomllib
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -16,17 +18,18 @@ from typing import cast
 from radar_sim.jobs.imported_code import code_digest
 from radar_sim.jobs.shipping import is_users_code
 from radar_sim.trackers.plugins.faults import blaming
+from radar_sim.trackers.plugins.program import PREFIX, Program
 from radar_sim.trackers.plugins.source import SourceClass
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import InputError
 
 ENTRY_POINT_GROUP = "radar_sim.trackers"
 
 BUILT_IN = {
-    "ekf": "radar_sim.trackers.ekf:Ekf",
-    "ukf": "radar_sim.trackers.ukf:Ukf",
-    "imm": "radar_sim.trackers.imm:Imm",
-    "ruv": "radar_sim.trackers.ruv:RuvFilter",
+    "ekf": "radar_sim.trackers.filters.ekf:Ekf",
+    "ukf": "radar_sim.trackers.filters.ukf:Ukf",
+    "imm": "radar_sim.trackers.filters.imm:Imm",
+    "ruv": "radar_sim.trackers.filters.ruv:RuvFilter",
 }
 
 _FIRST_DIGESTS: dict[type, str] = {}
@@ -37,42 +40,60 @@ class TrackerChoice:
     """A recipe for a tracker. It can be pickled, and `build` gives every run an object of its own."""
 
     name: str  # "ekf", "my_filter.py:MyFilter", or the class of an object
-    origin: str | SourceClass | Tracker  # "module:Class", a class in a file, or an object to copy
+    origin: str | SourceClass | AnyTracker  # "module:Class", a class in a file, or an object to copy
     parameters: Mapping[str, object] = field(default_factory=dict)
     release: tuple[str, ...] = ()  # the name and version of the distribution that offers an entry point
     code: str = ""  # a digest of what it imports, so that no job resumes from the runs of other code
+    uses_range_rate: bool = False
+    outputs: Mapping[str, tuple[int, ...]] | None = None  # the parts that it fills, once they are known
 
-    def build(self) -> Tracker:
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is one of ours, chosen by name."""
+        return isinstance(self.origin, str) and self.origin in BUILT_IN.values()
+
+    @property
+    def files(self) -> list[Path]:
+        """The user's files that it is made of."""
+        if isinstance(self.origin, SourceClass):
+            return [Path(path) for path, _ in self.origin.files]
+        return self.origin.files if isinstance(self.origin, Program) else []
+
+    def build(self) -> AnyTracker:
         """A tracker that has seen no run."""
         kind = _class_of(self)
         with blaming(f"tracker {self.name}"):
             made = deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
-        return cast(Tracker, made)
+        return cast(AnyTracker, made)
 
     def describe(self) -> dict[str, object]:
         """What to record of this tracker beside its results."""
         code = {"sha256": self.origin.sha256} if isinstance(self.origin, SourceClass) else {}
+        program = self.origin.describe() if isinstance(self.origin, Program) else {}
         package = {"package": " ".join(self.release)} if self.release else {}
-        return {"name": self.name, "parameters": dict(self.parameters), **code, **package}
+        return {"name": self.name, "parameters": dict(self.parameters), **code, **program, **package}
 
 
 def choose_tracker(
-    name: str, parameters: Mapping[str, object], replacement: str | Tracker | None = None
+    name: str, parameters: Mapping[str, object], replacement: str | AnyTracker | None = None
 ) -> TrackerChoice:
     """The tracker that a scenario gives by `name` and `parameters`, or the caller's `replacement` for it.
 
     `name` is never taken for a path, so a scenario file cannot have code imported. `replacement` is
-    "NAME" or "file.py:Class", either followed by ",key=value" pairs, or else a tracker object.
+    "NAME" or "file.py:Class", either followed by ",key=value" pairs, "program:COMMAND", or a tracker object.
     """
     if replacement is not None:
         return choose_trackers(name, parameters, [replacement])[0]
     if _is_path(name):
-        raise InputError(f"a scenario cannot load code from a file; if you trust it, add --tracker {name}")
+        raise InputError(
+            f"a scenario cannot load code or start a program; if you trust it, "
+            f"add --tracker {shlex.quote(name)}"
+        )
     return _tuned(_installed(name), parameters)
 
 
 def choose_trackers(
-    name: str, parameters: Mapping[str, object], replacements: Sequence[str | Tracker]
+    name: str, parameters: Mapping[str, object], replacements: Sequence[str | AnyTracker]
 ) -> list[TrackerChoice]:
     """Several replacements for a scenario's tracker. Each inherits those of `parameters` that it has.
 
@@ -106,11 +127,13 @@ def _either(choices: Sequence[TrackerChoice]) -> str:
     return " or ".join(dict.fromkeys(choice.name for choice in choices))
 
 
-def _requested(request: str | Tracker) -> TrackerChoice:
+def _requested(request: str | AnyTracker) -> TrackerChoice:
     if isinstance(request, type):
         raise InputError(f"give a tracker object, {request.__name__}(), rather than its class")
     if not isinstance(request, str):
         return TrackerChoice(type(request).__name__, request)
+    if (text := request.strip()).startswith(PREFIX):
+        return TrackerChoice(text, Program.of(text.removeprefix(PREFIX)))
     name, *settings = re.split(r"\s*,\s*(?=\w+\s*=)", request.strip())
     parameters = dict(map(setting, settings))
     if "," in name.rpartition(":")[2] and not name.endswith(".py"):
@@ -154,7 +177,7 @@ def _installed(name: str) -> TrackerChoice:
     names = [*BUILT_IN, *sorted(plug_ins)]
     raise InputError(
         f"there is no tracker {name!r}.{_suggestion(name, names)} "
-        f"Choose from {', '.join(names)}, or give your own with --tracker file.py:Class"
+        f"Choose from {', '.join(names)}, or give your own with --tracker file.py:Class or program:COMMAND"
     )
 
 
@@ -189,13 +212,18 @@ def _tuned(choice: TrackerChoice, parameters: Mapping[str, object]) -> TrackerCh
         elif word.default is word.empty and key in _accepted(choice, ()):
             raise InputError(f"tracker {choice.name} needs a value for {key}; add --set tracker.{key}=VALUE")
     tuned = replace(choice, parameters=dict(parameters))
-    if not callable(getattr(tuned.build(), "track", None)):
-        raise InputError(f"tracker {choice.name} has no method track(time, measurement, sigma, geometry)")
-    built_in = isinstance(choice.origin, str) and choice.name in BUILT_IN
-    return tuned if built_in else replace(tuned, code=_code_of(tuned))
+    made = tuned.build()
+    if not any(callable(getattr(made, method, None)) for method in ("track", "track_runs")):
+        raise InputError(
+            f"tracker {choice.name} has no method track or track_runs(time, measurement, sigma, geometry)"
+        )
+    tuned = replace(tuned, uses_range_rate=bool(getattr(made, "use_range_rate", False)))
+    return tuned if tuned.is_built_in else replace(tuned, code=_code_of(tuned))
 
 
 def _code_of(choice: TrackerChoice) -> str:
+    if isinstance(choice.origin, Program):
+        return uuid.uuid4().hex  # there is no telling what it reads, so its runs are never used again
     kind = _class_of(choice) or type(choice.origin)
     with blaming(f"tracker {choice.name} cannot be read"):
         if isinstance(choice.origin, SourceClass):

@@ -1,46 +1,107 @@
-"""Applying any tracker to the runs of a `Tracks`, one at a time and each from a clean start."""
+"""Applying any tracker to the runs of a `Tracks`, together or one at a time, each time from a clean start."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from radar_sim.orbits.geometry import Geometry
-from radar_sim.trackers.kit.checks import checked
+from radar_sim.trackers.kit.checks import checked, checked_batch
 from radar_sim.trackers.plugins.faults import blaming
 from radar_sim.trackers.plugins.registry import TrackerChoice
+from radar_sim.trackers.protocol import BatchTracker, Track, Tracker, one_run
 from validation import InputError, Tracks
-from validation.tracks.tracks import pack
+from validation.arrays import Floats
+from validation.tracks.tracks import EXTRA, pack, packed_size
 
 
 def run_tracker(
-    choice: TrackerChoice, measured: Tracks, geometry: Geometry, runs: Sequence[int] | None = None
+    choice: TrackerChoice,
+    measured: Tracks,
+    geometry: Geometry,
+    runs: Sequence[int] | None = None,
+    *,
+    together: bool = False,
 ) -> Tracks:
-    """`measured` with the tracker's states, covariances and innovations; `runs` numbers them in messages.
+    """`measured` with what the tracker returns; `runs` numbers them in messages.
 
-    The tracker gets copies of one run's times, measurements and sigmas, and nothing else. A run with fewer
-    than two detections has no track. Innovations are NaN if the tracker gives none.
+    The tracker gets copies of the times, measurements and sigmas, and nothing else. A run with fewer than
+    two detections has no track. Innovations are NaN if the tracker gives none.
     """
     if measured.measurement is None or measured.measurement_sigma is None:
         raise InputError("a tracker needs measurements and their sigmas")
-    shape = measured.measurement.shape[:2]
-    state, covariance, innovation, spread = (np.full((*shape, size), np.nan) for size in (6, 21, 3, 6))
-    for row, run in enumerate(range(shape[0]) if runs is None else runs):
-        detected = np.isfinite(measured.measurement[row]).all(axis=1)
-        if detected.sum() < 2:
-            continue
-        # The sigma of a missed detection would tell the tracker the true range.
-        measurement = np.where(detected[:, None], measured.measurement[row], np.nan)
-        sigma = np.where(detected[:, None], measured.measurement_sigma[row], np.nan)
-        tracker = choice.build()
-        with blaming(f"tracker {choice.name}, run {run}"):
-            track = checked(
-                tracker.track(measured.time.copy(), measurement, sigma, deepcopy(geometry)), detected
-            )
-        state[row], covariance[row] = track.state, pack(track.covariance)
-        if track.innovation is not None and track.innovation_covariance is not None:
-            innovation[row], spread[row] = track.innovation, pack(track.innovation_covariance)
-    return replace(
-        measured, state=state, covariance=covariance, innovation=innovation, innovation_covariance=spread
+    channels = 4 if choice.uses_range_rate else 3
+    measurement, sigma = measured.measurement[..., :channels], measured.measurement_sigma[..., :channels]
+    detected = np.isfinite(measurement[..., :3]).all(axis=-1, keepdims=True)
+    # The sigma of a missed detection would tell the tracker the true range.
+    known = detected & np.isfinite(measurement)
+    measurement, sigma = np.where(known, measurement, np.nan), np.where(known, sigma, np.nan)
+    rows, numbers = (
+        np.flatnonzero(detected.sum(axis=(1, 2)) >= 2),
+        np.array(range(len(sigma)) if runs is None else runs),
     )
+    shape = sigma.shape[:2]
+    parts = {name: np.full((*shape, *step), np.nan) for name, step in (choice.outputs or {}).items()}
+    tracks = (_together if together else _one_by_one)(
+        choice, measured.time, measurement[rows], sigma[rows], geometry, numbers[rows].tolist()
+    )
+    for row, track in zip(rows, tracks, strict=True):
+        with blaming(f"tracker {choice.name}, run {numbers[row]}"):
+            for name, values in _stored(checked(track, measurement[row])).items():
+                if name not in parts and choice.outputs is None:
+                    parts[name] = np.full((*shape, *values.shape[1:]), np.nan)
+                if name not in parts or parts[name].shape[1:] != values.shape:
+                    raise InputError(
+                        f"{name.removeprefix(EXTRA)} is new here, or has a new shape; return the same "
+                        "outputs from every run, with NaN where they have no value"
+                    )
+                parts[name][row] = values
+    for name, width in (("state", 6), ("innovation", 3), ("innovation_covariance", packed_size(3))):
+        if name not in parts:
+            parts[name] = np.full((*shape, width), np.nan)
+    return replace(measured, covariance=None, extras={}).with_parts(parts)
+
+
+def _one_by_one(
+    choice: TrackerChoice,
+    time: Floats,
+    measurement: Floats,
+    sigma: Floats,
+    geometry: Geometry,
+    runs: list[int],
+) -> Iterator[Track]:
+    for row, run in enumerate(runs):
+        tracker = cast(Tracker, choice.build())
+        with blaming(f"tracker {choice.name}, run {run}"):
+            track = tracker.track(time.copy(), measurement[row].copy(), sigma[row].copy(), deepcopy(geometry))
+        yield track
+
+
+def _together(
+    choice: TrackerChoice,
+    time: Floats,
+    measurement: Floats,
+    sigma: Floats,
+    geometry: Geometry,
+    runs: list[int],
+) -> Iterator[Track]:
+    if runs:
+        tracker = cast(BatchTracker, choice.build())
+        with blaming(
+            f"tracker {choice.name}, " + (f"runs {runs[0]} to {runs[-1]}" if runs[1:] else f"run {runs[0]}")
+        ):
+            tracks = tracker.track_runs(time.copy(), measurement, sigma, deepcopy(geometry))
+            tracks = checked_batch(tracks, (len(runs), time.size))
+        yield from (one_run(tracks, row) for row in range(len(runs)))
+
+
+def _stored(track: Track) -> dict[str, Floats]:
+    """One run's outputs as the parts of `Tracks`."""
+    parts = {"state": track.state} | {EXTRA + name: values for name, values in track.extras.items()}
+    if track.covariance is not None:
+        parts["covariance"] = pack(track.covariance)
+    if track.innovation is not None and track.innovation_covariance is not None:
+        parts |= {"innovation": track.innovation, "innovation_covariance": pack(track.innovation_covariance)}
+    return parts

@@ -46,10 +46,16 @@ class SourceClass:
         if isinstance(found, type):
             return found
         trackers = [
-            name for name, item in vars(module).items() if isinstance(item, type) and hasattr(item, "track")
+            name
+            for name, item in vars(module).items()
+            if isinstance(item, type) and {"track", "track_runs"} & {*dir(item)}
         ]
         nearest = get_close_matches(self.name, trackers, n=1, cutoff=0)
-        advice = f"did you mean {nearest[0]}?" if nearest else "it has no class with a `track` method"
+        advice = (
+            f"did you mean {nearest[0]}?"
+            if nearest
+            else "it has no class with a `track` or `track_runs` method"
+        )
         raise InputError(f"{self.files[-1][0]}: there is no class {self.name!r}; {advice}")
 
 

@@ -27,7 +27,7 @@ class Layout:
     sensor: Sensor
     time: Floats
     n_runs: int
-    parts: tuple[str, ...]  # names of the fields of `Tracks`
+    parts: tuple[str, ...]  # as in `Tracks.parts`
     shared_truth: bool = True
     widths: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # in place of `PART_SHAPES`
 
@@ -45,13 +45,13 @@ class Layout:
         return (
             1 if part == "truth" and self.shared_truth else self.n_runs,
             len(self.time),
-            *self.widths.get(part, PART_SHAPES[part]),
+            *self.widths.get(part, PART_SHAPES.get(part, ())),
         )
 
     @property
     def format_version(self) -> int:
         """The oldest version that holds these parts, so that older releases read whatever they can."""
-        usual = all(self.shape(part)[2:] == PART_SHAPES[part] for part in self.parts)
+        usual = all(self.shape(part)[2:] == PART_SHAPES.get(part) for part in self.parts)
         return 1 if usual and "time_shift" not in self.parts else FORMAT_VERSION
 
     @property
@@ -62,7 +62,9 @@ class Layout:
 
 
 def units_of(part: str, sensor: Sensor, shape: tuple[int, ...]) -> str:
-    """The `units` attribute of a part of this shape: one unit for each component."""
+    """The `units` attribute of a part of this shape: one unit for each component. An extra has none."""
+    if part not in PART_SHAPES:
+        return ""
     count = shape[-1] if part in BY_CHANNEL else isqrt(2 * shape[-1])
     state, measured = "m, m, m, m/s, m/s, m/s", ", ".join(list(channels_of(sensor).values())[:count])
     return {

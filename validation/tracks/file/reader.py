@@ -1,7 +1,7 @@
 """Reading a track file, whole or in pieces, and turning it into metrics."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import prod
 from pathlib import Path
@@ -19,7 +19,7 @@ from validation.tracks.checks.mistakes import RUNS_CHECKED
 from validation.tracks.file.description import Description, describe_file
 from validation.tracks.file.layout import FINISHED, FORMAT, FORMAT_VERSION, FRAMES, Layout, units_of
 from validation.tracks.series import series_of_pieces
-from validation.tracks.tracks import MATRICES, PART_SHAPES, Tracks, packed, packed_size, step_shapes
+from validation.tracks.tracks import EXTRA, MATRICES, PART_SHAPES, Tracks, packed, packed_size, step_shapes
 from validation.tracks.truth_error import TruthError
 
 _STEPS_IN_PIECE = 40_000
@@ -98,12 +98,14 @@ class TrackFile:
                 except InputError as error:
                     raise InputError(f"{self.path}: {error}") from None
             parts[name] = values.reshape(-1, *shape[1:])
-        tracks = Tracks(self.layout.sensor, self.layout.time, **parts)
+        tracks = Tracks(self.layout.sensor, self.layout.time).with_parts(parts)
         return self.truth_error.drawn_into(tracks) if self.truth_error else tracks
 
 
 def _layout(file: Any, path: Path) -> Layout:
-    found = {name: node for name in PART_SHAPES if (node := hdf5.member(file, name)) is not None}
+    extras: Iterable[str] = getattr(hdf5.member(file, EXTRA), "keys", tuple)()
+    names = [*PART_SHAPES, *(EXTRA + name for name in extras)]
+    found = {name: node for name in names if (node := hdf5.member(file, name)) is not None}
     if not found or hdf5.member(file, "time") is None:
         raise InputError(
             f"{path}: is not a track file, which has /time and some of /{', /'.join(PART_SHAPES)}"
@@ -162,7 +164,7 @@ def runs_and_step(name: str, shape: tuple[int, ...], n_times: int, path: Path) -
             return 1, step
         if shape[1:] == (n_times, *step) and shape[0]:
             return shape[0], step
-    wanted = ("runs", n_times, *PART_SHAPES[name])
+    wanted = ("runs", n_times, *step_shapes(name)[0])
     raise InputError(
         f"{path}: /{name} has shape {shape}; it should be ({', '.join(map(str, wanted))}), "
         f"which is size [{' '.join(map(str, reversed(wanted)))}] in MATLAB"
@@ -171,7 +173,7 @@ def runs_and_step(name: str, shape: tuple[int, ...], n_times: int, path: Path) -
 
 def _check_units(name: str, declared: Any, units: str, path: Path) -> None:
     """Values in kilometres or degrees would give wrong metrics without a sign of it."""
-    if not declared:
+    if not (declared and units):
         return
     ours, theirs = (
         re.findall(r"[^\s,;()\[\]']+", str(text).removeprefix("products of")) for text in (units, declared)

@@ -15,6 +15,7 @@ from validation.files.saving import refuse_existing, replacing, require_space
 from validation.files.transaction import claim, transaction, writing_errors
 from validation.tracks.file.description import Description
 from validation.tracks.file.layout import FINISHED, FORMAT, FRAMES, Layout, units_of
+from validation.tracks.table_1 import check_extra_name
 from validation.tracks.tracks import Tracks
 from validation.versions import versions
 
@@ -114,6 +115,8 @@ def write_tracks(
     force: bool = False,
 ) -> None:
     """Save tracks that are in memory. An existing file is replaced only with `force`."""
+    for name in tracks.extras:
+        check_extra_name(name)
     with writing_tracks(
         Path(path),
         Layout.of(tracks),
@@ -166,4 +169,6 @@ def _lay_out(path: Path, layout: Layout, description: Description, job: str | No
         file.create_dataset(FINISHED, data=np.zeros(layout.n_runs, dtype=np.uint8))
         for part in layout.parts:
             shape = layout.shape(part)
-            hdf5.reserve(file, part, shape).attrs["units"] = units_of(part, layout.sensor, shape)
+            dataset = hdf5.reserve(file, part, shape)
+            if units := units_of(part, layout.sensor, shape):
+                dataset.attrs["units"] = units

@@ -15,7 +15,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from radar_sim.radar.measurements import secant_of
+from radar_sim.radar.echoes import secant_of
 from radar_sim.real_passes.noise_fit.terms.whitening import whiten
 from radar_sim.real_passes.orbit_fit.least_squares import OrbitFit
 from validation.arrays import Floats, Integers

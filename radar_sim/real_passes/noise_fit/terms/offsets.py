@@ -15,7 +15,6 @@ from radar_sim.radar.offsets import displaced
 from radar_sim.real_passes.following.path import Followed
 from radar_sim.real_passes.noise_fit.terms.likelihood import ChannelFit, Residuals, log_secants, whitened_by
 from radar_sim.real_passes.noise_fit.terms.shapes import fit_shapes
-from radar_sim.truth.passes import Pass
 from validation.arrays import Flags, Floats
 from validation.progress import Progress
 from validation.tracks.coordinates import difference, observe
@@ -95,7 +94,7 @@ class _Model:
 
     def _columns(self, one: Followed, moved: Floats) -> Floats:
         record, trials = one.record, moved + np.vstack([np.zeros(4), _NUDGE * np.eye(4)])
-        states = displaced(Pass(one.geometry, record.time, one.states), trials[:, 0], trials[:, 1:])
+        states = displaced(record.time, one.states, trials[:, 0], trials[:, 1:])
         seen = observe(states, record.sensor, record.measurement.shape[1])
         effects = np.moveaxis(difference(seen[1:], seen[0], record.sensor), 0, -1)[:, record.columns] / _NUDGE
         errors = difference(record.measurement, seen[0], record.sensor)[:, record.columns] + effects @ moved

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from radar_sim.radar.random_streams import check_job
 from radar_sim.real_passes.following.basis import Basis, GivenMarks, GivenReference, checked_basis
 from radar_sim.scenario.loading import Scenario, load_scenario
-from radar_sim.trackers.plugins.registry import BUILT_IN, TrackerChoice, choose_tracker
-from radar_sim.trackers.protocol import Tracker
+from radar_sim.trackers.motion.model import ORBIT
+from radar_sim.trackers.plugins.registry import TrackerChoice, choose_tracker
+from radar_sim.trackers.protocol import AnyTracker
 from validation import InputError
 
 
@@ -19,7 +20,7 @@ class Setup:
     basis: Basis
     scenario: Scenario | None
     tracker: TrackerChoice
-    tracks_anything: bool  # the tracker is the user's own, or was asked for by name
+    tracks_anything: bool  # the tracker is the user's own, was asked for by name, or expects no orbit
     runs: int
     seed: int
 
@@ -30,7 +31,7 @@ def set_up(
     boresight: Sequence[float] | None,
     scenario: Scenario | str | os.PathLike[str] | None,
     reference: GivenReference | None,
-    tracker: str | Tracker | None,
+    tracker: str | AnyTracker | None,
     runs: int,
     seed: int,
     reference_sigma_m: float = 0.0,
@@ -45,7 +46,7 @@ def set_up(
         choice = choose_tracker("ekf", {}, tracker)
     else:
         radar, settings = scenario.simulated.radar, scenario.simulated.tracker
-        choice = choose_tracker(settings.name, settings.parameters, tracker)
+        choice = choose_tracker(settings.name, scenario.simulated.tracker_parameters, tracker)
         site = radar.site if site is None else site
         refractivity = radar.refractivity if refractivity is None else refractivity
         azimuth, elevation = radar.boresight_azimuth_deg, radar.boresight_elevation_deg
@@ -54,5 +55,7 @@ def set_up(
     if site is None:
         raise InputError("say where the radar stands, with --site=LAT_DEG,LON_DEG,HEIGHT_M or a --scenario")
     basis = checked_basis(site, boresight, reference, reference_sigma_m, refractivity, lost_lock)
-    anything = tracker is not None or choice.origin not in BUILT_IN.values()
+    anything = (
+        tracker is not None or not choice.is_built_in or choice.parameters.get("motion", ORBIT) != ORBIT
+    )
     return Setup(basis, scenario, choice, anything, int(runs), int(seed))

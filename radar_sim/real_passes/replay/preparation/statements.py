@@ -10,9 +10,9 @@ from radar_sim.real_passes.following.basis import Basis
 from radar_sim.real_passes.following.path import Followed
 from radar_sim.real_passes.following.truth_doubts import clock_doubts
 from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
-from radar_sim.real_passes.recorded.true_positions import TruePositions
 from radar_sim.real_passes.replay.preparation.choices import Setup
 from radar_sim.scenario.world import World
+from radar_sim.truth.flights.true_positions import TruePositions
 from validation.files.text import sha256
 from validation.logs.earth import Boresight
 from validation.series.channels import NOT_MEASURED
@@ -40,10 +40,9 @@ def scenario_warnings(setup: Setup, digest: str) -> dict[str, str]:
         warnings["two sites"] = (
             f"The scenario's radar stands {apart_m / 1e3:,.0f} km from the given site, which is used."
         )
-    if world.target.manoeuvres:
-        warnings["burns"] = (
-            "The scenario's manoeuvres are not simulated: a replay follows the recorded target."
-        )
+    if world.target.manoeuvres or world.target.path_varies:
+        what = "manoeuvres" if world.target.manoeuvres else "uncertain paths"
+        warnings["burns"] = f"The scenario's {what} are not simulated: a replay follows the recorded target."
     return warnings
 
 

@@ -44,7 +44,10 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     else:
         model, fit, assumed = white_noise(followed, basis)
     # Without a tracker the work is all NumPy's, which goes in threads as the compiled filter does.
-    engine = choose_engine("auto", setup.tracker, setup.runs * record.time.size) if tracked else "numba"
+    channels = record.measurement.shape[1]
+    engine = (
+        choose_engine("auto", setup.tracker, setup.runs * record.time.size, channels) if tracked else "numba"
+    )
     warnings = scenario_warnings(setup, digest) | followed.warnings | truth_warnings(followed, world, basis)
     return Rerun(
         model=model,
@@ -62,7 +65,7 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
         warnings=warnings | of_misses | assumed | pointing,
         provenance=provenance(record, digest, boresight, setup)
         | ({"tracker": setup.tracker.describe(), "engine": engine} if tracked else {}),
-    )
+    ).tried_out(channels)
 
 
 def _seed_of_pass(seed: int, digest: str) -> int:

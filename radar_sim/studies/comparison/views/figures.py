@@ -11,11 +11,13 @@ from matplotlib.ticker import PercentFormatter
 
 from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse
 from validation.arrays import Floats
-from validation.documents.figures import COLOURS, GREY, INK, LINE_STYLES, literal, new_figure
+from validation.documents.figures import COLOURS, GREY, INK, LINE_STYLES, MARKERS, literal, new_figure
 
 MOST_POINTS = 1500
 
-_PALETTE = [colour for colour in COLOURS if colour != INK]  # ink is for the bound
+_PALETTE = [*(colour for colour in COLOURS if colour != INK), "#8c510a", "#7f7f7f"]  # ink is for the bound
+_DASHES, _MARKERS = (*LINE_STYLES, (0, (3, 3))), (*MARKERS, "*")
+_MARKED_FROM = 4  # trackers; so many lines lie on one another, or look alike in grey
 
 
 def accuracy_figure(comparison: ComparisonData) -> Figure:
@@ -42,33 +44,40 @@ def accuracy_figure(comparison: ComparisonData) -> Figure:
 
 
 def consistency_figure(comparison: ComparisonData) -> Figure:
-    """Mean NEES and NIS with their chi-square bands, and a closer look if a tracker is far above them."""
+    """Mean NEES and NIS with their chi-square bands, and a closer look at either that is far above them."""
     trackers = comparison.trackers.items()
-    nees = {label: found.nees for label, found in trackers if found.nees}
-    nis = {label: found.nis for label, found in trackers if found.nis}
-    far = any(mean.value > 4 * mean.band[1] for mean in (*nees.values(), *nis.values()))
+    means = {
+        "NEES": {label: found.nees for label, found in trackers if found.nees},
+        "NIS": {label: found.nis for label, found in trackers if found.nis},
+    }
+    far = [
+        title for title, given in means.items() if any(one.value > 4 * one.band[1] for one in given.values())
+    ]
+    below = [f"near {title}" if title in far else title for title in means]
     with new_figure(9, 5.2 if far else 3.6) as figure:
-        grid = figure.subplots(1 + far, 2, sharex=True, squeeze=False)
-        for title, dimension, given, column in (("NEES", 6, nees, grid[:, 0]), ("NIS", 3, nis, grid[:, 1])):
-            for axes in column:
-                _means(axes, comparison, given)
-            column[0].set_ylabel(f"Mean {title}")
-            _logarithmic_if_wide(column[0])
-            if far:
-                column[1].set(ylabel=f"Mean {title}, near the band", ylim=(0, 2 * dimension))
-        return _finished(figure, comparison, list(grid[-1]))
+        rows: Any = [list(means), below] if far else [list(means)]
+        panels = figure.subplot_mosaic(rows, sharex=True)
+        for title, given in means.items():
+            _means(panels[title], comparison, given)
+            panels[title].set_ylabel(f"Mean {title}")
+            _logarithmic_if_wide(panels[title])
+            if title in far:
+                _means(near := panels[f"near {title}"], comparison, given)
+                top = 2 * max(mean.expected for mean in given.values())
+                near.set(ylabel=f"Mean {title}, near the band", ylim=(0, top))
+        return _finished(figure, comparison, [panels[name] for name in below])
 
 
 def _means(axes: Axes, comparison: ComparisonData, given: dict[str, Consistency]) -> None:
     if not given:
         axes.text(0.5, 0.5, "not given", ha="center", transform=axes.transAxes)
-        return
     for label, mean in given.items():
         _curve(axes, comparison, mean.over_time, **_style(comparison, label), linewidth=1.0)
-    # Bands differ only where tracks are lost; this is that of the tracker that holds the most.
-    bands = np.stack([mean.band_over_time for mean in given.values()])
-    band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
-    _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
+    for expected in sorted({mean.expected for mean in given.values()}):
+        # Such bands differ only where tracks are lost; this is that of the tracker that holds the most.
+        bands = np.stack([mean.band_over_time for mean in given.values() if mean.expected == expected])
+        band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
+        _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
 
 
 def difference_figure(comparison: ComparisonData) -> Figure:
@@ -106,9 +115,19 @@ def tracking_figure(comparison: ComparisonData) -> Figure:
 
 
 def _style(comparison: ComparisonData, label: str) -> dict[str, Any]:
-    index = list(comparison.trackers).index(label)
-    colour, line = _PALETTE[index % len(_PALETTE)], LINE_STYLES[index % len(LINE_STYLES)]
-    return {"color": colour, "linestyle": line, "label": literal(label)}
+    index, count = list(comparison.trackers).index(label), len(comparison.trackers)
+    turn, place = divmod(index, len(_PALETTE))
+    style: dict[str, Any] = {
+        "color": _PALETTE[place],
+        "linestyle": _DASHES[(place + turn) % len(_DASHES)],
+        "label": literal(label),
+    }
+    if count >= _MARKED_FROM:
+        shown = len(comparison.time[_shown(comparison)])
+        every = max(1, shown // 5)  # each tracker's markers stand at times of their own
+        marks = slice(every * (2 * index + 1) // (2 * count), None, every)
+        style |= {"marker": _MARKERS[(place + 2 * turn) % len(_MARKERS)], "markevery": marks, "markersize": 5}
+    return style
 
 
 def _shown(comparison: ComparisonData) -> slice:

@@ -28,6 +28,11 @@ def records(comparison: ComparisonData) -> list[dict[str, object]]:
             low, high = (found and found.interval) or (nan, nan)
             row |= {name: found.value if found else nan, f"{name}_low": low, f"{name}_high": high}
         rows.append(
-            row | {"lost_tracks": performance.lost_tracks, "seconds_per_step": performance.seconds_per_step}
+            row
+            | {
+                "lost_tracks": performance.lost_tracks,
+                "seconds_per_step": performance.seconds_per_step,
+                "engine": performance.engine,
+            }
         )
     return rows

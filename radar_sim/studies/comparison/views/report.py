@@ -11,8 +11,8 @@ from validation.documents.writing import document_files
 _METHOD = (
     "Every tracker is given the same measurements of the same runs, and never the truth. RMSE is taken over "
     "runs and, in the tables, over time too. The posterior Cramér-Rao bound is the least RMSE that an "
-    "unbiased tracker could reach from those detections and sigmas, if the target follows two-body and J2 "
-    "gravity and the noise is white and as reported. An estimate from a finite number of runs can fall a "
+    "unbiased tracker could reach from those detections and sigmas, if the target follows a known law of "
+    "motion and the noise is white and as reported. An estimate from a finite number of runs can fall a "
     "little below it.",
     "NEES is the squared state error in units of the tracker's own covariance, and NIS the same for its "
     "innovations. A consistent filter's means lie inside the chi-square bands at about 95% of times; its "

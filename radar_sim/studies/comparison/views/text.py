@@ -57,7 +57,7 @@ def findings(comparison: ComparisonData) -> list[str]:
     """A sentence or two on each tracker."""
     sentences = []
     for label, figures in comparison.trackers.items():
-        if figures.position_rmse_m is None or figures.nees is None:
+        if figures.position_rmse_m is None:
             sentences.append(f"{label} holds no track.")
             continue
         if label == comparison.baseline:
@@ -65,6 +65,9 @@ def findings(comparison: ComparisonData) -> list[str]:
         else:
             accuracy = _against(comparison.differences[label]["position_rmse_m"], comparison.baseline)
         lost = f" It loses {counted(figures.lost_tracks, 'track')}." if figures.lost_tracks else ""
+        if figures.nees is None:
+            sentences.append(f"{label} {accuracy}. It gives no covariance.{lost}")
+            continue
         nees = f"mean NEES {number(figures.nees.value)}"
         reading = "right only on average" if figures.nees.reading == "mixed" else figures.nees.reading
         sentences.append(f"{label} {accuracy}. Its covariance is {reading} ({nees}).{lost}")
@@ -112,7 +115,7 @@ def _accuracy(comparison: ComparisonData) -> Table:
             *_rmse_cells(figures.position_rmse_m),
             *_rmse_cells(figures.velocity_rmse_m_s),
             Cell(f"{figures.lost_tracks:,}", "bad" if figures.lost_tracks else "plain"),
-            number(figures.seconds_per_step * 1e6),
+            f"{number(figures.seconds_per_step * 1e6)} {figures.engine}",
         ]
         for label, figures in comparison.trackers.items()
     ]
@@ -120,9 +123,9 @@ def _accuracy(comparison: ComparisonData) -> Table:
     last = [name, number(bound.position_rmse_m), "", number(bound.velocity_rmse_m_s), "", "", ""]
     header = ["Tracker", "Position\nRMSE (m)", "Over\nbound", "Velocity\nRMSE (m/s)", "Over\nbound"]
     return Table(
-        [*header, "Lost\ntracks", "CPU µs\nper step"],
+        [*header, "Lost\ntracks", "CPU µs a step,\nand engine"],
         [*rows, [Cell(text, "muted") for text in last]],
-        f"95% intervals in brackets. All were timed on the {comparison.engine} engine.",
+        "95% intervals in brackets. The times compare engines as much as filters.",
     )
 
 
@@ -134,10 +137,13 @@ def _rmse_cells(rmse: Rmse | None) -> list[str]:
 
 
 def _consistency(comparison: ComparisonData) -> Table:
+    with_rate = any(found.nis and found.nis.expected > 3 for found in comparison.trackers.values())
+    nis = "3, or 4 with range rate" if with_rate else "3"
     return Table(
         ["Tracker", "", "Mean", "Chi-square\nband", "Times\nin band", "Reading"],
         [row for label, figures in comparison.trackers.items() for row in _consistency_rows(label, figures)],
-        "A consistent filter's NEES is 6 and its NIS 3. Above the band it claims more accuracy than it has.",
+        f"A consistent filter's NEES is 6 and its NIS {nis}. "
+        "Above the band it claims more accuracy than it has.",
         align="llrrrl",
     )
 

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
+from radar_sim.orbits.frames import frame_named
 from radar_sim.orbits.table_columns import time_tags, unused_columns
 from radar_sim.orbits.time_systems import seconds_since, tai_of, utc_of
 from validation import InputError
@@ -15,7 +17,7 @@ from validation.logs.map.fields import STATE_PLACES, UNITS, UNKNOWN, Account, Lo
 from validation.logs.map.recognition import take_truth
 from validation.logs.truth.joining import height_doubts
 from validation.logs.truth.trajectory import Trajectory
-from validation.tables.table import Column, Table
+from validation.tables.table import Column, Table, read_table
 
 _INSIDE_THE_EARTH_M = 6_330e3
 _SPACE_M = 100e3
@@ -81,6 +83,11 @@ class TruePositions:
         found += height_doubts(self.sources)
         return found if self.is_beside_pass else [f"{self.source}: {text}" for text in found]
 
+    def trajectory(self, site: Site) -> Trajectory:
+        """The states east, north and up from the antenna, at the table's own times."""
+        states = values.states(self.table, self.sources, self.axes, LogMap(site=site))[0]
+        return Trajectory.of(self.time_s, states, self.table.origin)
+
     def east_north_up(
         self, site: Site, epoch: datetime | None, time_s: Floats
     ) -> tuple[Floats, tuple[float, float]]:
@@ -92,8 +99,7 @@ class TruePositions:
                 has, lacks = ("seconds", "dates") if epoch else ("dates", "seconds")
                 raise InputError(f"{self.source}: gives its times as {has}, but the pass has {lacks}")
             time_s = time_s + dated.timestamp() * (1 if epoch else -1)
-        states = values.states(self.table, self.sources, self.axes, LogMap(site=site))[0]
-        path = Trajectory.of(self.time_s, states, self.table.origin)
+        path = self.trajectory(site)
         position_m, speed_m_s = path.doubt(time_s)
         if not self.is_beside_pass:
             return path.at(time_s), (position_m, speed_m_s)
@@ -102,6 +108,26 @@ class TruePositions:
             np.nan,
             np.nan if path.has_velocities else speed_m_s,
         )
+
+
+def is_earth_fixed(table: Table, frame: str | None = None) -> bool:
+    """Whether neither the user nor a column of the table names a frame that does not turn with the Earth."""
+    column = table.find("frame", "ref_frame")
+    frames = {name.upper() for name in (*filter(None, [frame]), *(column.texts() if column else ()))}
+    return all(name == "ENU" or frame_named(name, table.origin.source) == "ITRF" for name in frames)
+
+
+def read_positions(path: Path) -> TruePositions:
+    """A file that must be a table of positions."""
+    table = read_table(path, None)
+    if not is_earth_fixed(table):
+        raise InputError(f"{path}: its frame is inertial; give it as target.orbit_file")
+    if positions := TruePositions.in_table(table):
+        return positions
+    raise InputError(
+        f"{path}: has no positions. Name the columns time_s and lat_deg, lon_deg, height_m; or east_m, "
+        f"north_m, up_m; or x_m, y_m, z_m. It has {table.headers}"
+    )
 
 
 def _recognised(table: Table, *, marked: bool) -> tuple[dict[str, Source], str] | None:

@@ -1,0 +1,25 @@
+"""What the built-in filters have in common: a motion model, and how they report its further states."""
+
+from dataclasses import dataclass, replace
+
+from radar_sim.trackers.motion.model import Motion, further_states
+from radar_sim.trackers.protocol import Track
+from validation import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning(Motion):
+    """The parameters of every built-in filter."""
+
+    use_range_rate: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.use_range_rate, bool):
+            raise InputError(f"use_range_rate must be true or false, not {self.use_range_rate!r}")
+
+    def named(self, track: Track) -> Track:
+        """The track with its states after the sixth as extras."""
+        covariance = None if track.covariance is None else track.covariance[..., :6, :6]
+        extras = further_states(self, track.state)
+        return replace(track, state=track.state[..., :6], covariance=covariance, extras=extras)

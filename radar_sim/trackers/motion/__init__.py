@@ -1,0 +1,1 @@
+"""How a filter expects its target to move."""

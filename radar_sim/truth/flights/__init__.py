@@ -1,0 +1,1 @@
+"""Targets that are not in orbit: a ballistic body, an aircraft, and a table of positions."""
