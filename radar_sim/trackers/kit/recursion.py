@@ -59,9 +59,7 @@ def follow(
                     lost_at[runs[~sound]] = k
             live = np.flatnonzero((first <= k) & (k < lost_at))
             if live.size or "state" not in record.parts:
-                found = _arrays(
-                    estimate(*(part[_rows(live, first.size)] for part in memory))
-                )
+                found = _arrays(estimate(*(part[_rows(live, first.size)] for part in memory)))
                 record.keep(("state", "covariance"), found, live, k)
                 lost_at[live[~_is_sound(*found)]] = k
     return replace(record.track(lost_at), lost_at=lost_at)

@@ -111,7 +111,8 @@ def test_a_dish_tracks_through_north():
 
 def test_auto_picks_the_quicker_engine_and_numba_refuses_other_trackers():
     ekf, ukf = choose_tracker("ekf", {}), choose_tracker("ukf", {})
-    assert choose_engine("auto", ekf, 600) == choose_engine("auto", ukf, 10**6) == "filterpy"
+    assert choose_engine("auto", ekf, 600) == "filterpy"
+    assert choose_engine("auto", ukf, 600) == choose_engine("filterpy", ukf, 600) == "batch"
     assert choose_engine("auto", ekf, 6000) == "numba"
     with pytest.raises(InputError, match="only the built-in ekf, not ukf"):
         choose_engine("numba", ukf, 600)

@@ -10,10 +10,11 @@ from radar_sim.scenario.loading import load_scenario, scenario_from
 from radar_sim.simulation.monte_carlo import simulate
 from radar_sim.studies.comparison.bench import compare
 from radar_sim.trackers import Geometry, measure
-from radar_sim.trackers.imm import switching_matrix
+from radar_sim.trackers.filters.imm import switching_matrix
 from radar_sim.trackers.kit.checks import checked
+from radar_sim.trackers.kit.sigma_points import cubature_rule
 from radar_sim.trackers.plugins.registry import BUILT_IN, choose_tracker
-from radar_sim.trackers.ruv import cubature_rule
+from radar_sim.trackers.protocol import one_run
 from radar_sim.truth.passes import pass_of
 from validation.scoring.steps import score
 from validation.tracks.series import series_of
@@ -92,10 +93,11 @@ def test_the_short_example_is_short_and_the_one_in_the_manual():
     assert "\n".join(lines[2:]) in (EXAMPLES.parent / "docs" / "trackers.md").read_text(encoding="utf-8")
 
 
-def test_the_cubature_rule_has_a_gaussians_moments_to_the_fifth_degree():
-    points, weights = cubature_rule()
+@pytest.mark.parametrize("size", [6, 7])
+def test_the_cubature_rule_has_a_gaussians_moments_to_the_fifth_degree(size):
+    points, weights = cubature_rule(size).units, cubature_rule(size).weights
     for degree in range(6):
-        for axes in combinations_with_replacement(range(6), degree):
+        for axes in combinations_with_replacement(range(size), degree):
             expected = prod(stats.norm.moment(axes.count(axis)) for axis in set(axes))
             assert weights @ points[:, axes].prod(axis=1) == pytest.approx(expected, abs=1e-12)
 
@@ -127,8 +129,12 @@ def test_a_wild_detection_costs_at_most_the_track(name):
     pass_ = pass_of(load_scenario("matched", {"pass.duration_s": 20}).simulated)
     measurement, sigma = measure(pass_.truth[:, :3], "phased_array"), np.tile([10, 1e-4, 1e-4], (20, 1))
     measurement[10] = [1e300, 5, -5]
-    track = choose_tracker(name, {}).build().track(pass_.time, measurement, sigma, pass_.geometry)
-    kept = checked(track, np.ones(20, dtype=bool))  # a breakdown is declared, never left as a bare NaN
+    tracks = (
+        choose_tracker(name, {})
+        .build()
+        .track_runs(pass_.time, measurement[None], sigma[None], pass_.geometry)
+    )
+    kept = checked(one_run(tracks, 0), measurement)  # a breakdown is declared, never left as a bare NaN
     assert np.isfinite(kept.state[1:10]).all()
 
 
@@ -139,8 +145,8 @@ def test_the_ruv_filter_coasts_behind_the_face():
     assert truth[-1, 2] < 0 < truth[20, 2]
     measurement, sigma = measure(truth[:, :3], "phased_array"), np.tile([1, 1e-6, 1e-6], (60, 1))
     measurement[20:] = np.nan
-    track = choose_tracker("ruv", {}).build().track(pass_.time, measurement, sigma, face)
-    np.testing.assert_allclose(track.state[-1, :3], truth[-1, :3], atol=1.0)
+    track = choose_tracker("ruv", {}).build().track_runs(pass_.time, measurement[None], sigma[None], face)
+    np.testing.assert_allclose(track.state[0, -1, :3], truth[-1, :3], atol=1.0)
 
 
 def test_a_tracker_mismatch_spares_the_front_end_and_is_diagnosed():
