@@ -22,7 +22,7 @@ distributed = pytest.importorskip("distributed")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 PLUG_IN = """
 from dataclasses import replace
-from radar_sim.trackers.ekf import Ekf
+from radar_sim.trackers.filters.ekf import Ekf
 from only_here_too import INFLATION
 
 class Cautious:

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from radar_sim.orbits import dynamics
 from radar_sim.orbits.geometry import Geometry
-from radar_sim.scenario.world import Elements, Manoeuvre
+from radar_sim.scenario.target import Elements, Manoeuvre
 from radar_sim.trackers.kit.start import two_point_start
 from radar_sim.truth.kepler import KeplerOrbit, inertial_state
 from radar_sim.truth.manoeuvres import displacement, orbit_axes

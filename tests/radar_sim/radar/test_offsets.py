@@ -20,10 +20,9 @@ def added(changes, runs=400, **options):
     return with_keys.measurement - draw_measurements(BASE.simulated, PASS, range(runs)).measurement
 
 
-def test_range_rate_is_a_fourth_channel_that_changes_nothing_else():
-    three, four = (
-        simulate(one, 50, workers=1) for one in (BASE, BASE.changed({"noise.range_rate.b_m_s": 2.0}))
-    )
+def test_range_rate_is_a_fourth_channel_that_a_filter_may_ignore():
+    unused = BASE.changed({"noise.range_rate.b_m_s": 2.0, "tracker.use_range_rate": False})
+    three, four = (simulate(one, 50, workers=1) for one in (BASE, unused))
     np.testing.assert_array_equal(four.state, three.state)
     rate = np.gradient(np.linalg.norm(PASS.truth[:, :3], axis=1), edge_order=2)
     errors = series_of(four).metrics["dz4"]

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 import numpy as np
 import pytest
-from radar_sim.trackers.ekf import Ekf
+from radar_sim.trackers.filters.ekf import Ekf
 from scipy.stats import binom, kstest
 
 from radar_sim.orbits.geometry import converted

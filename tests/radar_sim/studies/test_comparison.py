@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from radar_sim.trackers.ekf import Ekf
+from radar_sim.trackers.filters.ekf import Ekf
 from scipy import stats
 
 from radar_sim.jobs.checkpoint import Checkpoint
@@ -22,14 +22,14 @@ SHORT = {"pass.duration_s": 20}
 LOOSE = "ekf,process_noise_m2_s3=1e4"
 
 PLUG_IN = """\
-from radar_sim.trackers.ekf import Ekf
+from radar_sim.trackers.filters.ekf import Ekf
 
 class Mine:
     def __init__(self, density=1.0):
         self.density = density
 
     def track(self, *given):
-        return Ekf(self.density).track(*given)
+        return Ekf(process_noise_m2_s3=self.density).track(*given)
 
 class Broken:
     def track(self, time, measurement, sigma, geometry):
@@ -57,10 +57,16 @@ def untimed(stored):
     return stored
 
 
+def noiseless_bounds(transitions, jacobians, sigma):
+    """For a target with no random motion, of which nothing is known, and measurements of its position."""
+    of_state = np.pad(jacobians, [(0, 0), (0, 0), (0, 3)])
+    return variance_bounds(transitions[None], 0 * transitions, of_state, sigma, np.zeros((6, 6)))[0]
+
+
 def test_the_bound_is_that_of_a_fitted_straight_line():
     count, dt, sigma = 50, 2.0, np.array([3.0, 4.0, 12.0])
     transitions = np.tile(np.eye(6) + dt * np.eye(6, k=3), (count - 1, 1, 1))
-    bounds = variance_bounds(transitions, np.tile(np.eye(3), (count, 1, 1)), np.tile(sigma, (1, count, 1)))[0]
+    bounds = noiseless_bounds(transitions, np.tile(np.eye(3), (count, 1, 1)), np.tile(sigma, (1, count, 1)))
     n = np.arange(2, count + 1)
     assert np.isnan(bounds[0]).all()
     np.testing.assert_allclose(bounds[1:, 0], 169 * 2 * (2 * n - 1) / (n * (n + 1)))
@@ -76,7 +82,7 @@ def test_the_bound_is_the_covariance_of_a_batch_least_squares_fit():
         from_start.append(transition @ from_start[-1])
     design = np.vstack([jacobians[k] @ from_start[k][:3] / sigma[k, :, None] for k in range(5)])
     variances = np.diag(from_start[-1] @ np.linalg.inv(design.T @ design) @ from_start[-1].T)
-    found = variance_bounds(transitions, jacobians, sigma[None])[0, -1]
+    found = noiseless_bounds(transitions, jacobians, sigma[None])[-1]
     assert found == pytest.approx([variances[:3].sum(), variances[3:].sum()])
 
 
@@ -84,7 +90,7 @@ def test_a_missed_detection_adds_nothing_to_the_bound():
     transitions = np.tile(np.eye(6) + np.eye(6, k=3), (4, 1, 1))
     sigma = np.ones((1, 5, 3))
     sigma[0, [0, 2, 4]] = np.nan
-    bounds = variance_bounds(transitions, np.tile(np.eye(3), (5, 1, 1)), sigma)[0]
+    bounds = noiseless_bounds(transitions, np.tile(np.eye(3), (5, 1, 1)), sigma)
     assert np.isnan(bounds[:3]).all()
     np.testing.assert_allclose(bounds[3:], 3 * np.array([[1, 0.5], [1.5**2 + 0.5**2, 0.5]]))
 

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from radar_sim.trackers.ekf import Ekf
+from radar_sim.trackers.filters.ekf import Ekf
 
 from radar_sim.scenario.loading import load_scenario
 from radar_sim.simulation.monte_carlo import simulate
@@ -41,7 +41,7 @@ def test_inline_parameters_override_the_scenarios_and_the_rest_are_inherited(fil
         {"process_noise_m2_s3": 2.0, "gain": 0.1},
         ["ekf", f"{file}:Mine", f"{file}:Mine, gain=.25,mode=fast"],
     )
-    assert ekf.build() == Ekf(2.0)
+    assert ekf.build() == Ekf(process_noise_m2_s3=2.0)
     assert vars(mine.build()) == {"gain": 0.1, "mode": "plain"}
     assert vars(tuned.build()) == {"gain": 0.25, "mode": "fast"}
 
