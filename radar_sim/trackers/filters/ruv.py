@@ -16,7 +16,7 @@ from radar_sim.trackers.kit.gaussians import corrected, with_variances
 from radar_sim.trackers.kit.recursion import follow
 from radar_sim.trackers.kit.sigma_points import cubature_rule
 from radar_sim.trackers.kit.start import first_pairs, second_state
-from radar_sim.trackers.motion.model import prior
+from radar_sim.trackers.motion.model import TURN, prior
 from radar_sim.trackers.protocol import Track
 from validation.arrays import Floats, Integers
 from validation.series.channels import Sensor
@@ -25,7 +25,7 @@ from validation.tracks.coordinates import difference, locate, measurement_jacobi
 # The part of a prediction that is not linear in the state's error comes back at every step for as long as
 # that error lasts, where a Kalman filter takes it for white. Weighting its covariance at update k by k^2
 # covers any correlation, to within a factor sum(1 / k^2) = 1.6 (Cauchy-Schwarz). It has died away after
-# this many updates.
+# this many updates. A turn's own nonlinearity is far larger and lasts only a step or two, so it gets none.
 PERSISTENCE_STEPS = 30
 
 
@@ -40,7 +40,7 @@ class RuvFilter(Tuning):
         time since the last update and the count of updates.
         """
         sensor, channels, size = geometry.sensor, measurement.shape[-1], 6 + prior(self)[0].size
-        rule = cubature_rule(size)
+        rule, persistence = cubature_rule(size), 1 if self.motion == TURN else PERSISTENCE_STEPS
 
         def predict(points: Floats, coasted_s: Floats, updates: Floats, dt: float) -> tuple[Floats, ...]:
             return self.propagate(points, dt, geometry), coasted_s + dt, updates
@@ -51,7 +51,7 @@ class RuvFilter(Tuning):
             jacobian = measurement_jacobian(points[:, 0, :3], sensor)
             x, p, slope = rule.moments(to_sensor(points, sensor), with_slope=True)
             curvature = p - slope @ slope.mT  # what no linear function of the unit points explains
-            p += (np.minimum(updates + 1, PERSISTENCE_STEPS) ** 2 - 1)[:, None, None] * curvature
+            p += (np.minimum(updates + 1, persistence) ** 2 - 1)[:, None, None] * curvature
             mapping = np.eye(size)[None].repeat(len(x), axis=0)
             mapping[:, :3, :3] = mapping[:, 3:6, 3:6] = jacobian
             p += mapping @ self.process_noise(coasted_s) @ mapping.mT
