@@ -3,7 +3,7 @@
 import shlex
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -20,6 +20,9 @@ def command(
     out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The scenario to write.")] = Path(
         "scenario.toml"
     ),
+    flight: Annotated[
+        Literal["satellite", "aircraft", "reentry"], typer.Option("--target", help="What the radar tracks.")
+    ] = "satellite",
     orbit: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The target's TLE, OMM, OEM or table of states.")
     ] = None,
@@ -45,24 +48,26 @@ def command(
 
     With --orbit and --site it lists that satellite's passes, and chooses the first good one.
     """
+    from radar_sim.simulation.example_flight import example_flight
     from radar_sim.simulation.example_scenario import example_scenario
     from validation.files.saving import refuse_existing, replacing
 
     refuse_existing(out, force=force, inputs=[orbit] if orbit else [])
-    example = example_scenario(
-        out.parent,
-        kind=radar,
-        site=None if site is None else parse_site(site),
-        orbit_file=orbit,
-        target=target,
-        frame=frame,
-        after=None if after is None else _moment(after),
-    )
+    place = None if site is None else parse_site(site)
+    if flight == "satellite":
+        moment = None if after is None else _moment(after)
+        example = example_scenario(
+            out.parent, kind=radar, site=place, orbit_file=orbit, target=target, frame=frame, after=moment
+        )
+    elif orbit or target or frame or after:
+        raise InputError(f"--orbit, --object, --frame and --after are for a satellite, not --target {flight}")
+    else:
+        example = example_flight(flight, radar, place)
     if encodable(example.text) != example.text:
         raise InputError(f"{orbit}: a scenario is UTF-8 text and cannot hold this path; rename it")
     with replacing(out) as partial:
         partial.write_text(example.text, encoding="utf-8")
-    if orbit or site or after:
+    if example.passes and (orbit or site or after):
         console.say(f"Passes of {example.target}:")
         for line in example.passes:
             console.say(f"  {line}")

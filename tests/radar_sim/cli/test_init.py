@@ -4,6 +4,7 @@ import json
 import re
 import tomllib
 
+import numpy as np
 import pytest
 
 from radar_sim.cli.options.site import parse_site
@@ -69,3 +70,22 @@ def test_a_high_orbit_gives_half_an_hour(tmp_path, revolutions):
 def test_a_faulty_site_is_refused(text):
     with pytest.raises(InputError, match="--site"):
         parse_site(text)
+
+
+@pytest.mark.parametrize(("name", "kind"), [("aircraft", "dish"), ("reentry", "phased_array")])
+def test_a_flight_moves_with_its_radar(tmp_path, command, name, kind):
+    command("radar-sim", "init", "--target", name, "--radar", kind, "--site=-33.9,179.9,10", cwd=tmp_path)
+    world = load_scenario(tmp_path / "scenario.toml").simulated
+    assert (world.radar.kind, world.radar.site) == (kind, (-33.9, 179.9, 10))
+    moved, shipped = (pass_of(one) for one in (world, load_scenario(name).simulated))
+    assert moved.in_view.all()
+    np.testing.assert_allclose(
+        *(np.linalg.norm(one.truth[:, :3], axis=1) for one in (moved, shipped)), rtol=0.03
+    )
+
+
+def test_a_flight_takes_no_orbit(tmp_path, command):
+    done = command(
+        "radar-sim", "init", "--target", "aircraft", "--after", "2024-01-01", cwd=tmp_path, status=2
+    )
+    assert "for a satellite" in done.stderr

@@ -188,7 +188,9 @@ def test_elements_are_the_inverse_of_a_kepler_orbit():
     changes = {"target.elements.eccentricity": 0.1, "target.elements.argument_of_perigee_deg": 250.0}
     elements = load_scenario("matched", changes).simulated.target.elements
     state = KeplerOrbit(elements).states_ecef(elements.epoch_utc, np.zeros(1))[0]
-    assert elements_of(state, elements.epoch_utc) == pytest.approx(elements.model_dump(exclude={"epoch_utc", "sigma"}))
+    assert elements_of(state, elements.epoch_utc) == pytest.approx(
+        elements.model_dump(exclude={"epoch_utc", "sigma"})
+    )
     assert elements_of(state * [1, 1, 1, 3, 3, 3], datetime(2020, 1, 1, tzinfo=UTC)) is None
 
 

@@ -7,7 +7,6 @@ from hashlib import sha256
 
 import numpy as np
 import pytest
-from radar_sim.trackers.filters.ekf import Ekf
 from scipy.stats import binom, kstest
 
 from radar_sim.orbits.geometry import converted
@@ -19,6 +18,7 @@ from radar_sim.real_passes.replay.one_pass import replay
 from radar_sim.real_passes.replay.preparation.choices import set_up
 from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.scenario.loading import load_scenario, scenario_from
+from radar_sim.trackers.filters.ekf import Ekf
 from radar_sim.truth.kepler import KeplerOrbit
 from radar_sim.truth.passes import pass_of
 from validation import read_tracks

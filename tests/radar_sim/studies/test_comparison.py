@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from radar_sim.trackers.filters.ekf import Ekf
 from scipy import stats
 
 from radar_sim.jobs.checkpoint import Checkpoint
@@ -15,6 +14,7 @@ from radar_sim.studies.comparison.bench import compare, set_up
 from radar_sim.studies.comparison.bound import variance_bounds
 from radar_sim.studies.comparison.intervals import bootstrap_interval, resampled_means, rmse_difference
 from radar_sim.studies.comparison.views.report import headline
+from radar_sim.trackers.filters.ekf import Ekf
 from validation.errors import InputError
 from validation.tracks.series import series_of
 

@@ -3,10 +3,10 @@ import subprocess
 import sys
 
 import pytest
-from radar_sim.trackers.filters.ekf import Ekf
 
 from radar_sim.scenario.loading import load_scenario
 from radar_sim.simulation.monte_carlo import simulate
+from radar_sim.trackers.filters.ekf import Ekf
 from radar_sim.trackers.plugins.registry import choose_tracker, choose_trackers, refuse_unused
 from validation.errors import InputError
 
