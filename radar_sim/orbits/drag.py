@@ -23,6 +23,7 @@ SLOPE_CHANGES = tuple(np.diff(np.diff(np.log(_DENSITIES)) / LAYER_M, prepend=0).
 
 # A step changes the speed by about this share at most, and covers about this distance.
 STEP_SHARE, STEP_M = 0.05, 2e3
+GRAVITY_M_S2 = 9.8
 LEAST_STEP_S = 1e-3  # so that a wild state cannot stall its batch
 
 
@@ -45,7 +46,8 @@ def density_kg_m3(height_m: Floats) -> Floats:
 def acceleration(state: Floats, geometry: Geometry) -> Floats:
     """That of an orbit, less rho |v| v / (2 beta)."""
     velocity = state[..., 3:6]
-    return dynamics.acceleration(state[..., :6], geometry) - _braking(state, geometry)[..., None] * velocity
+    braking = _drag_per_m(state, geometry) * np.linalg.norm(velocity, axis=-1)
+    return np.asarray(dynamics.acceleration(state[..., :6], geometry) - braking[..., None] * velocity)
 
 
 def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
@@ -56,14 +58,14 @@ def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
 
     left = np.full(state.shape[:-1], float(dt))
     while (left > 0).any():
-        speed = np.linalg.norm(state[..., 3:6], axis=-1)
-        longest = 1 / (1 / dynamics.MAX_STEP_S + speed / STEP_M + _braking(state, geometry) / STEP_SHARE)
+        speed, drag = np.linalg.norm(state[..., 3:6], axis=-1), _drag_per_m(state, geometry)
+        braking = drag * speed + np.sqrt(drag * GRAVITY_M_S2)  # a slow body soon falls at its terminal speed
+        longest = 1 / (1 / dynamics.MAX_STEP_S + speed / STEP_M + braking / STEP_SHARE)
         h = np.fmin(left, np.maximum(longest, LEAST_STEP_S))
         state, left = dynamics.runge_kutta(rate, state, h[..., None]), left - h
     return state
 
 
-def _braking(state: Floats, geometry: Geometry) -> Floats:
-    """The share of its speed that the air takes from the target in a second."""
-    density = density_kg_m3(height_m(state[..., :3], geometry))
-    return np.asarray(density * np.linalg.norm(state[..., 3:6], axis=-1) / 2 * np.exp(-state[..., 6]))
+def _drag_per_m(state: Floats, geometry: Geometry) -> Floats:
+    """The share of its speed that the air takes from the target in a metre."""
+    return np.asarray(density_kg_m3(height_m(state[..., :3], geometry)) / 2 * np.exp(-state[..., 6]))

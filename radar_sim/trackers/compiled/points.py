@@ -2,7 +2,7 @@
 
 import math
 
-from radar_sim.orbits.drag import LEAST_STEP_S, STEP_M, STEP_SHARE
+from radar_sim.orbits.drag import GRAVITY_M_S2, LEAST_STEP_S, STEP_M, STEP_SHARE
 from radar_sim.orbits.dynamics import MAX_STEP_S
 from radar_sim.trackers.compiled.algebra import Vector, dot, moved, scaled, vector_at
 from radar_sim.trackers.compiled.lanes import (
@@ -16,7 +16,7 @@ from radar_sim.trackers.compiled.lanes import (
 )
 from radar_sim.trackers.compiled.prediction import (
     State,
-    braking,
+    drag_per_m,
     earth_at,
     runge_kutta,
     runge_kutta_in_air,
@@ -53,7 +53,8 @@ def advance_in_air(states: Floats, dt: float, earth_rows: Floats) -> None:
         state, left = _state(states, run), spread(dt)
         air = earth, math.exp(-gather(states, run, 0, 6))
         while any_positive(left):
-            pace = math.sqrt(dot(state[1], state[1])) / STEP_M + braking(state[0], state[1], air) / STEP_SHARE
+            speed, drag = math.sqrt(dot(state[1], state[1])), drag_per_m(state[0], air)
+            pace = speed / STEP_M + (drag * speed + math.sqrt(drag * GRAVITY_M_S2)) / STEP_SHARE
             h = 1.0 / (1.0 / MAX_STEP_S + pace)
             h = if_positive(LEAST_STEP_S - h, LEAST_STEP_S, h)
             h = if_positive(left - h, h, left)

@@ -73,20 +73,21 @@ def _gravity_gradient(position: Vector, earth: Earth) -> Matrix:
 
 
 @inlined
-def braking(position: Vector, velocity: Vector, air: Air) -> Lanes:
-    """The share of its speed that the air takes from the target in a second."""
+def drag_per_m(position: Vector, air: Air) -> Lanes:
+    """The share of its speed that the air takes from the target in a metre."""
     p, z, inverse_r2, _, _ = _field(position, air[0])
     sin2 = z * z * inverse_r2
     surface = 1.0 - WGS84_FLATTENING * sin2 * (1.0 + 1.5 * WGS84_FLATTENING * (1.0 - sin2))
     above, log_density = math.sqrt(dot(p, p)) - WGS84_RADIUS_M * surface, spread(LOG_SURFACE_DENSITY)
     for change in SLOPE_CHANGES:
         log_density, above = log_density + change * if_positive(above, above, 0.0), above - LAYER_M
-    return math.exp(log_density) * math.sqrt(dot(velocity, velocity)) * 0.5 * air[1]
+    return math.exp(log_density) * 0.5 * air[1]
 
 
 @inlined
 def _acceleration_in_air(position: Vector, velocity: Vector, air: Air) -> Vector:
-    return moved(_acceleration(position, velocity, air[0]), -braking(position, velocity, air), velocity)
+    braking = drag_per_m(position, air) * math.sqrt(dot(velocity, velocity))
+    return moved(_acceleration(position, velocity, air[0]), -braking, velocity)
 
 
 def _stepper(

@@ -275,7 +275,7 @@ def test_a_tracker_that_fails_on_one_pass_does_not_lose_the_others(folder, tmp_p
 
 
 def test_an_interrupted_job_goes_on_to_the_same_result(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr("radar_sim.real_passes.replay.rerun._STEPS_PER_PIECE", {"numba": 400})
+    monkeypatch.setattr("radar_sim.trackers.engines._STEPS_PER_PIECE", {"numba": 400})
     choices = {"scenario": DISH, "runs": 30, "workers": 1}
     whole = replay_passes(folder, tmp_path / "whole", **choices)
     run, computed = track_files._run, []

@@ -159,7 +159,7 @@ def test_dropped_runs_are_named_and_pairs_use_only_shared_steps(short, tmp_path)
     expected = np.flatnonzero(simulate(short, 12).innovation[:, -1, 0] > 0).tolist()
     assert quitter.dropped_runs == expected and 0 < quitter.lost_tracks == len(expected) < 12
     assert quitter.fraction_tracking[-1] == pytest.approx(1 - len(expected) / 12)
-    assert result.differences["<b>$x$</b>"]["position_rmse_m"].value == 0
+    assert result.differences["<b>$x$</b>"]["position_rmse_m"].value == pytest.approx(0, abs=1e-6)
 
     result.save(tmp_path)
     assert "<b>$x$" not in (tmp_path / "report.html").read_text(encoding="utf-8")

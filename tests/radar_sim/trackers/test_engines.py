@@ -47,11 +47,19 @@ def assert_identical(first, second):
 )
 def test_the_engines_agree_to_a_millionth_of_a_sigma(name, changes, runs):
     scenario = load_scenario(name, changes)
-    fast, plain = (
-        simulate(scenario, runs, observed=True, engine=engine, workers=1) for engine in ("numba", "filterpy")
+    plain = simulate(scenario, runs, observed=True, engine="filterpy", workers=1)
+    for engine in ("numba", "batch"):
+        fast = simulate(scenario, runs, observed=True, engine=engine, workers=1)
+        np.testing.assert_array_equal(fast.measurement, plain.measurement)
+        assert_engines_agree(fast, plain)
+
+
+@pytest.mark.parametrize("name", ["aircraft", "reentry"])
+def test_the_reference_takes_every_motion_and_range_rate(name):
+    scenario = load_scenario(name, {"pass.duration_s": 30, "pass.revisit_s": 1, "noise.range_rate.b_m_s": 1})
+    assert_engines_agree(
+        *(simulate(scenario, 2, tracker="ekf", engine=engine, workers=1) for engine in ("batch", "filterpy"))
     )
-    np.testing.assert_array_equal(fast.measurement, plain.measurement)
-    assert_engines_agree(fast, plain)
 
 
 def test_both_engines_survive_bad_measurements_alike_and_keep_each_run_apart():

@@ -164,3 +164,33 @@ def test_a_tracker_mismatch_spares_the_front_end_and_is_diagnosed():
         assert found["diagnosis"][0]["cause"] == "tracker"
         blamed_front_end += bool(failed.intersection(front_end))
     assert blamed_front_end <= stats.binom.ppf(0.995, len(seeds), 0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "has_bound"),
+    [
+        ("aircraft", {}, False),
+        (
+            "aircraft",
+            {
+                "target.aircraft.legs": [{"duration_s": 60}],
+                "tracker.name": "ekf",
+                "tracker.motion": "constant-velocity",
+            },
+            True,
+        ),
+        ("reentry", {}, True),
+        ("reentry", {"noise.range_rate.b_m_s": 2}, True),
+        ("matched", {"noise.range_rate.b_m_s": 0.5, "pass.duration_s": 60, "tracker.name": "ukf"}, True),
+    ],
+)
+def test_a_targets_own_filter_is_consistent_and_reaches_the_bound(name, changes, has_bound):
+    scenario, runs = load_scenario(name, changes), 200
+    result = compare(scenario, [scenario.simulated.tracker.name], runs, workers=1)
+    (figures,) = result.trackers.values()
+    low, high = stats.chi2.ppf([0.0005, 0.9995], 6 * runs) / runs
+    assert figures.lost_tracks == 0 and low < figures.nees.value < high
+    assert figures.nis.value == pytest.approx(scenario.simulated.noise.width, abs=0.1)
+    assert result.bound.applies == has_bound
+    for rmse in (figures.position_rmse_m, figures.velocity_rmse_m_s) if has_bound else ():
+        assert rmse.ratio_to_bound == pytest.approx(1, abs=0.1)

@@ -1,0 +1,189 @@
+"""Batched trackers, those with no covariance or with more to report, and those that are other programs."""
+
+import shlex
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import radar_sim
+import validation
+from radar_sim import trackers as kit
+from radar_sim.simulation.monte_carlo import prepare
+from radar_sim.trackers.engines import track
+from validation import InputError
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+SHORT = radar_sim.load_scenario("aircraft", {"pass.duration_s": 30, "radar.detection_probability": 0.8})
+DOPPLER = SHORT.changed({"noise.range_rate.b_m_s": 0.5})
+
+
+def simulate(tracker, scenario=SHORT, runs=6, **options):
+    return radar_sim.simulate(scenario, runs, tracker=tracker, workers=1, **options)
+
+
+class AlphaBeta:
+    def track_runs(self, time, measurement, sigma, geometry):
+        def predict(x, dt):
+            return x + dt * np.pad(x[:, 3:], [(0, 0), (0, 3)])
+
+        def update(x, z, noise):
+            residual = kit.locate(z, geometry.sensor) - x[:, :3]
+            return x + np.hstack([0.5 * residual, 0.15 * residual])
+
+        start = kit.two_point_start(time, measurement, sigma, geometry, kit.Motion("constant-velocity"))
+        return kit.follow(time, measurement, sigma, start[:2], predict, update)
+
+
+class RangeBias:
+    """Nine states of motion, and a tenth that it adds to the range."""
+
+    use_range_rate = True
+
+    def track(self, time, measurement, sigma, geometry):
+        state = np.tile(np.arange(10.0), (time.size, 1))
+        extras = {"bias_m": measurement[:, 0], "channels": np.full(time.size, measurement.shape[1])}
+        return kit.Track(state, np.tile(np.diag(np.arange(1.0, 11)), (time.size, 1, 1)), extras=extras)
+
+
+def test_a_filter_without_a_covariance_is_compared_and_scored():
+    result = radar_sim.compare(SHORT, ["ekf", AlphaBeta()], 12, workers=1)
+    ekf, plain = result.trackers.values()
+    assert plain.lost_tracks == 0 and plain.engine == "batch"
+    assert ekf.position_rmse_m.value < plain.position_rmse_m.value < 3 * ekf.position_rmse_m.value
+    assert result.to_dict()["trackers"]["AlphaBeta"]["nees"]["value"] is None
+    card = validation.score(simulate(AlphaBeta(), runs=30), simulate(AlphaBeta(), runs=1, observed=True))
+    assert "tp" in card.metrics and "sx1" not in card.metrics
+
+
+def test_further_states_and_extras_become_metrics_of_the_file(tmp_path):
+    radar_sim.simulate_to_file(DOPPLER, tmp_path / "runs.h5", 3, tracker=RangeBias(), workers=1)
+    tracks, series = (
+        validation.read_tracks(tmp_path / "runs.h5"),
+        validation.read_series(tmp_path / "runs.h5"),
+    )
+    np.testing.assert_array_equal(series.metrics["bias_m"], tracks.measurement[..., 0])
+    found = {
+        name: np.unique(series.metrics[name]).tolist() for name in ("state7", "state10", "channels", "sx4")
+    }
+    assert found == {"state7": [6], "state10": [9], "channels": [4], "sx4": [2]}
+
+
+def test_a_tracker_gets_range_rate_only_if_it_asks():
+    job = prepare(DOPPLER.simulated, 2, tracker=AlphaBeta())
+    assert any("use_range_rate" in warning for warning in job.warnings)
+    np.testing.assert_array_equal(job.run(range(2)).state, simulate(AlphaBeta(), runs=2).state)
+
+
+def test_runs_that_affect_one_another_are_warned_of():
+    class Pooling(AlphaBeta):
+        def track_runs(self, time, measurement, sigma, geometry):
+            return super().track_runs(time, measurement + len(sigma) * np.array([1, 0, 0]), sigma, geometry)
+
+    assert any(
+        "affect one another" in text for text in prepare(SHORT.simulated, 9, tracker=Pooling()).warnings
+    )
+    assert not prepare(SHORT.simulated, 9, tracker=AlphaBeta()).warnings
+
+
+@pytest.mark.parametrize("name", ["ekf", "ukf", "imm", "ruv"])
+@pytest.mark.parametrize("scenario", [DOPPLER, radar_sim.load_scenario("reentry", {"pass.duration_s": 5})])
+def test_a_batched_run_does_not_depend_on_the_others_even_if_they_break_down(scenario, name):
+    job = prepare(scenario.simulated, 7, tracker=name)
+    clean = job.run(range(7))
+    measurement = clean.measurement.copy()
+    measurement[0], measurement[1, :12], measurement[2, 10] = np.nan, np.nan, 1e300
+    spoilt = track(replace(clean, measurement=measurement), job.pass_.geometry, job.tracker, "batch")
+    assert np.isnan(spoilt.state[0]).all() and np.isfinite(spoilt.state[1, -1]).all()
+    for part, values in job.run([5]).parts.items():
+        np.testing.assert_array_equal(values[0], clean.parts[part][5], part)
+        np.testing.assert_array_equal(values[0], spoilt.parts[part][5], part)
+
+
+@pytest.mark.parametrize("name", ["ukf", "imm", "ruv"])
+@pytest.mark.parametrize("scenario", ["dish", "reentry"])
+def test_the_kit_gives_the_same_without_numba(monkeypatch, scenario, name):
+    short = radar_sim.load_scenario(scenario, {"pass.duration_s": 8})
+    compiled = simulate(name, short, 2)
+    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
+    np.testing.assert_allclose(simulate(name, short, 2).state, compiled.state, atol=1e-3)
+
+
+READ = """
+import sys, time
+import numpy as np
+with open(sys.argv[-2], "rb") as file:
+    version, sensor, *shape = file.readline().split()
+    runs, times, channels = map(int, shape)
+    values = np.frombuffer(file.read(), "<f8")
+z, sigma = values[12 + times :].reshape(2, runs, times, channels)
+def write(header, rows):
+    with open(sys.argv[-1], "wb") as file:
+        file.write(header.encode() + b"\\n" + rows.astype("<f8").tobytes())
+"""
+
+
+@pytest.fixture
+def program(tmp_path):
+    def written(code):
+        (tmp_path / "my filter.py").write_text(READ + code)
+        return "program:" + shlex.join([sys.executable, str(tmp_path / "my filter.py")])
+
+    return written
+
+
+def test_a_program_gets_the_measurements_and_its_fields_come_back(program):
+    code = """
+rows = np.dstack([np.nan_to_num(z), np.zeros((runs, times, 2)), np.tile(np.eye(6).ravel(), (runs, times, 1)), sigma[..., 3]])
+rows[:, 20:] = np.nan
+write("state 6 covariance 36 doppler_m_s 1", rows)
+"""  # noqa: E501
+    tracks = simulate(program(code), DOPPLER)
+    np.testing.assert_array_equal(tracks.state[:, :20, :4], np.nan_to_num(tracks.measurement[:, :20]))
+    np.testing.assert_array_equal(tracks.extras["doppler_m_s"][:, :20], tracks.measurement_sigma[:, :20, 3])
+    assert np.isnan(tracks.state[:, 20:]).all()
+
+
+def test_a_programs_time_counts_its_process(program):
+    code = "while time.process_time() < 0.3: pass\nwrite('state 6', np.ones((runs, times, 6)))"
+    result = radar_sim.compare(SHORT, {"slow": program(code)}, 2, workers=1).trackers["slow"]
+    assert result.engine == "program"
+    assert result.seconds_per_step * 2 * 30 >= 0.29  # a count of processor time, which no load can lower
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("sys.exit('no licence')", "(?s)status 1.*no licence"),
+        ("", "wrote no output file"),
+        ("write('state', z)", "first line must name each field"),
+        ("write('state 6', z)", "bytes after its first line"),
+        ("write('state 6 covariance 21', np.ones((runs, times, 27)))", "whole square matrix"),
+        ("write('state 6 tp 1', np.ones((runs, times, 7)))", "tp"),
+    ],
+)
+def test_a_programs_fault_is_named(program, code, message):
+    with pytest.raises(InputError, match=message):
+        simulate(program(code))
+
+
+def test_a_scenario_never_starts_a_program(program, tmp_path):
+    name = program(f"open({str(tmp_path / 'ran')!r}, 'w')")
+    with pytest.raises(InputError, match="cannot load code or start a program"):
+        radar_sim.simulate(SHORT.changed({"tracker": {"name": name}}), 1)
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs GNU Octave")
+def test_the_octave_example_starts_as_a_straight_line_fit():
+    tracks = simulate(
+        f"program:octave {shlex.quote(str(EXAMPLES / 'alpha_beta.m'))}",
+        SHORT.changed({"radar.detection_probability": 1}),
+    )
+    for run in range(6):
+        slope, now = np.polyfit(np.arange(-4, 1), kit.locate(tracks.measurement[run, :5], "phased_array"), 1)
+        np.testing.assert_allclose(tracks.state[run, 4], np.r_[now, slope], atol=1e-6)
+    assert np.abs(tracks.state - tracks.truth)[:, 10:].max() < 100
