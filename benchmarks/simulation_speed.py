@@ -10,19 +10,27 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from filterpy.kalman import ExtendedKalmanFilter
 
 from radar_sim.jobs.local import core_count
-from radar_sim.radar.measurements import draw_measurements
 from radar_sim.scenario.loading import load_scenario
 from radar_sim.simulation.monte_carlo import prepare
 from radar_sim.trackers.engines import track
+from radar_sim.trackers.plugins.registry import BUILT_IN
+from validation.tracks.tracks import unpack
 
 REPEATS = 5
-SAMPLES = 600
+RUNS, SAMPLES = 999, 600
+EXAMPLE = f"{Path(__file__).parents[1] / 'examples' / 'fading_memory.py'}:FadingMemory"
+TARGETS = {"ekf": 150, "ukf": 3, "imm": 3, "ruv": 3, EXAMPLE: 5}
+CASES = [
+    (scenario, tracker, target) for scenario in ("matched", "dish") for tracker, target in TARGETS.items()
+]
+CASES += [(scenario, tracker, 3) for scenario in ("aircraft", "reentry") for tracker in BUILT_IN]
 
 # A child's peak memory starts from its parent's, so a small parent is put in between.
 LAUNCHER = """
@@ -56,13 +64,27 @@ def bare_filterpy_step() -> float:
     return least_cpu_seconds(work) / steps
 
 
-def compiled_step(name: str, runs: int = 1_000) -> float:
-    """Seconds for a step of the numba engine on one core, with the start and the output arrays."""
-    job = prepare(load_scenario(name).simulated, runs)
-    measured = draw_measurements(job.world, job.pass_, range(runs))
-    return (
-        least_cpu_seconds(lambda: track(measured, job.pass_.geometry, job.tracker, "numba")) / runs / SAMPLES
+def tracker_step(scenario: str, tracker: str) -> tuple[float, str]:
+    """Seconds for a step on one core, with the start, the checks and the output arrays; and the engine."""
+    job = prepare(load_scenario(scenario).simulated, RUNS, tracker=tracker)
+    pieces = [job.measured(runs) for runs in job.pieces(range(RUNS))]
+    seconds = least_cpu_seconds(
+        lambda: [track(piece, job.pass_.geometry, job.tracker, job.engine) for piece in pieces]
     )
+    return seconds / RUNS / job.pass_.time.size, job.engine
+
+
+def jax_step() -> tuple[float, float]:
+    """Seconds of all threads for a step of the JAX peer on `matched`, and its largest gap to ours in m."""
+    from jax_ekf import ekf
+
+    job = prepare(load_scenario("matched").simulated, RUNS)
+    ours = job.run(range(RUNS)).parts
+    peer = ekf(job.pass_.geometry, 1.0, job.world.tracker.parameters["process_noise_m2_s3"])
+    start = ours["state"][:, 1], unpack(ours["covariance"][:, 1])
+    given = *start, ours["measurement"][:, 2:].copy(), ours["measurement_sigma"][:, 2:].copy()
+    gap_m = np.abs(peer(*given)[0] - ours["state"][:, 2:])[..., :3].max()
+    return least_cpu_seconds(lambda: peer(*given)) / RUNS / (SAMPLES - 2), float(gap_m)
 
 
 def run_command(runs: int, samples: int = SAMPLES) -> tuple[float, float]:
@@ -80,9 +102,19 @@ def main() -> None:
     """Print each figure beside its target."""
     bare = bare_filterpy_step()
     print(f"{core_count()} cores. Bare filterpy predict + update: {bare * 1e6:.1f} us\n")
-    for name in ("matched", "dish"):
-        step = compiled_step(name)
-        print(f"EKF step, one core, {name}: {step * 1e9:.0f} ns, {bare / step:.0f} times (target 150)")
+    for scenario, tracker, target in CASES:
+        (step, engine), beside = tracker_step(scenario, tracker), bare_filterpy_step()
+        print(
+            f"{scenario:9}{tracker.rpartition(':')[2]:14}{engine:6}{step * 1e6:7.3f} us, "
+            f"{beside / step:5.1f} times faster (target {target})"
+        )
+    if find_spec("jax"):
+        step, gap_m = jax_step()
+        print(
+            f"JAX's EKF: {step * 1e6:.2f} us, {bare / step:.1f} times faster; within {gap_m:.1g} m of ours\n"
+        )
+    else:
+        print("For JAX's EKF beside these: pip install -e '.[bench]'\n")
 
     sizes = [(1_000, SAMPLES), (10_000, SAMPLES), (999, 6_000)]
     results = {size: min(run_command(*size) for _ in range(3)) for size in sizes}

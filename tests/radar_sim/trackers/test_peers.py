@@ -45,7 +45,7 @@ SCALE = np.array([10, 1e-3, 1e-3, 1])
 
 
 class Case:
-    """One run of a dish that measures range rate too and misses a fifth of its scans, with our track of it."""
+    """One run of a dish that measures range rate too and misses a fifth of its scans, and our track."""
 
     def __init__(self, name, tracker, **parameters):
         table = load_scenario(name).to_dict(defaults=False)
@@ -101,7 +101,7 @@ class Moving(GaussianTransitionModel):
 
     motion: Motion = Property()
     geometry: object = Property()
-    ndim_state = 7
+    ndim_state = property(lambda self: len(self.motion.process_noise(1.0)))
 
     def theirs(self):
         motion = self.motion
@@ -126,7 +126,7 @@ class Moving(GaussianTransitionModel):
             model.function(State(StateVectors(order @ columns)), time_interval=interval)
         )
 
-    def function(self, state, time_interval, **_):
+    def function(self, state, noise=False, *, time_interval, **_):
         return StateVectors(self.moved(np.array(state.state_vector, float), time_interval))
 
     def jacobian(self, state, time_interval, **_):
@@ -142,7 +142,7 @@ class Moving(GaussianTransitionModel):
 class Measuring(MeasurementModel):
     ndim_meas = 4
 
-    def function(self, state, **_):
+    def function(self, state, noise=False, **_):
         return StateVectors(observed(np.array(state.state_vector, float)))
 
     def jacobian(self, state, **_):
@@ -299,9 +299,10 @@ def test_without_its_weighting_the_ruv_filter_is_filterpys_in_the_sensors_coordi
     case.assert_agrees(estimates, 0.05)  # the start reaches it as a Gaussian, not as points
 
 
-def test_where_the_geometry_is_mild_the_ruv_filter_is_stone_soups_ukf():
+def test_where_the_geometry_is_mild_the_unweighted_ruv_filter_is_stone_soups_ukf(monkeypatch):
+    monkeypatch.setattr("radar_sim.trackers.filters.ruv.PERSISTENCE_STEPS", 1)
     case = Case("aircraft", "ruv", motion="constant-velocity", process_noise_m2_s3=30.0)
-    estimates = [case.start]
+    estimates = [(case.ours.state[case.first], case.ours.covariance[case.first])]
     for step in case.steps():
         estimates.append(stone_soup_step(case, case.filter, *estimates[-1], *step, unscented=True)[:2])
-    case.assert_agrees(estimates[1:], 0.1)
+    case.assert_agrees(estimates[1:], 0.1)  # the two are Gaussian in different coordinates

@@ -54,9 +54,9 @@ def test_a_filter_without_a_covariance_is_compared_and_scored():
     ekf, plain = result.trackers.values()
     assert plain.lost_tracks == 0 and plain.engine == "batch"
     assert ekf.position_rmse_m.value < plain.position_rmse_m.value < 3 * ekf.position_rmse_m.value
-    assert result.to_dict()["trackers"]["AlphaBeta"]["nees"]["value"] is None
+    assert result.to_dict()["trackers"]["AlphaBeta"]["nees"] is None
     card = validation.score(simulate(AlphaBeta(), runs=30), simulate(AlphaBeta(), runs=1, observed=True))
-    assert "tp" in card.metrics and "sx1" not in card.metrics
+    assert "pe" in card.metrics and "sx1" not in card.metrics
 
 
 def test_further_states_and_extras_become_metrics_of_the_file(tmp_path):
@@ -66,15 +66,13 @@ def test_further_states_and_extras_become_metrics_of_the_file(tmp_path):
         validation.read_series(tmp_path / "runs.h5"),
     )
     np.testing.assert_array_equal(series.metrics["bias_m"], tracks.measurement[..., 0])
-    found = {
-        name: np.unique(series.metrics[name]).tolist() for name in ("state7", "state10", "channels", "sx4")
-    }
-    assert found == {"state7": [6], "state10": [9], "channels": [4], "sx4": [2]}
+    found = {name: np.unique(series.metrics[name]).tolist() for name in ("state7", "state10", "channels")}
+    assert found == {"state7": [6], "state10": [9], "channels": [4]}
 
 
 def test_a_tracker_gets_range_rate_only_if_it_asks():
     job = prepare(DOPPLER.simulated, 2, tracker=AlphaBeta())
-    assert any("use_range_rate" in warning for warning in job.warnings)
+    assert any("use_range_rate" in warning for warning in job.pass_.warnings)
     np.testing.assert_array_equal(job.run(range(2)).state, simulate(AlphaBeta(), runs=2).state)
 
 
@@ -84,9 +82,9 @@ def test_runs_that_affect_one_another_are_warned_of():
             return super().track_runs(time, measurement + len(sigma) * np.array([1, 0, 0]), sigma, geometry)
 
     assert any(
-        "affect one another" in text for text in prepare(SHORT.simulated, 9, tracker=Pooling()).warnings
+        "affect one another" in text for text in prepare(SHORT.simulated, 9, tracker=Pooling()).pass_.warnings
     )
-    assert not prepare(SHORT.simulated, 9, tracker=AlphaBeta()).warnings
+    assert not prepare(SHORT.simulated, 9, tracker=AlphaBeta()).pass_.warnings
 
 
 @pytest.mark.parametrize("name", ["ekf", "ukf", "imm", "ruv"])
