@@ -1,4 +1,4 @@
-"""The built-in EKF for a phased array, written with JAX's `vmap` and `scan`: the peer of simulation_speed.py."""
+"""The built-in EKF for a phased array, on JAX's `vmap` and `scan`: the peer of simulation_speed.py."""
 
 from collections.abc import Callable
 from typing import Any

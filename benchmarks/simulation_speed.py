@@ -68,9 +68,12 @@ def tracker_step(scenario: str, tracker: str) -> tuple[float, str]:
     """Seconds for a step on one core, with the start, the checks and the output arrays; and the engine."""
     job = prepare(load_scenario(scenario).simulated, RUNS, tracker=tracker)
     pieces = [job.measured(runs) for runs in job.pieces(range(RUNS))]
-    seconds = least_cpu_seconds(
-        lambda: [track(piece, job.pass_.geometry, job.tracker, job.engine) for piece in pieces]
-    )
+
+    def work() -> None:
+        for piece in pieces:  # as in `run`, a piece's output is let go before the next is made
+            track(piece, job.pass_.geometry, job.tracker, job.engine)
+
+    seconds = least_cpu_seconds(work)
     return seconds / RUNS / job.pass_.time.size, job.engine
 
 

@@ -23,7 +23,7 @@ NUMBA_FROM_STEPS = 1_000
 # Small enough to bound memory and keep a progress bar moving, large enough to hide the cost of a call.
 _STEPS_PER_PIECE = {"numba": 60_000, "batch": 152_000, "program": 152_000, "filterpy": 2_500, "python": 2_500}
 _STEPS_PER_MIXED_PIECE = 15_000
-_RUNS_PER_VECTOR = 4
+_RUNS_PER_VECTOR = 8
 
 
 def choose_engine(engine: str, tracker: TrackerChoice, steps: int, channels: int = 3) -> Chosen:

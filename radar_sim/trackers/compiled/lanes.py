@@ -18,7 +18,7 @@ from numba.extending import lower_builtin, models, register_jitable, register_mo
 
 from validation.arrays import Floats
 
-WIDTH = 4
+WIDTH = 8
 
 Lanes: TypeAlias = float
 _Function = TypeVar("_Function", bound=Callable[..., Any])

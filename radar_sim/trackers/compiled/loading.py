@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from types import FunctionType
 
 from radar_sim.orbits import drag, dynamics
+from validation.arrays import Floats
 
 Kernel = Callable[..., None]
 
@@ -19,6 +20,7 @@ _SIGNATURES = {
     "points:advance_orbits": "A, f8, i8, A",
     "points:orbit_transitions": "A, f8, A, A",
     "points:advance_in_air": "A, f8, A",
+    "points:advance_in_turn": "A, f8, A",
     "points:to_sensor": "A, b1",
     "points:from_sensor": "A, b1",
     "matrices:factor": "A, A",
@@ -36,6 +38,11 @@ def can_compile() -> bool:
     from numba import config
 
     return not config.DISABLE_JIT
+
+
+def takes(states: Floats, size: int) -> bool:
+    """Whether these are many real states of `size` components, as a kernel needs: it checks no bounds."""
+    return states.ndim > 1 and states.shape[-1] == size and states.dtype.kind == "f" and can_compile()
 
 
 def is_loaded(name: str) -> bool:

@@ -62,6 +62,20 @@ def advance_in_air(states: Floats, dt: float, earth_rows: Floats) -> None:
         scatter(states, run, 0, state[0] + state[1])
 
 
+def advance_in_turn(states: Floats, dt: float, up_row: Floats) -> None:
+    """`radar_sim.trackers.motion.kinematics.coordinated_turn`."""
+    up = vector_at(up_row, 0, 0)
+    for run in range(0, len(states), WIDTH):
+        (p, v), half = _state(states, run), gather(states, run, 0, 6) * (dt / 2)
+        sine, cosine = sine_and_cosine(half)
+        chord, climb = dt * if_positive(half * half, sine / half, 1.0), dot(v, up)
+        ahead = moved(v, -climb, up)
+        right = v[1] * up[2] - v[2] * up[1], v[2] * up[0] - v[0] * up[2], v[0] * up[1] - v[1] * up[0]
+        p = moved(moved(moved(p, chord * cosine, ahead), chord * sine, right), dt * climb, up)
+        v = moved(moved(v, 2.0 * sine * cosine, right), -2.0 * sine * sine, ahead)
+        scatter(states, run, 0, p + v)
+
+
 def to_sensor(states: Floats, dish: bool) -> None:
     """`validation.tracks.coordinates.sensor_state`, but with azimuth from -pi to pi."""
     for run in range(0, len(states), WIDTH):

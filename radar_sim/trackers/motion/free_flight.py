@@ -4,13 +4,13 @@ import numpy as np
 
 from radar_sim.orbits import drag, dynamics
 from radar_sim.orbits.geometry import Geometry
-from radar_sim.trackers.compiled.loading import can_compile, kernel
+from radar_sim.trackers.compiled.loading import kernel, takes
 from validation.arrays import Floats
 
 
 def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
     """The states (..., 6) after `dt` seconds of two-body and J2 motion; `dt` may be negative."""
-    if not _is_batch(state, 6):
+    if not takes(state, 6):
         return dynamics.propagate(state, dt, geometry)
     count, later = dynamics.sub_steps(dt), np.array(state, np.float64, order="C")
     kernel("points:advance_orbits")(later.reshape(-1, 1, 6), dt / count, count, earth_rows(geometry))
@@ -19,7 +19,7 @@ def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
 
 def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Floats]:
     """The states of `propagate`, and their derivatives F (..., 6, 6) with respect to the states now."""
-    if not _is_batch(state, 6):
+    if not takes(state, 6):
         return dynamics.transition(state, dt, geometry)
     count, later, earth = dynamics.sub_steps(dt), np.array(state, np.float64, order="C"), earth_rows(geometry)
     points, matrix = later.reshape(-1, 1, 6), None
@@ -34,7 +34,7 @@ def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Fl
 
 def propagate_in_air(state: Floats, dt: float, geometry: Geometry) -> Floats:
     """The states (..., 7) of `radar_sim.orbits.drag`, `dt` seconds later."""
-    if not _is_batch(state, 7):
+    if not takes(state, 7):
         return drag.propagate(state, dt, geometry)
     later = np.array(state, np.float64, order="C")
     kernel("points:advance_in_air")(later.reshape(-1, 1, 7), float(dt), earth_rows(geometry))
@@ -45,8 +45,3 @@ def earth_rows(geometry: Geometry) -> Floats:
     """The site, the pole and the Coriolis matrix, as the kernels take them: (1, 5, 3)."""
     site, pole = dynamics.earth_in_frame(geometry)
     return np.concatenate([site, pole, dynamics.coriolis_matrix(pole).ravel()]).reshape(1, 5, 3)
-
-
-def _is_batch(state: Floats, size: int) -> bool:
-    # The kernels check no bounds, and take only real numbers.
-    return state.ndim > 1 and state.shape[-1] == size and state.dtype.kind == "f" and can_compile()

@@ -7,6 +7,7 @@ Tracking and Navigation".
 import numpy as np
 
 from radar_sim.orbits.geometry import Geometry
+from radar_sim.trackers.compiled.loading import kernel, takes
 from validation.arrays import Floats
 
 
@@ -38,12 +39,14 @@ def turn_acceleration(state: Floats, geometry: Geometry) -> Floats:
 
 def coordinated_turn(state: Floats, dt: float, geometry: Geometry) -> Floats:
     """Those states `dt` seconds later. Speed and rate of climb are kept."""
-    parts, up = np.moveaxis(state, -1, 0).astype(np.float64, order="C"), geometry.up
-    velocity, angle = parts[3:6], parts[6] * dt
-    half_sine, half_cosine, chord = np.sin(angle / 2), np.cos(angle / 2), dt * np.sinc(angle / (2 * np.pi))
-    vertical = np.multiply.outer(up, up[0] * velocity[0] + up[1] * velocity[1] + up[2] * velocity[2])
-    ahead, right = velocity - vertical, np.cross(velocity, up, axis=0)
+    later, up = np.array(state, np.float64, order="C"), geometry.up
+    if takes(later, 7):
+        kernel("points:advance_in_turn")(later.reshape(-1, 1, 7), float(dt), up.reshape(1, 1, 3))
+        return later
+    velocity, half = state[..., 3:6], state[..., 6:] * dt / 2
+    vertical = np.sum(velocity * up, axis=-1, keepdims=True) * up
+    ahead, right = velocity - vertical, np.cross(velocity, up)
     # The chord of an arc points as the target does halfway along it.
-    parts[:3] += chord * (half_cosine * ahead + half_sine * right) + dt * vertical
-    parts[3:6] += 2 * half_sine * (half_cosine * right - half_sine * ahead)
-    return np.ascontiguousarray(np.moveaxis(parts, 0, -1))
+    later[..., :3] += dt * (np.sinc(half / np.pi) * (np.cos(half) * ahead + np.sin(half) * right) + vertical)
+    later[..., 3:6] += 2 * np.sin(half) * (np.cos(half) * right - np.sin(half) * ahead)
+    return later

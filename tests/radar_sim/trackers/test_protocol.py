@@ -102,7 +102,7 @@ def test_a_batched_run_does_not_depend_on_the_others_even_if_they_break_down(sce
 
 
 @pytest.mark.parametrize("name", ["ukf", "imm", "ruv"])
-@pytest.mark.parametrize("scenario", ["dish", "reentry"])
+@pytest.mark.parametrize("scenario", ["dish", "aircraft", "reentry"])
 def test_the_kit_gives_the_same_without_numba(monkeypatch, scenario, name):
     short = radar_sim.load_scenario(scenario, {"pass.duration_s": 8})
     compiled = simulate(name, short, 2)
