@@ -21,7 +21,7 @@ Chosen = Literal["numba", "batch", "program", "filterpy", "python"]
 NUMBA_FROM_STEPS = 1_000
 
 # Small enough to bound memory and keep a progress bar moving, large enough to hide the cost of a call.
-_STEPS_PER_PIECE = {"numba": 60_000, "batch": 152_000, "program": 152_000, "filterpy": 2_500, "python": 2_500}
+_STEPS_PER_PIECE = {"numba": 60_000, "batch": 204_000, "program": 204_000, "filterpy": 2_500, "python": 2_500}
 _STEPS_PER_MIXED_PIECE = 15_000
 _RUNS_PER_VECTOR = 8
 

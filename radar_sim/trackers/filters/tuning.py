@@ -1,8 +1,8 @@
 """What the built-in filters have in common: a motion model, and how they report its further states."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from radar_sim.trackers.motion.model import Motion, further_states
+from radar_sim.trackers.motion.model import ORBIT, Motion, further_states
 from radar_sim.trackers.protocol import Track
 from validation import InputError
 
@@ -11,6 +11,8 @@ from validation import InputError
 class Tuning(Motion):
     """The parameters of every built-in filter."""
 
+    motion: str = ORBIT
+    process_noise_m2_s3: float | None = field(default=None, kw_only=False)
     use_range_rate: bool = True
 
     def __post_init__(self) -> None:

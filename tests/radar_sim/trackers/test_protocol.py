@@ -185,3 +185,14 @@ def test_the_octave_example_starts_as_a_straight_line_fit():
         slope, now = np.polyfit(np.arange(-4, 1), kit.locate(tracks.measurement[run, :5], "phased_array"), 1)
         np.testing.assert_allclose(tracks.state[run, 4], np.r_[now, slope], atol=1e-6)
     assert np.abs(tracks.state - tracks.truth)[:, 10:].max() < 100
+
+
+def test_a_tracker_that_wraps_the_ekf_as_the_first_release_had_it_still_runs():
+    from radar_sim.trackers.ekf import Ekf
+
+    class Wrapper:
+        def track(self, time, measurement, sigma, geometry):
+            return Ekf(0.01).track(time, measurement, sigma, geometry)
+
+    short = radar_sim.load_scenario("matched", {"pass.duration_s": 10, "tracker.process_noise_m2_s3": 0.01})
+    np.testing.assert_array_equal(simulate(Wrapper(), short).state, simulate("ekf", short).state)
