@@ -53,7 +53,7 @@ _LAWS = {
 
 @dataclass(frozen=True)
 class Motion:
-    """How a filter expects its target to move. docs/trackers.md describes the models and their parameters.
+    """How a filter expects its target to move. docs/filters.md describes the models and their parameters.
 
     A state is position and velocity in the radar frame, and then the logarithm of the ballistic coefficient,
     the three accelerations, or the rate of turn in rad/s. All methods broadcast over leading axes.
