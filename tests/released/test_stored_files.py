@@ -77,3 +77,12 @@ def test_a_comparison_comes_out_as_it_was_stored():
     scenario = radar_sim.load_scenario("matched", {"pass.duration_s": 6})
     trackers = {"ekf": "ekf", "mine.py:Mine": "ekf,process_noise_m2_s3=1e6"}
     assert_holds(radar_sim.compare(scenario, trackers, 10, engine="filterpy", workers=1).to_dict(), stored)
+
+
+def test_a_track_file_gives_its_extras_as_metrics():
+    with h5py.File(FORMATS / "tracks_v2_extras.h5") as file:
+        stored = file["extras/range_bias_m"][()]
+    assert_array_equal(validation.read_tracks(FORMATS / "tracks_v2_extras.h5").extras["range_bias_m"], stored)
+    assert_array_equal(
+        validation.read_series(FORMATS / "tracks_v2_extras.h5").metrics["range_bias_m"], stored
+    )

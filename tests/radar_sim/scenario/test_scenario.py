@@ -48,7 +48,8 @@ def test_a_scenario_comes_back_from_its_json_and_its_toml(name, tmp_path):
 
 def test_every_key_is_in_the_manual():
     manual = (ROOT / "docs" / "scenarios.md").read_text()
-    names = {re.sub(r"_(msin|mrad|m_s)$", "_m", key.rpartition(".")[2]) for key in keys_of(World)}
+    keys = (re.sub(r"^(noise\..*)_(msin|mrad|m_s)$", r"\1_m", key) for key in keys_of(World))
+    names = {key.rpartition(".")[2] for key in keys}
     assert [name for name in names if not re.search(rf"[`.\[]{name}[`\]]", manual)] == []
 
 
