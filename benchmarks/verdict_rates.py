@@ -1,6 +1,6 @@
 """False-alarm and detection rates of the verdict and of every other procedure.
 
-Usage: verdict_rates.py [--scale FRACTION] [series] [recorded] [gross] [jacobs] [radar] [few]
+Usage: verdict_rates.py [--scale FRACTION] [series] [recorded] [gross] [jacobs] [radar] [few] [flights]
 """
 
 import argparse
@@ -15,7 +15,7 @@ from scipy.special import bdtrc
 from series_cases import CORRECT, FAMILIES, SAMPLES, WRONG, Family
 
 from radar_sim.jobs.pieces import map_pieces
-from radar_sim.scenario.loading import load_scenario
+from radar_sim.scenario.loading import Scenario, load_scenario
 from radar_sim.simulation.monte_carlo import Simulation, prepare
 from radar_sim.studies.power.trials import ensemble_of, rejects
 from validation.arrays import Floats
@@ -43,6 +43,32 @@ MISMATCHES: dict[str, dict[str, Any]] = {
     "RCS +0.7 dB": {"target.rcs_dbsm": 0.7},
     "RCS +0.5 dB": {"target.rcs_dbsm": 0.5},
     "v: 0.1 msin, tau 130 s": {"noise.v.correlated_sigma_msin": 0.1, "noise.v.correlated_tau_s": 130},
+}
+FLIGHTS: dict[str, tuple[str, dict[str, Any]]] = {
+    "reentry": ("reentry", {}),
+    "aircraft, with every effect of the radar": (
+        "aircraft",
+        {
+            "noise.range_rate.b_m_s": 1,
+            "radar.scan_loss_exponent": 3,
+            "radar.beam_broadening_exponent": 1,
+            "radar.false_alarm_probability": 1e-6,
+            "target.rcs_model": "swerling-1",
+            "target.rcs_tau_s": 5,
+            "target.rcs_by_aspect": [[0, -10], [90, 0], [180, -8]],
+        },
+    ),
+    "reentry, half the ballistic coefficient": (
+        "reentry",
+        {
+            "observed.target.ballistic.ballistic_coefficient_kg_m2": 2500,
+            "observed.target.ballistic.sigma.ballistic_coefficient_kg_m2": 0,
+        },
+    ),
+    "aircraft, first turn at 2 degrees a second": (
+        "aircraft",
+        {"observed.target.aircraft.legs.2.turn_rate_deg_s": 2},
+    ),
 }
 
 
@@ -214,9 +240,22 @@ def few(scale: float) -> None:
         show(label, (each(trial, round((200 if changes else 1000) * scale)).mean() for trial in trials))
 
 
+def flight_trial(scenario: Scenario, number: int) -> bool:
+    runs = prepare(scenario.simulated, 99, seed=SEED + number).run(range(99))
+    observed = prepare(scenario.observed, 1, seed=SEED + number, observed=True).run([0])
+    return says_no(card_of(runs, observed, 0.01, "exact"))
+
+
+def flights(scale: float) -> None:
+    show("99 runs, alpha 0.01", ("Trials", "Rejected"))
+    for label, (name, changes) in FLIGHTS.items():
+        trials = round((100 if any(key.startswith("observed") for key in changes) else 500) * scale)
+        show(label, (trials, each(partial(flight_trial, load_scenario(name, changes)), trials).mean()))
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Print the tables of docs/verdict.md and docs/few-runs.md."""
-    parts = {part.__name__: part for part in (series, recorded, gross, jacobs, radar, few)}
+    parts = {part.__name__: part for part in (series, recorded, gross, jacobs, radar, few, flights)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument(

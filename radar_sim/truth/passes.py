@@ -94,7 +94,9 @@ def _of_flight(world: World, flight: Flight) -> Pass:
     seen = np.flatnonzero(in_view(world, geometry, truth))
     if seen.size < MIN_SAMPLES_IN_VIEW:
         when, advice = f"in its {flight.duration_s:g} s", "Lower that limit, or bring the target nearer"
-        raise _unseen(world.radar, geometry, truth, when, advice)
+        raise InputError(
+            ". ".join([str(_unseen(world.radar, geometry, truth, when, advice)), *flight.warnings])
+        )
     kept = slice(None) if world.schedule.duration_s else slice(seen[0], seen[-1] + 1)
     warnings = list(flight.warnings)
     if time[kept].size < time.size - 1 / min(world.schedule.revisit_s):  # an impact is known to a second

@@ -58,6 +58,8 @@ def _tabulated(file: Path, world: World) -> Flight:
             "leave out pass.start_utc and pass.duration_s to follow them all"
         )
     warnings = [*positions.remarks, *_doubts(path.time, *path.doubt(path.time), file)]
+    if unused := positions.time_s.size - path.time.size:
+        warnings.append(f"{file}: repeated rows and those without a position are left out: {unused}.")
     return Flight(
         lambda time: Geometry.dish(*site).to_ecef(path.across_gaps(time + first_s)),
         duration_s,
