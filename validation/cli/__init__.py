@@ -2,7 +2,7 @@
 
 from validation.commands import console
 
-COMMANDS = ("score", "inspect", "import", "metrics", "report", "diff", "campaign", "plan", "study")
+COMMANDS = ("score", "inspect", "import", "metrics", "report", "diff", "campaign", "plan", "study", "sample")
 
 
 def main() -> None:
