@@ -43,7 +43,7 @@ def metrics(name: str, runs: int, *, seed: int, observed: bool) -> None:
 
 
 def flight() -> None:
-    """A GPS log, and the log of a radar that is the model of examples/flight-model.toml but for a range bias."""
+    """A GPS log, and the log of a radar that differs from examples/flight-model.toml by a range bias."""
     model = Path(__file__).parents[1] / "examples" / "flight-model.toml"
     start = {"latitude_deg": 35.1, "longitude_deg": -117.3, "height_m": 5000, "heading_deg": 40}
     legs = [{"duration_s": 120}, {"duration_s": 60, "turn_rate_deg_s": 1}, {"duration_s": 122}]

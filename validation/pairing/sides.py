@@ -16,7 +16,7 @@ from validation.pairing.timing.matching import Match
 from validation.series.missing_codes import likely_code
 from validation.series.series import Series
 from validation.series.times import moment
-from validation.tracks.table_1 import follows
+from validation.tracks.table_1 import follows, is_sigma
 from validation.wording import listing
 
 
@@ -84,6 +84,7 @@ class Sides:
             self.turns.get(name),
             of_a_track,
             follows(name) if self.are_tracks else None,
+            of_a_track and is_sigma(name),
         )
         return reconciled(runs, seen, known, self.match)
 

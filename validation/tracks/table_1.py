@@ -132,6 +132,11 @@ def channels_measured(names: Collection[str], unavailable: Mapping[str, str]) ->
     return {1, 2, 3} - denied | {_ROWS[name].channel for name in names if name in _ROWS} - {0}
 
 
+def is_sigma(name: str) -> bool:
+    """Whether a metric is an uncertainty that the radar or its tracker reports."""
+    return name in _ROWS and name.startswith(("tp", "tv", "sx", "sz"))
+
+
 def follows(name: str) -> Follows:
     """What a metric is an exact function of, given the echoes: the geometry, the steps too, or neither."""
     needs = _ROWS[name].needs if name in _ROWS else ()

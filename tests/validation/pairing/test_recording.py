@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from validation import InputError, Series, score
+from validation import InputError, Series, Tracks, score
 from validation.pairing.recording.precision import precision_of
 
 TIME = np.arange(60.0)
@@ -232,3 +232,18 @@ def test_a_window_scores_as_the_cut_arrays_do():
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         exact({"x": walks()[1:]}, {"x": walks()[0]}, **options)
+
+
+@pytest.mark.parametrize("digits", [4, 6])
+def test_a_steady_covariance_is_not_rejected_for_the_digits_of_its_log(digits):
+    random, time = np.random.default_rng(digits), np.arange(80.0)
+    variances = (3 + 40 / (1 + time)) * (1 + 1e-7 * random.normal(size=(100, 80)))
+    covariance = variances[..., None, None] * np.diag([7.0, 11, 13, 1, 2, 3])
+
+    def verdict(observed):
+        logged = np.vectorize(lambda value: float(f"{value:.{digits}g}"))(observed)
+        sides = (Tracks("dish", time, covariance=one) for one in (covariance[1:], logged))
+        return score(*sides, methods="exact", diagnose=False).verdict["0.01"]
+
+    assert verdict(covariance[:1]) == "consistent"
+    assert verdict(1.005 * covariance[:1]) == "inconsistent"

@@ -13,6 +13,7 @@ from validation.tracks.table_1 import Follows
 
 FINE, UNSEEN = 0.05, 1e-3  # of the runs' scatter
 TRACK_ERROR = 1e-5  # relative; a track's metrics are computed from parts that may be in single precision
+SIGMA_ERROR = 1e-3  # relative; units and axes hide the digits to which a reported sigma was logged
 COARSE = " That is coarser than the runs' scatter: if the values are exact, give a resolution of 0."
 TIED_SHARE = 0.05  # of the runs; a tie with fewer of them is not worth a remark
 
@@ -26,6 +27,7 @@ class Known:
     turn: float | None = None
     of_a_track: bool = False
     follows: Follows | None = None  # where both sides are tracks
+    is_sigma: bool = False  # one that a radar or its tracker reports
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,24 @@ def reconciled(runs: Floats, observed: Floats, known: Known, match: Match) -> Re
         allowance = partial(scans.allow_for_scans, known.follows) if known.follows else None
         moved = clock.allow_for_lags(match.time, runs, observed, match.run_lags, match.lags, allowance)
         runs, observed = (_rounded(side, precisions) for side in moved)
+    if known.is_sigma and known.resolution is None and scatter < SIGMA_ERROR * np.nanmedian(observed):
+        before = runs, observed
+        runs, observed = _levelled(runs, observed)
+        if _ties_were_made(before, runs, observed):
+            hidden_level = max(hidden_level, SIGMA_ERROR * float(np.nanmean(observed)))
+            remarks.append(
+                f"the runs nearly agree, so a difference of under {SIGMA_ERROR:.1%} was taken for the "
+                "rounding of a log. If the values are exact, give a resolution of 0."
+            )
     return Reconciled(runs, observed, tuple(remarks), turn or None, hidden_level)
+
+
+def _levelled(runs: Floats, observed: Floats) -> tuple[Floats, Floats]:
+    """Both sides, with every value that is within `SIGMA_ERROR` of their common median put on it."""
+    curves = np.vstack([runs, observed])
+    middle = np.sort(curves, axis=0)[(~np.isnan(curves)).sum(axis=0) // 2, np.arange(curves.shape[1])]
+    curves = np.where(np.abs(curves - middle) <= SIGMA_ERROR * middle, middle, curves)
+    return curves[: len(runs)], curves[len(runs) :]
 
 
 def _scatter(curves: Floats) -> float:
