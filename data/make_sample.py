@@ -67,7 +67,7 @@ def flight() -> None:
 
 def measured(parts: Mapping[str, ArrayLike]) -> dict[str, tuple[ArrayLike, str]]:
     """A dish's columns."""
-    distance, azimuth, elevation = np.moveaxis(parts["measurement"], -1, 0)
+    distance, azimuth, elevation = np.reshape(parts["measurement"], (-1, 3)).T
     angles = {"az_deg": (np.degrees(azimuth), ".5f"), "el_deg": (np.degrees(elevation), ".5f")}
     return {"range_km": (distance / 1e3, ".5f"), **angles}
 
@@ -91,7 +91,7 @@ def events() -> None:
     values = random.uniform(40, 160, (30, 1)) * random.normal(1, 0.08, (30, 50))
     runs = {f"run_{run}": (values[:, run], ".1f") for run in range(1, 50)}
     names = [f"sortie {number}" for number in range(1, 31)]
-    write("events.csv", {"event": (names, ""), "observed": (values[:, 0], ".1f")} | runs)
+    write("events.csv", {"event": (names, ""), "observed": (values[:, 0], ".1f"), **runs})
 
 
 if __name__ == "__main__":
