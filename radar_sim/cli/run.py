@@ -42,7 +42,7 @@ def command(
     """
     from radar_sim.scenario import tables
     from radar_sim.scenario.loading import load_scenario
-    from radar_sim.simulation.monte_carlo import default_runs, prepare
+    from radar_sim.simulation.monte_carlo import default_runs, lost_differences, prepare
     from radar_sim.simulation.to_file import input_files, layout_of, write_runs
     from radar_sim.trackers.plugins.registry import refuse_unused
     from validation.files.saving import refuse_existing, size_text
@@ -55,11 +55,12 @@ def command(
     refuse_existing(out, force=force, inputs=input_files(scenario, loaded, simulation))
     refuse_unused(tables.settings(settings or ()), [simulation.tracker])
     console.warn([*loaded.without_effect(settings or (), observed=observed), *simulation.pass_.warnings])
+    console.warn(lost_differences(loaded, tracker) if observed else [])
     since = f" from {simulation.pass_.epoch:%Y-%m-%d %H:%M:%S} UTC" if simulation.pass_.epoch else ""
     console.say(
         f"{counted(count, 'observed run' if observed else 'simulated run')} of {loaded.name}, "
         f"{simulation.pass_.time.size:,} samples{since}, "
-        f"tracker {simulation.tracker.name} on {simulation.engine}: "
+        f"tracker {simulation.tracker} on {simulation.engine}: "
         f"{out} will take {size_text(layout_of(simulation, count).size_bytes)}."
     )
     with console.progress_bar("Simulating") as progress:

@@ -91,6 +91,21 @@ def prepare(
     return tried_out(Simulation(world, pass_, choice, chosen, seed, observed))
 
 
+def lost_differences(scenario: Scenario, tracker: str | AnyTracker | None) -> list[str]:
+    """A warning for each key of `[observed.tracker]` whose difference is lost when `tracker` replaces it."""
+    worlds = scenario.simulated, scenario.observed
+    if tracker is None or worlds[0].tracker == worlds[1].tracker:
+        return []
+    given = [{"name": world.tracker.name, **world.tracker_parameters} for world in worlds]
+    observed = choose_tracker(worlds[1].tracker.name, worlds[1].tracker_parameters, tracker)
+    reached = {"name": observed.name, **observed.parameters}
+    return [
+        f"observed.tracker.{key} has no effect, since the tracker is replaced by {observed}."
+        for key, value in given[1].items()
+        if value not in (given[0].get(key), reached.get(key))
+    ]
+
+
 def check_tracking(world: World, runs: int, seed: int) -> None:
     """Refuse a job that no tracker could do."""
     check_job(runs, seed)
@@ -133,13 +148,13 @@ def simulate(
     world = scenario.world(observed)
     simulation = prepare(world, runs, seed=seed, observed=observed, engine=engine, tracker=tracker)
     _refuse_beyond_memory(runs * simulation.pass_.time.size * BYTES_PER_STEP)
-    warn_of(simulation.pass_)
+    warn_of(simulation.pass_, *(lost_differences(scenario, tracker) if observed else ()))
     return simulation.collect(runs, workers=workers, scheduler=scheduler, progress=progress)
 
 
-def warn_of(pass_: Pass) -> None:
-    """Raise a pass's warnings as Python warnings, at the line of the caller's caller."""
-    for text in pass_.warnings:
+def warn_of(pass_: Pass, *others: str) -> None:
+    """Raise a pass's warnings, and any others, as Python warnings, at the line of the caller's caller."""
+    for text in (*pass_.warnings, *others):
         warnings.warn(text, stacklevel=3)
 
 

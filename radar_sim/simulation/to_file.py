@@ -13,7 +13,7 @@ import numpy as np
 from radar_sim.jobs.identity import fingerprint
 from radar_sim.jobs.pieces import Scheduler, map_pieces
 from radar_sim.scenario.loading import Scenario, as_scenario
-from radar_sim.simulation.monte_carlo import Simulation, default_runs, prepare, warn_of
+from radar_sim.simulation.monte_carlo import Simulation, default_runs, lost_differences, prepare, warn_of
 from radar_sim.trackers.engines import Engine, warm_up
 from radar_sim.trackers.losses import lost_tracks
 from radar_sim.trackers.protocol import AnyTracker
@@ -57,7 +57,7 @@ def simulate_to_file(
     world = scenario.world(observed)
     simulation = prepare(world, runs, seed=seed, observed=observed, engine=engine, tracker=tracker)
     refuse_existing(Path(path), force=force, inputs=input_files(source, scenario, simulation))
-    warn_of(simulation.pass_)
+    warn_of(simulation.pass_, *(lost_differences(scenario, tracker) if observed else ()))
     return write_runs(
         scenario,
         simulation,

@@ -31,7 +31,9 @@ def tried(
         used = channels if tracker.uses_range_rate else 3
         sizes = {"state": 6, "covariance": 21, "innovation": used, "innovation_covariance": packed_size(used)}
         outputs: dict[str, tuple[int, ...]] = {name: (size,) for name, size in sizes.items()}
-        return replace(tracker, outputs=outputs | {EXTRA + name: () for name in further_names(made)}), []
+        outputs |= {EXTRA + name: () for name in further_names(made)}
+        doubts = [f"Tracker {tracker.name} {doubt}." for doubt in made.doubts(tracker.parameters)]
+        return replace(tracker, outputs=outputs), doubts
     warnings = []
     if channels > 3 and not hasattr(made, "use_range_rate"):
         warnings.append(

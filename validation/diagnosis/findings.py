@@ -6,7 +6,7 @@ from validation.diagnosis import joint
 from validation.diagnosis.generic import candidates as generic
 from validation.diagnosis.measuring.estimates import BEYOND_DOUBT, NOTICED
 from validation.diagnosis.radar import causes
-from validation.diagnosis.rejection import Candidate, Rejection, level_of
+from validation.diagnosis.rejection import Candidate, Rejection, level_of, with_caveat
 from validation.diagnosis.several import in_common
 from validation.pairing.pairing import Pairing
 from validation.scorecard.finding import Finding
@@ -38,10 +38,11 @@ def findings(pairing: Pairing, judgement: Judgement, alphas: tuple[float, ...]) 
     # Misses alone may have rejected a radar's card, and their cause is in the echo.
     only_others = bool(others) and len(others) == len(rejected)
     read = _of_the_radar(rejection) if is_radar and not only_others else []
-    read += (
-        one for name in others[:MOST_READ] for one in generic.candidates(rejection, name, evidence[name])
-    )
-    found = [one.finding for one in read]
+    found, downstream = [one.finding for one in read], bool(read and pairing.sensor)
+    for name in others[:MOST_READ]:
+        own = [one.finding for one in generic.candidates(rejection, name, evidence[name])]
+        # Most of a track's extras are its tracker's outputs, and change with all that the tracker is given.
+        found += [with_caveat(own[0], "that may follow from the radar's difference")] if downstream else own
     tests = [test for test, p_adjusted in judgement.joint if p_adjusted <= level]
     gappy = {test.metrics for test in tests if test.clues[0].aspect == "gaps"}
     patterns = [pattern for pattern in pairing.gaps if pattern.metrics in gappy]

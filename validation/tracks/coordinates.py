@@ -31,7 +31,7 @@ def observe(state: Floats, sensor: Sensor, channels: int) -> Floats:
 def locate(measurement: Floats, sensor: Sensor) -> Floats:
     """The position at which a measurement (..., 3) puts the target: the inverse of `measure`."""
     r, a, b = measurement[..., 0], measurement[..., 1], measurement[..., 2]
-    if sensor == "dish":
+    if _is_dish(sensor):
         direction = [np.cos(b) * np.sin(a), np.cos(b) * np.cos(a), np.sin(b)]
     else:
         direction = [a, b, np.sqrt(1 - a * a - b * b)]
@@ -41,7 +41,7 @@ def locate(measurement: Floats, sensor: Sensor) -> Floats:
 def difference(first: Floats, second: Floats, sensor: Sensor) -> Floats:
     """`first - second` in sensor coordinates, with azimuth taken the short way round."""
     gap = first - second
-    if sensor == "dish":
+    if _is_dish(sensor):
         gap[..., 1] = _short_way(gap[..., 1])
     return gap
 
@@ -72,7 +72,7 @@ def scan_angle_deg(position: Floats) -> Floats:
 def component_differences(first: Sequence[Floats], second: Sequence[Floats], sensor: Sensor) -> list[Floats]:
     """`difference` for vectors that are given as one array a component, which is quicker on many runs."""
     gaps = [one - other for one, other in zip(first, second, strict=True)]
-    if sensor == "dish":
+    if _is_dish(sensor):
         gaps[1] = _short_way(gaps[1])
     return gaps
 
@@ -82,7 +82,7 @@ def sensor_state(state: Sequence[Floats], sensor: Sensor) -> list[Floats]:
     x, y, z, vx, vy, vz = state
     r, a, b = _coordinates(x, y, z, sensor)
     r_rate = (x * vx + y * vy + z * vz) / r
-    if sensor == "dish":
+    if _is_dish(sensor):
         ground2 = x * x + y * y
         return [r, a, b, r_rate, (y * vx - x * vy) / ground2, (vz - z * r_rate / r) / np.sqrt(ground2)]
     return [r, a, b, r_rate, (vx - a * r_rate) / r, (vy - b * r_rate) / r]
@@ -101,7 +101,7 @@ def state_jacobian(state: Sequence[Floats], sensor: Sensor) -> tuple[Rows, Rows]
         return [-turning[axis] * sight[i] - sight[axis] * turning[i] for i in range(3)]
 
     # An angle's gradient is a direction over a lever arm. Each has: direction's rate, arm, arm's rate.
-    if sensor == "dish":
+    if _is_dish(sensor):
         ground2, half_rate = x * x + y * y, x * vx + y * vy
         ground, azimuthal = np.sqrt(ground2), [vy, -vx, np.zeros_like(x)]
         levers = [(azimuthal, ground2, 2 * half_rate), (across_sight(2), ground, half_rate / ground)]
@@ -116,7 +116,7 @@ def state_jacobian(state: Sequence[Floats], sensor: Sensor) -> tuple[Rows, Rows]
 
 def _coordinates(x: Floats, y: Floats, z: Floats, sensor: Sensor) -> list[Floats]:
     r = np.sqrt(x * x + y * y + z * z)
-    if sensor == "dish":
+    if _is_dish(sensor):
         return [r, np.arctan2(x, y) % (2 * np.pi), np.arctan2(z, np.hypot(x, y))]
     return [r, x / r, y / r]
 
@@ -125,7 +125,7 @@ def _gradients(x: Floats, y: Floats, z: Floats, sensor: Sensor) -> Rows:
     r2 = x * x + y * y + z * z
     r = np.sqrt(r2)
     rows = [[x / r, y / r, z / r]]
-    if sensor == "dish":
+    if _is_dish(sensor):
         ground2 = x * x + y * y
         scale = 1 / (r2 * np.sqrt(ground2))
         rows.append([y / ground2, -x / ground2, np.zeros_like(x)])
@@ -135,6 +135,13 @@ def _gradients(x: Floats, y: Floats, z: Floats, sensor: Sensor) -> Rows:
         rows.append([(r2 - x * x) / r3, -x * y / r3, -x * z / r3])
         rows.append([-x * y / r3, (r2 - y * y) / r3, -y * z / r3])
     return rows
+
+
+def _is_dish(sensor: Sensor) -> bool:
+    if sensor not in ("dish", "phased_array"):
+        given = repr(sensor) if isinstance(sensor, str) else f"a {type(sensor).__name__}"
+        raise ValueError(f'the sensor must be "phased_array" or "dish", as geometry.sensor is, not {given}')
+    return sensor == "dish"
 
 
 def _short_way(turn: Floats) -> Floats:

@@ -18,7 +18,7 @@ from radar_sim.studies.comparison.bound import bounds_of, departures
 from radar_sim.studies.comparison.comparison import Comparison
 from radar_sim.studies.comparison.intervals import CONFIDENCE, FEWEST_RUNS
 from radar_sim.studies.comparison.result import Performance
-from radar_sim.studies.comparison.summary import bound_of, differences_of, performance_of
+from radar_sim.studies.comparison.summary import bound_of, differences_of, performance_of, untracked_share
 from radar_sim.studies.comparison.tally import Tally, combined, scores_of, tally
 from radar_sim.trackers.engines import Chosen, Engine, choose_engine, pieces_of, track, warm_up
 from radar_sim.trackers.losses import lost_tracks
@@ -33,6 +33,7 @@ from validation.wording import counted, listing
 
 DEFAULT_RUNS = 100
 DEFAULT_SETTLE_FRACTION = 0.1
+_LATE_SHARE = 0.005
 
 Trackers = Sequence[str | AnyTracker] | Mapping[str, str | AnyTracker]
 
@@ -139,6 +140,13 @@ class Bench:
             label: performance_of(total, index, bound, self._summarised(), own.engine, widths[index])
             for index, (label, own) in enumerate(self.jobs.items())
         }
+        late = [
+            f"{label} starts late, and has no estimate at {share:.0%} of the summarised steps. Its RMSE "
+            "leaves out those early steps, which flatters it. Its ratio to the bound and its differences "
+            "compare like steps."
+            for index, label in enumerate(labels)
+            if (share := untracked_share(total, index)) >= _LATE_SHARE
+        ]
         return Comparison(
             scenario=self.scenario.name,
             n_runs=self.n_runs,
@@ -154,7 +162,7 @@ class Bench:
             },
             bound=bound,
             time=job.pass_.time,
-            warnings=[*warnings, *_warnings(performances, self.n_runs, bound.departures)],
+            warnings=[*warnings, *late, *_warnings(performances, self.n_runs, bound.departures)],
             provenance=self._provenance(),
         )
 

@@ -26,8 +26,8 @@ FIGURES = {"position_rmse_m": POSITION, "velocity_rmse_m_s": VELOCITY, "nees": N
 
 def bound_of(tally: Tally, departures: list[str]) -> Bound:
     """The bound, averaged over runs and times as the errors are."""
-    position, velocity = np.sqrt(mean_of(tally.bound.by_run.sum(axis=1))).tolist()
-    over_time = np.sqrt(mean_of(tally.bound.by_time))
+    position, velocity = np.sqrt(mean_of(tally.bound.by_run[:, :, 0].sum(axis=1))).tolist()
+    over_time = np.sqrt(mean_of(tally.bound.by_time[:, :, 0]))
     return Bound(not departures, departures, position, velocity, over_time[:, 0], over_time[:, 1])
 
 
@@ -39,9 +39,10 @@ def performance_of(
     dropped, diverged = (
         np.flatnonzero(flags[:, tracker]).tolist() for flags in (tally.dropped, tally.diverged)
     )
+    least = np.sqrt(mean_of(tally.bound.by_run[:, :, 1 + tracker].sum(axis=1))).tolist()
     return Performance(
-        position_rmse_m=_rmse(position, bound.position_rmse_m if bound.applies else None),
-        velocity_rmse_m_s=_rmse(velocity, bound.velocity_rmse_m_s if bound.applies else None),
+        position_rmse_m=_rmse(position, least[0] if bound.applies else None),
+        velocity_rmse_m_s=_rmse(velocity, least[1] if bound.applies else None),
         # A run's errors may be correlated throughout, so it counts once; its innovations should be white.
         nees=_consistency(nees, 6, int(np.count_nonzero(nees.by_run[1])), summarised),
         nis=_consistency(nis, channels, nis.by_run[1].sum(), summarised),
@@ -52,6 +53,12 @@ def performance_of(
         seconds_per_step=float(np.median(tally.seconds_per_step[:, tracker])),
         engine=engine,
     )
+
+
+def untracked_share(tally: Tally, tracker: int) -> float:
+    """The share of the summarised steps with a bound but no estimate, in the runs that a tracker keeps."""
+    counts = tally.bound.by_run[1, ~tally.dropped[:, tracker], :, 0].sum(axis=0)
+    return float(1 - counts[1 + tracker] / counts[0]) if counts[0] else 0.0
 
 
 def differences_of(tally: Tally, tracker: int, *, like_nis: bool) -> dict[str, Difference | None]:
@@ -72,7 +79,9 @@ def _rmse(sums: Sums, bound: float | None) -> Rmse | None:
         return None
     value = float(np.sqrt(mean_of(sums.by_run.sum(axis=1))))
     interval = bootstrap_interval(np.sqrt(resampled_means(sums.by_run)), n_runs)
-    return Rmse(value, interval, value / bound if bound else None, np.sqrt(mean_of(sums.by_time)))
+    return Rmse(
+        value, interval, value / bound if bound and bound > 0 else None, np.sqrt(mean_of(sums.by_time))
+    )
 
 
 def _consistency(sums: Sums, dimension: int, n_independent: float, summarised: Flags) -> Consistency | None:

@@ -35,7 +35,7 @@ class Sums:
 class Tally:
     """All that is kept of some runs. Each later tracker is paired with the first where both have a value."""
 
-    bound: Sums  # of (position, velocity)
+    bound: Sums  # of (1 + trackers, 2): in position and velocity, at all steps and then at each tracker's
     scores: Sums  # of (trackers, quantities)
     paired: Sums  # of (trackers - 1, 2, quantities): the later tracker's, then the first's
     products: Floats  # (times, trackers - 1, 2, 2, quantities): sums of the pairs' outer products
@@ -69,9 +69,10 @@ def tally(
     """The tally of one piece, from `scores` (runs, times, trackers, 4) and `losses` (trackers, 2, runs)."""
     pairs = np.stack(np.broadcast_arrays(scores[:, :, 1:], scores[:, :, :1]), axis=3)
     pairs = np.where(np.isnan(pairs).any(axis=3, keepdims=True), np.nan, pairs)
-    filled = np.nan_to_num(pairs)
+    filled, bound = np.nan_to_num(pairs), bound[:, :, None]
+    where_tracked = np.where(np.isnan(scores[..., POSITION, None]), np.nan, bound)
     return Tally(
-        bound=Sums.of(bound, summarised),
+        bound=Sums.of(np.concatenate([bound, where_tracked], axis=2), summarised),
         scores=Sums.of(scores, summarised),
         paired=Sums.of(pairs, summarised),
         products=np.einsum("rtkiq,rtkjq->tkijq", filled, filled),

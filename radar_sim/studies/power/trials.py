@@ -11,7 +11,7 @@ from radar_sim.jobs.checkpoint import Checkpoint
 from radar_sim.jobs.pieces import Scheduler, map_pieces
 from radar_sim.radar.random_streams import MAX_RUNS
 from radar_sim.scenario.loading import Scenario, as_scenario
-from radar_sim.simulation.monte_carlo import Simulation, prepare
+from radar_sim.simulation.monte_carlo import Simulation, lost_differences, prepare
 from radar_sim.studies.power import sweep
 from radar_sim.studies.power.result import PowerStudy, Rate, Value
 from radar_sim.trackers.protocol import AnyTracker
@@ -69,6 +69,7 @@ class Trials:
             method: [Rate.of(int(count), self.n_trials) for count in column]
             for method, column in zip(self.methods, counts.T, strict=True)
         }
+        of_passes = (text for job in self.observed for text in job.pass_.warnings)
         return PowerStudy(
             scenario=self.scenario.name,
             key=self.key,
@@ -79,7 +80,7 @@ class Trials:
             alpha=self.alpha,
             false_alarms={method: found[0] for method, found in rates.items()},
             detection={method: tuple(found[1:]) for method, found in rates.items()},
-            warnings=(*self._other_differences(), *self.simulated.pass_.warnings),
+            warnings=(*self._other_differences(), *dict.fromkeys(of_passes)),
             provenance={
                 "scenario": self.scenario.to_dict(),
                 "seed": self.simulated.seed,
@@ -137,8 +138,12 @@ def set_up(
     simulated = prepare(scenario.simulated, runs * trials, seed=seed, tracker=tracker)
     observed = [replace(simulated, observed=True)]
     for value in swept:
-        world = scenario.changed({f"observed.{key}": value}).observed
-        observed.append(prepare(world, runs * trials, seed=seed, observed=True, tracker=tracker))
+        changed = scenario.changed({f"observed.{key}": value})
+        observed.append(prepare(changed.observed, runs * trials, seed=seed, observed=True, tracker=tracker))
+        if tracker is not None and key == "tracker.name":
+            raise InputError("tracker.name cannot be swept while another tracker replaces the scenario's")
+        if lost := lost_differences(changed, tracker):
+            raise InputError(f"{lost[0]} The study would not measure that mismatch")
     # A scorecard of one sample checks the names and puts them in order.
     names = tuple(score([[0.0]], [0.0], methods=methods).provenance["settings"]["methods"])
     return Trials(scenario, key, swept, simulated, tuple(observed), runs, trials, alpha, names)

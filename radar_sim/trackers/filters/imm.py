@@ -1,5 +1,6 @@
 """The interacting multiple model filter of Blom and Bar-Shalom, for a target that manoeuvres."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +10,11 @@ from radar_sim.trackers.filters.tuning import Tuning
 from radar_sim.trackers.kit.gaussians import innovation, kalman_update, log_likelihood, symmetric
 from radar_sim.trackers.kit.recursion import follow
 from radar_sim.trackers.kit.start import two_point_starts
-from radar_sim.trackers.motion.model import require_number
+from radar_sim.trackers.motion.model import Motion, require_number
 from radar_sim.trackers.protocol import Track
 from validation.arrays import Floats
+
+_STEADY_M2_S3 = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +35,25 @@ class Imm(Tuning):
         require_number("mean_coast_s", self.mean_coast_s)
         require_number("mean_manoeuvre_s", self.mean_manoeuvre_s)
 
+    def doubts(self, given: Iterable[str]) -> list[str]:
+        """As for any filter, and whether it is a single EKF in effect."""
+        alike = np.array_equal(*(mode.process_noise(1.0) for mode in self._modes()))
+        remedy = "has two equal modes; set manoeuvre_noise_m2_s3 above process_noise_m2_s3"
+        return [*super().doubts(given), *[remedy] * alike]
+
+    def _modes(self) -> tuple[Motion, Motion]:
+        steady = replace(self, ballistic_noise_per_s=0, jerk_noise_m2_s5=0, turn_noise_deg2_s3=0)
+        return steady, replace(self, process_noise_m2_s3=self.manoeuvre_noise_m2_s3)
+
+    @property
+    def _density_m2_s3(self) -> float:
+        """A lone filter's usual noise must cover manoeuvres too, and is too much for a steady mode."""
+        density = super()._density_m2_s3
+        return min(density, _STEADY_M2_S3) if self.process_noise_m2_s3 is None else density
+
     def track_runs(self, time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry) -> Track:
         """Filter many runs. The memory has each mode's state, covariance and probability."""
-        modes = (
-            replace(self, ballistic_noise_per_s=0, jerk_noise_m2_s5=0, turn_noise_deg2_s3=0),
-            replace(self, process_noise_m2_s3=self.manoeuvre_noise_m2_s3),
-        )
-        stays_s = np.array([self.mean_coast_s, self.mean_manoeuvre_s], dtype=float)
+        modes, stays_s = self._modes(), np.array([self.mean_coast_s, self.mean_manoeuvre_s], dtype=float)
 
         def predict(x: Floats, p: Floats, chance: Floats, dt: float) -> tuple[Floats, ...]:
             joint = chance[:, None, :] * switching_matrix(dt, stays_s).T  # run, to, from

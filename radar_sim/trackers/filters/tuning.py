@@ -1,8 +1,9 @@
 """What the built-in filters have in common: a motion model, and how they report its further states."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from radar_sim.trackers.motion.model import ORBIT, Motion, further_states
+from radar_sim.trackers.motion.model import ORBIT, OWN_PARAMETERS, Motion, further_states, idle_parameters
 from radar_sim.trackers.protocol import Track
 from validation import InputError
 
@@ -19,6 +20,13 @@ class Tuning(Motion):
         super().__post_init__()
         if not isinstance(self.use_range_rate, bool):
             raise InputError(f"use_range_rate must be true or false, not {self.use_range_rate!r}")
+
+    def doubts(self, given: Iterable[str]) -> list[str]:
+        """How this tuning, of which `given` names the user's part, may not do what was meant."""
+        return [
+            f"ignores {key}, which belongs to the motion {OWN_PARAMETERS[key]}, not to {self.motion}"
+            for key in idle_parameters(self.motion, given)
+        ]
 
     def named(self, track: Track) -> Track:
         """The track with its states after the sixth as extras."""

@@ -12,7 +12,7 @@ from validation.tracks.coordinates import locate, measurement_jacobian
 
 
 def two_point_start(
-    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry, motion: Motion | None = None
+    time: Floats, measurement: Floats, sigma: Floats, geometry: Geometry, motion: Motion | str | None = None
 ) -> tuple[Any, Floats, Floats] | None:
     """The step at which a track starts, with its state and covariance there.
 
@@ -20,6 +20,7 @@ def two_point_start(
     For runs (runs, times, channels) each of the three has the run first, and a run that cannot start has the
     step `len(time)` and NaN. The state is that of `motion`, by default an orbit. Range rate is not used.
     """
+    motion = Motion(motion) if isinstance(motion, str) else motion
     if measurement.ndim == 3:
         return two_point_starts(time, measurement, sigma, geometry, motion)
     index, state, covariance = two_point_starts(time, measurement[None], sigma[None], geometry, motion)

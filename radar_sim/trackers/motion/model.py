@@ -1,7 +1,7 @@
 """A filter's motion model, with its tuning."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
@@ -21,6 +21,13 @@ ORBIT, BALLISTIC, VELOCITY, ACCELERATION, TURN = (
     "constant-acceleration",
     "coordinated-turn",
 )
+
+# The parameters that only one model reads.
+OWN_PARAMETERS = {
+    **dict.fromkeys(("ballistic_coefficient_kg_m2", "ballistic_spread", "ballistic_noise_per_s"), BALLISTIC),
+    **dict.fromkeys(("acceleration_sigma_m_s2", "jerk_noise_m2_s5"), ACCELERATION),
+    **dict.fromkeys(("turn_rate_sigma_deg_s", "turn_noise_deg2_s3"), TURN),
+}
 
 _NUDGES = np.array([1.0, 1.0, 1.0, 0.1, 0.1, 0.1, 1e-3])  # far above rounding, and far below any curvature
 
@@ -166,6 +173,11 @@ def further_states(motion: Motion, state: Floats) -> dict[str, Floats]:
         return {
             name: law.reported(state[..., 6 + i]).clip(-1e100, 1e100) for i, name in enumerate(law.further)
         }
+
+
+def idle_parameters(motion: object, parameters: Iterable[str]) -> list[str]:
+    """Those of the parameters that belong to another model than the one named."""
+    return [key for key in parameters if OWN_PARAMETERS.get(key, motion) != motion]
 
 
 def require_number(name: str, value: float, *, may_be_zero: bool = False) -> None:

@@ -47,7 +47,8 @@ class Program:
         words[0] = str(Path(words[0]).expanduser()) if words[0].startswith("~") else words[0]
         if not shutil.which(words[0]):
             advice = (
-                f"write ./{words[0]} for a program in this folder, and its interpreter before a script"
+                f"write ./{Path(words[0]).name} for a compiled program in this folder, and an interpreter "
+                "before a script"
                 if Path(words[0]).is_file()
                 else "give its path, or put its folder on the PATH"
             )
@@ -75,7 +76,8 @@ class Program:
             if status or not made.is_file():
                 fate = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
                 lines = log.read_bytes()[-2000:].decode(errors="replace").strip().splitlines()
-                said = "".join(f"\n    {line}" for line in lines[-_LINES_QUOTED:])
+                quoted = (line for line in lines[-_LINES_QUOTED:] if line.expandtabs().isprintable())
+                said = "".join(f"\n    {line}" for line in quoted)
                 raise InputError(
                     f"the program {fate}{'' if status else ' but wrote no output file'}"
                     + (f". It said:{said}" if said else "")

@@ -17,6 +17,7 @@ from typing import cast
 
 from radar_sim.jobs.imported_code import code_digest
 from radar_sim.jobs.shipping import is_users_code
+from radar_sim.trackers.motion.model import idle_parameters
 from radar_sim.trackers.plugins.faults import blaming
 from radar_sim.trackers.plugins.program import PREFIX, Program
 from radar_sim.trackers.plugins.source import SourceClass
@@ -66,6 +67,10 @@ class TrackerChoice:
             made = deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
         return cast(AnyTracker, made)
 
+    def __str__(self) -> str:
+        given = ", ".join(f"{key}={value}" for key, value in self.parameters.items())
+        return f"{self.name} ({given})" if given else self.name
+
     def describe(self) -> dict[str, object]:
         """What to record of this tracker beside its results."""
         code = {"sha256": self.origin.sha256} if isinstance(self.origin, SourceClass) else {}
@@ -102,10 +107,13 @@ def choose_trackers(
     choices = [_requested(replacement) for replacement in replacements]
     own = [_installed(name)] if name in BUILT_IN or name in _plug_ins() else []
     known = {key for choice in choices + own for key in _accepted(choice, parameters)}
-    _refuse_unknown(parameters, known, _either(choices))
+    if stray := [key for key in parameters if key not in known]:
+        _refuse_unknown(stray, {key for choice in choices for key in _accepted(choice, ())}, _either(choices))
     tuned = []
     for choice in choices:
         accepted = _accepted(choice, parameters)
+        if choice.is_built_in and "motion" in choice.parameters:
+            accepted -= set(idle_parameters(choice.parameters["motion"], parameters))
         inherited = {key: value for key, value in parameters.items() if key in accepted}
         tuned.append(_tuned(choice, {**inherited, **choice.parameters}))
     return tuned
@@ -118,7 +126,9 @@ def accepted_parameters(name: str, offered: Iterable[str] = ()) -> set[str]:
 
 def refuse_unused(keys: Iterable[str], choices: Sequence[TrackerChoice]) -> None:
     """Stop if one of the keys given with --set is a tracker parameter that reaches none of `choices`."""
-    parameters = [match[1] for key in keys if (match := re.fullmatch(r"tracker\.(?!name$)(\w+)", key))]
+    parameters = [
+        match[1] for key in keys if (match := re.fullmatch(r"(?:observed\.)?tracker\.(?!name$)(\w+)", key))
+    ]
     known = {key for choice in choices for key in _accepted(choice, parameters)}
     _refuse_unknown(parameters, known, _either(choices))
 
@@ -150,7 +160,8 @@ def setting(text: str) -> tuple[str, object]:
     """The two sides of "key=value"; the value is read as TOML, or as a bare number or word."""
     key, _, value = (part.strip() for part in text.partition("="))
     try:
-        return key, tomllib.loads(f"value = {value}")["value"]
+        as_toml = value.lower() if value in ("True", "False") else value
+        return key, tomllib.loads(f"value = {as_toml}")["value"]
     except (ValueError, RecursionError):
         try:
             return key, float(value)  # TOML has no ".5" or "5."
@@ -174,6 +185,11 @@ def _installed(name: str) -> TrackerChoice:
         point = plug_ins[name]
         release = (point.dist.name, point.dist.version) if point.dist else ()
         return TrackerChoice(name, f"{point.module}:{point.attr}", release=release)
+    if "." in name:
+        raise InputError(
+            f"there is no tracker {name!r}. To run a program or a script, give its whole command, as in "
+            f"--tracker '{PREFIX}octave my_filter.m'"
+        )
     names = [*BUILT_IN, *sorted(plug_ins)]
     raise InputError(
         f"there is no tracker {name!r}.{_suggestion(name, names)} "

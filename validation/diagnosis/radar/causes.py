@@ -38,7 +38,8 @@ def candidates(rejection: Rejection) -> list[Candidate]:
     unbalanced = tracker.breaks_the_balance(rejection)
     if weak and rejection.rejected and not (inputs_differ or retuned or unbalanced):
         clearest = weak.pop(0)
-        found.append(clearest if clearest.sigmas >= CLEAR else clearest.doubted())
+        firm = clearest.sigmas >= CLEAR and not set(clearest.finding.metrics).isdisjoint(rejection.rejected)
+        found.append(clearest if firm else clearest.doubted())
     for one in weak:
         source = one.finding.metrics[0]
         unaccounted = not any(source in _consequences(other.finding) for other in found)
@@ -93,7 +94,7 @@ def of_misses(rejection: Rejection, patterns: Sequence[Gaps], found: Sequence[Fi
         text = f"the track is not held as simulated: {finding.text}"
         finding = replace(finding, cause="tracker", text=text)
         caveat = "without the measurements, this cannot be told from missed detections"
-        yield finding if inputs else with_caveat(finding, caveat, "detection")
+        yield finding if any(map(rejection.has, INPUTS)) else with_caveat(finding, caveat, "detection")
 
 
 def _lost_among_detections(rejection: Rejection, track: Gaps, detections: Gaps) -> bool:

@@ -146,7 +146,8 @@ def unexplained_errors(rejection: Rejection) -> Candidate | None:
     name = "pe" if "pe" in rejected else max(rejected, key=lambda one: abs(_log_ratios(rejection, one)[0][0]))
     size = _size(rejection, name)
     text = (
-        f"the measurements do not account for the track's errors: {name} is {size} the simulation's in size"
+        "the measurements do not account for the track's errors: "
+        f"{name} is typically {size} the simulation's in size"
     )
     finding = size.finding("unexplained", text, name, *(other for other in rejected if other != name))
     text = (

@@ -17,6 +17,7 @@ MOST_POINTS = 1500
 
 _PALETTE = [*(colour for colour in COLOURS if colour != INK), "#8c510a", "#7f7f7f"]  # ink is for the bound
 _DASHES, _MARKERS = (*LINE_STYLES, (0, (3, 3))), (*MARKERS, "*")
+_FAR_APART = 30
 _MARKED_FROM = 4  # trackers; so many lines lie on one another, or look alike in grey
 
 
@@ -90,6 +91,7 @@ def difference_figure(comparison: ComparisonData) -> Figure:
     with new_figure(9, 3.6) as figure:
         row = list(figure.subplots(1, 2, sharex=True))
         for (name, title), axes in zip(titles.items(), row, strict=True):
+            sizes = []
             for label, differences in comparison.differences.items():
                 found, style = differences[name], _style(comparison, label)
                 if found is None or found.over_time is None or found.interval_over_time is None:
@@ -98,6 +100,10 @@ def difference_figure(comparison: ComparisonData) -> Figure:
                 _curve(axes, comparison, np.where(summarised, found.over_time, np.nan), **style)
                 interval = np.where(summarised[:, None], found.interval_over_time, np.nan)
                 _band(axes, comparison, interval, color=style["color"], alpha=0.18)
+                sizes.append(abs(found.value))
+            if (small := min(filter(None, sizes), default=np.inf)) * _FAR_APART < max(sizes, default=0):
+                # One poor tracker would flatten the rest.
+                axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(small, max(sizes) / 1e5))))
             axes.axhline(0, color=INK, linestyle="-", linewidth=0.8, label=literal(comparison.baseline))
             axes.set_ylabel(title)
         return _finished(figure, comparison, row)

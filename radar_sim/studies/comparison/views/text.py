@@ -1,6 +1,7 @@
 """A comparison in tables and sentences, for the terminal and the report alike."""
 
 import math
+from collections.abc import Iterator
 
 from radar_sim.studies.comparison.result import (
     ComparisonData,
@@ -63,7 +64,13 @@ def findings(comparison: ComparisonData) -> list[str]:
         if label == comparison.baseline:
             accuracy = f"has a position RMSE of {number(figures.position_rmse_m.value)} m"
         else:
-            accuracy = _against(comparison.differences[label]["position_rmse_m"], comparison.baseline)
+            position, velocity = (
+                comparison.differences[label][name] for name in list(_DIFFERENCE_TITLES)[:2]
+            )
+            accuracy = _against(position, comparison.baseline)
+            if velocity and direction(velocity):
+                side = "lower" if velocity.value < 0 else "higher"
+                accuracy += f"; its velocity RMSE is {percentage(velocity)} {side}"
         lost = f" It loses {counted(figures.lost_tracks, 'track')}." if figures.lost_tracks else ""
         if figures.nees is None:
             sentences.append(f"{label} {accuracy}. It gives no covariance.{lost}")
@@ -125,8 +132,16 @@ def _accuracy(comparison: ComparisonData) -> Table:
     return Table(
         [*header, "Lost\ntracks", "CPU µs a step,\nand engine"],
         [*rows, [Cell(text, "muted") for text in last]],
-        "95% intervals in brackets. The times compare engines as much as filters.",
+        "95% intervals in brackets. The times compare engines as much as filters."
+        + "".join(f" {sentence}" for sentence in _tunings(comparison)),
     )
+
+
+def _tunings(comparison: ComparisonData) -> Iterator[str]:
+    """The parameters that each tracker was given, which include those that it took from the scenario."""
+    for label, tracker in comparison.provenance.get("trackers", {}).items():
+        if given := ", ".join(f"{key}={value}" for key, value in tracker["parameters"].items()):
+            yield f"{label} ran with {given}."
 
 
 def _rmse_cells(rmse: Rmse | None) -> list[str]:
