@@ -37,9 +37,10 @@ class Imm(Tuning):
 
     def doubts(self, given: Iterable[str]) -> list[str]:
         """As for any filter, and whether it is a single EKF in effect."""
-        alike = np.array_equal(*(mode.process_noise(1.0) for mode in self._modes()))
-        remedy = "has two equal modes; set manoeuvre_noise_m2_s3 above process_noise_m2_s3"
-        return [*super().doubts(given), *[remedy] * alike]
+        doubts, (steady, manoeuvring) = super().doubts(given), self._modes()
+        if np.array_equal(steady.process_noise(1.0), manoeuvring.process_noise(1.0)):
+            doubts.append("has two equal modes; set manoeuvre_noise_m2_s3 above process_noise_m2_s3")
+        return doubts
 
     def _modes(self) -> tuple[Motion, Motion]:
         steady = replace(self, ballistic_noise_per_s=0, jerk_noise_m2_s5=0, turn_noise_deg2_s3=0)
