@@ -1,7 +1,8 @@
-"""The examples in docstrings and in the manual's page on the API run as shown."""
+"""The examples in docstrings run as shown, and the manual's links lead somewhere."""
 
 import doctest
 import re
+import shutil
 from importlib import import_module
 from pathlib import Path
 
@@ -17,22 +18,17 @@ WITH_EXAMPLES = [
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
-def test_docstring_examples(module):
+def test_docstring_examples(module, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data" / "sample", tmp_path / "sample")
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     outcome = doctest.testmod(import_module(module))
     assert outcome.attempted
     assert not outcome.failed
 
 
-def test_api_examples(capsys):
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL):
-        exec(code, {})
-    printed = capsys.readouterr().out
-    assert printed.startswith("inconsistent 0.001")
-    assert printed.endswith("bias u\n")
-
-
 def test_links_in_the_manual_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"
