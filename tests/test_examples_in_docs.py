@@ -19,9 +19,9 @@ WITH_EXAMPLES = [
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
 def test_docstring_examples(module, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data" / "sample", tmp_path / "sample")
     monkeypatch.chdir(tmp_path)
-    shutil.copytree(ROOT / "examples", "examples")
+    for folder in ("data/sample", "examples"):  # as `radar-validate sample` writes them
+        shutil.copytree(ROOT / folder, folder)
     outcome = doctest.testmod(import_module(module))
     assert outcome.attempted
     assert not outcome.failed
