@@ -144,3 +144,10 @@ def test_a_bias_of_either_sign_in_turn_is_not_stated():
     mixed = {name: np.vstack([one[:2], down.metrics[name][2:]]) for name, one in up.metrics.items()}
     card = card_of(series("matched", {}, 30, observed=False), replace(up, metrics=mixed))
     assert "bias" not in firm(card) and "the other way in" in card.diagnosis[0].text
+
+
+def test_an_extra_is_not_a_second_cause_beside_the_radars():
+    lighter = load_scenario("reentry", {"observed.target.ballistic.ballistic_coefficient_kg_m2": 1000})
+    card = card_of(simulate(lighter, 99, workers=1), simulate(lighter, observed=True))
+    of_extra = [one for one in card.diagnosis if one.metrics == ("ballistic_coefficient_kg_m2",)]
+    assert [one.hedged for one in of_extra] == [True] and card.diagnosis[0].cause == "unexplained"

@@ -14,6 +14,7 @@ import validation
 from radar_sim import trackers as kit
 from radar_sim.simulation.monte_carlo import prepare
 from radar_sim.trackers.engines import track
+from radar_sim.trackers.filters.ekf import Ekf
 from validation import InputError
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -196,3 +197,46 @@ def test_a_tracker_that_wraps_the_ekf_as_the_first_release_had_it_still_runs():
 
     short = radar_sim.load_scenario("matched", {"pass.duration_s": 10, "tracker.process_noise_m2_s3": 0.01})
     np.testing.assert_array_equal(simulate(Wrapper(), short).state, simulate("ekf", short).state)
+
+
+def test_a_late_start_is_warned_of_and_set_against_the_bound_at_its_own_steps():
+    class Late:
+        def track_runs(self, *given):
+            found = Ekf().track_runs(*given)
+            found.state[:, :60] = np.nan
+            return kit.Track(found.state)
+
+    short = radar_sim.load_scenario("matched", {"pass.duration_s": 80})
+    late = radar_sim.compare(short, ["ekf", Late()], 12, workers=1)
+    (whole,) = radar_sim.compare(short, ["ekf"], 12, settle_s=60, workers=1).trackers.values()
+    assert [text.split(",")[0] for text in late.warnings if "starts late" in text] == ["Late starts late"]
+    assert late.trackers["Late"].position_rmse_m.ratio_to_bound == pytest.approx(
+        whole.position_rmse_m.ratio_to_bound, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("tracker", "doubt"),
+    [
+        ("ekf,jerk_noise_m2_s5=2", "ignores jerk_noise_m2_s5"),
+        ("imm,motion=constant-velocity", "two equal modes"),  # the scenario's differ only in their turns
+        ("imm,motion=constant-velocity,manoeuvre_noise_m2_s3=30", None),
+        ("ukf,motion=constant-acceleration,use_range_rate=False", None),
+    ],
+)
+def test_a_tuning_without_effect_is_warned_of(tracker, doubt):
+    found = prepare(SHORT.simulated, 2, tracker=tracker).pass_.warnings
+    assert [doubt in text for text in found] == [True] * bool(doubt)
+
+
+def test_a_mismatch_that_another_tracker_removes_is_warned_of_and_not_studied():
+    scenario = SHORT.changed({"observed.tracker.mean_manoeuvre_s": 9})
+    with pytest.warns(UserWarning, match=r"observed\.tracker\.mean_manoeuvre_s has no effect"):
+        simulate("ekf", scenario, 1, observed=True)
+    with pytest.raises(InputError, match="would not measure that mismatch"):
+        radar_sim.power(SHORT, "tracker.mean_manoeuvre_s", [9], tracker="ekf")
+
+
+def test_the_kit_refuses_an_unknown_sensor():
+    with pytest.raises(ValueError, match=r"as geometry\.sensor is, not 'array'"):
+        kit.measure(np.ones(3), "array")
