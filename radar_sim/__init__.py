@@ -1,4 +1,4 @@
-"""Simulate a radar tracking a satellite.
+"""Simulate a radar tracking a satellite, a ballistic body or an aircraft.
 
 Only the names in `__all__` are public.
 """

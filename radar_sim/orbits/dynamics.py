@@ -93,7 +93,13 @@ def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Fl
 
 
 def process_noise(dt: float | Floats, density_m2_s3: float | Floats) -> Floats:
-    """The covariance Q (..., 6, 6) that a white acceleration of that spectral density adds in `dt` s."""
+    """The covariance Q (..., 6, 6) that a white acceleration adds to a state in `dt` seconds.
+
+    `density_m2_s3` is the acceleration's spectral density on each axis.
+
+    >>> process_noise(3.0, 2.0)[::3, ::3].tolist()  # of x and its rate
+    [[18.0, 9.0], [9.0, 6.0]]
+    """
     dt = np.asarray(dt, np.float64)
     one_axis = np.stack([density_m2_s3 * dt**3 / 3, density_m2_s3 * dt**2 / 2, density_m2_s3 * dt], axis=-1)
     return np.asarray(one_axis @ _NOISE_PLACES).reshape(*one_axis.shape[:-1], 6, 6)

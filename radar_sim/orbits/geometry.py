@@ -12,11 +12,16 @@ from validation.tracks.coordinates import locate, measure
 
 @dataclass(frozen=True)
 class Geometry:
-    """The radar frame (see `validation.tracks.coordinates`) as it lies in the Earth-fixed frame."""
+    """Where the radar stands and how it points.
+
+    `sensor` is "phased_array" or "dish". `site_ecef_m` (3,) is the antenna's Earth-fixed position, and the
+    rows of `axes_ecef` (3, 3) are the radar frame's x, y and z. For an array, x and y lie in the face and z
+    is the boresight. For a dish they are east, north and up.
+    """
 
     sensor: Sensor
-    site_ecef_m: Floats  # (3,)
-    axes_ecef: Floats  # (3, 3): the rows are the radar frame's x, y and z
+    site_ecef_m: Floats
+    axes_ecef: Floats
 
     @classmethod
     def dish(cls, latitude_deg: float, longitude_deg: float, height_m: float) -> "Geometry":

@@ -134,11 +134,18 @@ def simulate(
     scheduler: Scheduler = None,
     progress: Progress = unreported,
 ) -> Tracks:
-    """Runs of a scenario, in memory: by default 999 of the simulated world, or one of the observed.
+    """Simulate runs of a scenario, and return them in memory.
 
-    Run i depends only on the seed and i, and no observed run shares random numbers with a simulated one. A
-    run that loses its track is kept, with NaN from there on. `tracker` replaces the scenario's: a name,
-    "file.py:Class", "program:COMMAND" or an object.
+    `scenario` is a `Scenario`, a file or a shipped name. With `observed` the runs come from its observed
+    world. `runs` is 999 by default, or one of the observed world. Run i depends only on `seed` and i, and no
+    observed run shares random numbers with a simulated one. A run that loses its track is kept, with NaN from
+    there on.
+
+    `tracker` replaces the scenario's. It is a name, "file.py:Class", "program:COMMAND" or an object. `engine`
+    is "auto", which takes the fastest that the tracker has, or "numba" or "filterpy" for the EKF.
+
+    `workers` is the number of local workers, by default one for each core. `scheduler` is a Dask client or a
+    scheduler's address, to run on a cluster instead. `progress` is called with the work done and its total.
 
     >>> simulate("matched", runs=2).state.shape
     (2, 600, 6)

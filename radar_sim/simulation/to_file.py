@@ -28,10 +28,14 @@ from validation.tracks.file.writer import Layout, writing_tracks
 
 @dataclass(frozen=True)
 class LostRuns:
-    """The runs, by number, that lost their target. They are in the file with all the others."""
+    """The runs, by number, that lost their target. They are in the file with all the others.
 
-    dropped: tuple[int, ...]  # no track at the last sample: it never started, or the filter broke down
-    diverged: tuple[int, ...]  # a track that ends far worse than the raw measurements
+    A run in `dropped` has no track at the last sample, because none started or the filter broke down. One in
+    `diverged` has a track that ends far worse than the raw measurements.
+    """
+
+    dropped: tuple[int, ...]
+    diverged: tuple[int, ...]
 
 
 def simulate_to_file(
@@ -48,9 +52,14 @@ def simulate_to_file(
     force: bool = False,
     progress: Progress = unreported,
 ) -> LostRuns:
-    """`simulate` into a track file. The same call after an interruption goes on from the finished runs.
+    """Simulate into the track file at `path`, and return the numbers of the runs that lost their target.
 
-    An existing file is replaced only with `force`.
+    Memory does not grow with the number of runs, and the same call after an interruption goes on from the
+    finished ones. An existing file is replaced only with `force`. `scenario`, `runs`, `seed`, `observed`,
+    `engine`, `tracker`, `workers`, `scheduler` and `progress` are those of `simulate`.
+
+    >>> simulate_to_file("matched", "runs.h5", runs=3)
+    LostRuns(dropped=(), diverged=())
     """
     source, scenario = scenario, as_scenario(scenario)
     runs = default_runs(observed) if runs is None else runs

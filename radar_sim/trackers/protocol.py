@@ -16,17 +16,23 @@ ARRAYS = ("state", "covariance", "innovation", "innovation_covariance")
 class Track:
     """Estimates in the radar frame. Those of `track_runs` have the run before the axes below.
 
-    Rows before the track starts are NaN. A tracker that gives a track up says so with `lost_at`, and any
-    other NaN after the start is taken for a bug. Components of the state after the sixth become the metrics
-    `state7` and so on, and each of `extras` becomes a metric of its name.
+    `state` (times, 6 or more) is position in m and then Earth-relative velocity in m/s, after the update. Its
+    rows before the track starts are NaN. `covariance` (times, n, n) is that of the whole state or of its
+    first six. `innovation` (times, channels) and `innovation_covariance` (times, channels, channels) are NaN
+    where there was no update.
+
+    A tracker that gives a track up sets `lost_at` to the first step with no estimate, and any other NaN after
+    the start is taken for a bug. Components of the state after the sixth become the metrics `state7` and so
+    on. Each of `extras` is an array (times,), with NaN where it has no value, and becomes a metric of its
+    name.
     """
 
-    state: Floats  # (times, 6 or more): position in m, then Earth-relative velocity in m/s, after the update
-    covariance: Floats | None = None  # (times, n, n), of the whole state or of its first six
-    innovation: Floats | None = None  # (times, channels); NaN where there was no update
-    innovation_covariance: Floats | None = None  # (times, channels, channels)
-    lost_at: int | Integers | None = None  # the first step with no estimate; rows from there on are ignored
-    extras: Mapping[str, Floats] = field(default_factory=dict)  # each (times,); NaN where it has no value
+    state: Floats
+    covariance: Floats | None = None
+    innovation: Floats | None = None
+    innovation_covariance: Floats | None = None
+    lost_at: int | Integers | None = None
+    extras: Mapping[str, Floats] = field(default_factory=dict)
 
 
 class Tracker(Protocol):

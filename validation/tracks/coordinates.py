@@ -15,7 +15,13 @@ from validation.tracks.quadratic_forms import Rows
 
 
 def measure(position: Floats, sensor: Sensor) -> Floats:
-    """Range, u and v, or range, azimuth in [0, 2 pi) and elevation, of positions (..., 3)."""
+    """What `sensor` measures of a `position` (..., 3), which is in m in the radar frame.
+
+    A "phased_array" measures range, u and v. A "dish" measures range, azimuth in [0, 2 pi) and elevation.
+
+    >>> measure(np.array([3000.0, 0.0, 4000.0]), "phased_array").tolist()
+    [5000.0, 0.6, 0.0]
+    """
     return np.stack(_coordinates(position[..., 0], position[..., 1], position[..., 2], sensor), axis=-1)
 
 
@@ -29,7 +35,11 @@ def observe(state: Floats, sensor: Sensor, channels: int) -> Floats:
 
 
 def locate(measurement: Floats, sensor: Sensor) -> Floats:
-    """The position at which a measurement (..., 3) puts the target: the inverse of `measure`."""
+    """The position in m at which a `measurement` (..., 3) of `sensor` puts the target. It undoes `measure`.
+
+    >>> locate(np.array([5000.0, 0.6, 0.0]), "phased_array").round(6).tolist()
+    [3000.0, 0.0, 4000.0]
+    """
     r, a, b = measurement[..., 0], measurement[..., 1], measurement[..., 2]
     if _is_dish(sensor):
         direction = [np.cos(b) * np.sin(a), np.cos(b) * np.cos(a), np.sin(b)]
@@ -39,7 +49,12 @@ def locate(measurement: Floats, sensor: Sensor) -> Floats:
 
 
 def difference(first: Floats, second: Floats, sensor: Sensor) -> Floats:
-    """`first - second` in sensor coordinates, with azimuth taken the short way round."""
+    """`first` less `second`, both (..., 3) in the coordinates of `sensor`. Azimuth goes the short way round.
+
+    >>> east, west = np.array([9e3, 0.1, 0.5]), np.array([8e3, 2 * np.pi - 0.1, 0.5])
+    >>> difference(east, west, "dish").round(6).tolist()
+    [1000.0, 0.2, 0.0]
+    """
     gap = first - second
     if _is_dish(sensor):
         gap[..., 1] = _short_way(gap[..., 1])
@@ -47,7 +62,11 @@ def difference(first: Floats, second: Floats, sensor: Sensor) -> Floats:
 
 
 def measurement_jacobian(position: Floats, sensor: Sensor) -> Floats:
-    """The derivative (..., 3, 3) of `measure` with respect to position."""
+    """The derivative (..., 3, 3) of what `sensor` measures with respect to `position` (..., 3).
+
+    >>> measurement_jacobian(np.array([3000.0, 0.0, 4000.0]), "phased_array")[0].tolist()  # of range
+    [0.6, 0.0, 0.8]
+    """
     rows = _gradients(position[..., 0], position[..., 1], position[..., 2], sensor)
     return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
 

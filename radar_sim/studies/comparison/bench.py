@@ -53,10 +53,12 @@ def compare(
 ) -> Comparison:
     """Run `trackers` on the same measurements, and set each against the first and against the bound.
 
-    A tracker is "NAME", "file.py:Class", either followed by ",key=value", "program:COMMAND", or an object; a
-    mapping gives them labels. Each runs on its quickest engine. Summaries leave out the first `settle_s`
-    seconds, by default a tenth of the pass. A run that diverges stays in every figure, and one that is
-    dropped stays until it is.
+    A tracker is "NAME" or "file.py:Class", either followed by ",key=value", or it is "program:COMMAND" or an
+    object. A mapping gives the trackers labels. Each filters the same `runs` runs, on its fastest engine
+    unless `engine` names one. Summaries leave out the first `settle_s` seconds, by default a tenth of the
+    pass. A run that diverges stays in every figure, and one that is dropped stays until it is.
+
+    `scenario`, `seed`, `observed`, `workers`, `scheduler` and `progress` are those of `simulate`.
 
     >>> result = compare("matched", ["ekf", "ekf,process_noise_m2_s3=1"], runs=10)
     >>> result.differences["ekf,process_noise_m2_s3=1"]["position_rmse_m"].interval[0] > 0

@@ -164,10 +164,22 @@ def power(
     scheduler: Scheduler = None,
     progress: Progress = unreported,
 ) -> PowerStudy:
-    """How often each procedure rejects the simulation when the real system has each of `values` for `key`.
+    """Find how often each procedure rejects the simulation when the real system differs in one key.
 
-    One minus that rate is TR-1134's beta for this mismatch. Without a key, the scenario's own mismatch is
-    swept from a twentieth of its size. `tracker` replaces the scenario's in both worlds.
+    The real system has each of `values` in turn for the scenario key `key`. Without those two, the scenario's
+    own mismatch is swept from a twentieth of its size. Each value gets `trials` trials, in which one observed
+    run is scored at `alpha` against `runs` fresh simulated ones. One minus the share that is rejected is
+    TR-1134's beta for that mismatch. `methods` names the procedures beside the verdict, as for
+    `validation.score`.
+
+    `tracker` replaces the scenario's in both worlds. `scenario`, `seed`, `workers`, `scheduler` and
+    `progress` are those of `simulate`.
+
+    >>> from radar_sim import load_scenario
+    >>> short = load_scenario("matched", {"pass.duration_s": 60})
+    >>> study = power(short, "target.rcs_dbsm", [10], runs=99, trials=3, methods="exact", workers=1)
+    >>> study.detection["exact"][0].rate
+    1.0
     """
     scenario = as_scenario(scenario)
     study = set_up(

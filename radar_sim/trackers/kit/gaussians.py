@@ -9,10 +9,15 @@ from validation.tracks.coordinates import difference, observation_jacobian, obse
 
 
 def innovation(state: Floats, measurement: Floats, sensor: Sensor) -> tuple[Floats, Floats]:
-    """The measurement less what the state predicts of it, and the prediction's Jacobian H.
+    """The `measurement` of `sensor` less what `state` predicts of it, and the prediction's Jacobian H.
 
     The measurement has three channels, or four with range rate. H (..., channels, n) has a column for every
     component of the state, with zeros after the sixth.
+
+    >>> state = np.array([0.0, 0.0, 5000.0, 10.0, 0.0, 0.0])
+    >>> y, H = innovation(state, np.array([5020.0, 0.001, 0.0]), "phased_array")
+    >>> y.tolist(), H.shape
+    ([20.0, 0.001, 0.0], (3, 6))
     """
     channels = measurement.shape[-1]
     jacobian = np.zeros((*state.shape[:-1], channels, state.shape[-1]))
@@ -23,9 +28,16 @@ def innovation(state: Floats, measurement: Floats, sensor: Sensor) -> tuple[Floa
 def kalman_update(
     state: Floats, covariance: Floats, innovation: Floats, jacobian: Floats, sigma: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The updated state and covariance, then the innovation and its covariance S = H P H' + R.
+    """Update `state` (..., n) and `covariance` (..., n, n) with one measurement.
 
-    A channel in which the innovation is NaN is left out, so a missed detection changes nothing.
+    `innovation` (..., channels) and `jacobian` (..., channels, n) are the y and H that the function
+    `innovation` returns, and `sigma` holds the measurement's standard deviations. A channel in which the
+    innovation is NaN is left out, so a missed detection changes nothing. The result is the new state and
+    covariance, y, and its covariance S = H P H' + R.
+
+    >>> x, P, y, S = kalman_update(np.zeros(1), np.eye(1), np.array([4.0]), np.eye(1), np.ones(1))
+    >>> x.round(6).tolist(), P.round(6).tolist()  # two equally good estimates meet half way
+    ([2.0], [[0.5]])
     """
     cross = covariance @ jacobian.mT
     spread = with_variances(jacobian @ cross, sigma)

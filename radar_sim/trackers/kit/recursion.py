@@ -25,8 +25,9 @@ def follow(
 ) -> Track:
     """Filter every run of `measurement` (runs, times, channels), with the same two functions for all.
 
-    `start` is the step at which each run starts, and then the filter's memory there: any arrays with the run
-    first, usually the state and covariance of `two_point_start`.
+    `time`, `measurement` and `sigma` are those that the tracker was given. `start` is the step at which each
+    run starts, and then the filter's memory there: any arrays with the run first, usually the state and
+    covariance of `two_point_start`. `predict`, `update` and `estimate` are your functions:
 
     - `predict(*memory, dt)` returns the memory `dt` seconds later. It is given only runs that have a track.
     - `update(*memory, measurement, sigma)` returns the new memory, and then the innovation and its covariance
@@ -34,7 +35,16 @@ def follow(
     - `estimate(*memory)` returns the state and any covariance. By default these are the memory's first two.
 
     A run is given up when its estimate stops being finite, a covariance stops being positive definite, or
-    NumPy's linear algebra fails on it. The others go on.
+    NumPy's linear algebra fails on it. The others go on. This filter moves its position half way to each
+    measured one:
+
+    >>> from radar_sim import trackers as kit
+    >>> def update(x, z, sigma):
+    ...     return np.hstack([(x[:, :3] + kit.locate(z, "dish")) / 2, x[:, 3:]])
+    >>> z = np.tile([8000.0, 0.0, 0.0], (1, 3, 1))  # one run of three samples, 8 km to the north
+    >>> start = np.array([0]), np.zeros((1, 6))
+    >>> follow(np.arange(3.0), z, np.ones_like(z), start, lambda x, dt: x, update).state[0, :, 1].tolist()
+    [0.0, 4000.0, 6000.0]
     """
     if start is None:
         return Track(np.full((*measurement.shape[:-1], 6), np.nan), lost_at=0)

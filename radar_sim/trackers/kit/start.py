@@ -16,9 +16,18 @@ def two_point_start(
 ) -> tuple[Any, Floats, Floats] | None:
     """The step at which a track starts, with its state and covariance there.
 
-    That is the second detection which can be turned into a position; for one run, None if there is none.
-    For runs (runs, times, channels) each of the three has the run first, and a run that cannot start has the
-    step `len(time)` and NaN. The state is that of `motion`, by default an orbit. Range rate is not used.
+    `time`, `measurement`, `sigma` and `geometry` are those that the tracker was given. The track starts at
+    the second detection that can be turned into a position, and range rate is not used. The state is that of
+    `motion`, a `Motion` or its name, which by default is an orbit.
+
+    For one run (times, channels) the result is None if no track can start. For runs (runs, times, channels)
+    each of the three has the run first, and a run that cannot start has the step `len(time)` and NaN.
+
+    >>> time, z = np.array([0.0, 2.0]), np.array([[5000.0, 0.0, 0.0], [5200.0, 0.0, 0.0]])
+    >>> sigma, dish = np.tile([5.0, 1e-3, 1e-3], (2, 1)), Geometry.dish(45, 0, 0)
+    >>> step, state, covariance = two_point_start(time, z, sigma, dish, "constant-velocity")
+    >>> step, state[[1, 4]].round(6).tolist()  # north, and its rate
+    (1, [5200.0, 100.0])
     """
     motion = Motion(motion) if isinstance(motion, str) else motion
     if measurement.ndim == 3:

@@ -9,7 +9,14 @@ from validation.arrays import Floats
 
 
 def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
-    """The states (..., 6) after `dt` seconds of two-body and J2 motion; `dt` may be negative."""
+    """A `state` (..., 6) in the frame of `geometry`, after `dt` seconds of two-body and J2 motion.
+
+    `dt` may be negative. A body that is let go 1 km above the radar falls at about g:
+
+    >>> at_rest = np.array([0.0, 0.0, 1000.0, 0.0, 0.0, 0.0])
+    >>> print(f"{propagate(at_rest, 1.0, Geometry.dish(45, 0, 0))[5]:.1f} m/s")
+    -9.8 m/s
+    """
     if not takes(state, 6):
         return dynamics.propagate(state, dt, geometry)
     count, later = dynamics.sub_steps(dt), np.array(state, np.float64, order="C")
@@ -18,7 +25,12 @@ def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
 
 
 def transition(state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Floats]:
-    """The states of `propagate`, and their derivatives F (..., 6, 6) with respect to the states now."""
+    """What `propagate` makes of `state`, `dt` and `geometry`, and its derivative F (..., 6, 6) by the state.
+
+    >>> later, F = transition(np.array([0.0, 0.0, 5e5, 7600.0, 0.0, 0.0]), 2.0, Geometry.dish(45, 0, 0))
+    >>> F[0, ::3].round(3).tolist()  # how x depends on x and on its rate
+    [1.0, 2.0]
+    """
     if not takes(state, 6):
         return dynamics.transition(state, dt, geometry)
     count, later, earth = dynamics.sub_steps(dt), np.array(state, np.float64, order="C"), earth_rows(geometry)

@@ -60,10 +60,18 @@ _LAWS = {
 
 @dataclass(frozen=True)
 class Motion:
-    """How a filter expects its target to move. docs/filters.md describes the models and their parameters.
+    """How a filter expects its target to move.
 
-    A state is position and velocity in the radar frame, and then the logarithm of the ballistic coefficient,
+    `motion` is "orbit", "ballistic", "constant-velocity", "constant-acceleration" or "coordinated-turn". A
+    state is position and velocity in the radar frame, and then the logarithm of the ballistic coefficient,
     the three accelerations, or the rate of turn in rad/s. All methods broadcast over leading axes.
+
+    Every model allows a white acceleration of spectral density `process_noise_m2_s3`, whose default depends
+    on the model. A ballistic model starts at `ballistic_coefficient_kg_m2`, whose logarithm has the standard
+    deviation `ballistic_spread` and gains a variance of `ballistic_noise_per_s` in a second. Accelerations
+    start at zero with the standard deviation `acceleration_sigma_m_s2`, and are driven by a white jerk of
+    density `jerk_noise_m2_s5`. `turn_rate_sigma_deg_s` and `turn_noise_deg2_s3` do the same for the rate of
+    turn.
 
     >>> state, geometry = np.array([0, 0, 0, 10, 0, 0, 2, 0, 0]), Geometry.dish(0, 0, 0)
     >>> Motion("constant-acceleration").propagate(state, 3.0, geometry)[::3]
