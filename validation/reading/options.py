@@ -27,16 +27,57 @@ _NEEDS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(TableOptions):
-    """Also where the times, runs and metrics are. docs/reading.md explains each."""
+    """How `read_series` is to read a file that does not speak for itself.
 
-    time_column: str | None = None  # or variable; "none" numbers the samples instead
+    By default the layout is worked out from the file. Where it could be read in two ways, the error names the
+    option that settles it. All are keywords, and docs/reading.md describes the layouts.
+
+    These say where the times, runs and metrics are:
+
+    - `time_column` is the column or variable of times, by its name or a column's position from 1. "none"
+      numbers the samples instead.
+    - `run_column` is the column or named axis that tells the runs apart.
+    - `run_axis` says whether the runs are the "rows" or the "columns" of an array or a table, as the program
+      that saved it shows them.
+    - `sheet` names the sheet of a workbook. By default it is the only one with numbers.
+    - `header_row` is the line or row of a table's header, counted from 1, or 0 if there is none.
+
+    These pick a part of the file, which by default is read whole:
+
+    - `variables` is a tuple of the columns or variables to read: names, patterns such as `"FOLC*"`, or
+      `"new=old"` to rename one.
+    - `where` is a tuple of conditions such as `"station=2"`. Only the rows, or the entries of an axis, that
+      meet them all are kept.
+    - `run` keeps one run, by its name or, if the runs have no names, by its number from 0. "all" reads a file
+      of several observed runs.
+
+    These say how the values are written:
+
+    - `missing` lists further codes for a missing value, such as -9999 or "Ice". Empty cells, NaN and NA need
+      none.
+    - `keep` says whether the "first" or the "last" of two values at one time counts. By default two that
+      differ are an error.
+    - `time_zone` is the zone of dates that name none, such as "UTC-07:00" or "America/Denver". The default is
+      UTC.
+    - `date_order` is "dmy", "mdy" or "ymd", for dates such as 01/02/2024 where no other date shows the order.
+    - `decimal` is the decimal mark, "." or ",", for numbers such as 1,234 where no other cell shows it.
+    - `encoding` is the code page of text that is not Unicode, such as "cp1251". The default is Windows-1252.
+
+    >>> import validation
+    >>> options = validation.ReadOptions(variables=("SNR", "RCS"), run="3")
+    >>> series = validation.read_series("data/sample/simulated.csv", options)
+    >>> list(series.metrics), series.metrics["RCS"].shape
+    (['SNR', 'RCS'], (1, 59))
+    """
+
+    time_column: str | None = None
     run_column: str | None = None
-    variables: tuple[str, ...] = ()  # names, patterns like "FOLC*", or "new=old"
-    run_axis: str | None = None  # "rows" or "columns", as the program that saved the array shows it
-    where: tuple[str, ...] = ()  # "column=value": keep only those rows
-    run: str | None = None  # keep one run, by its name or its number from 0; "all" for observed runs
-    time_zone: str | None = None  # of dates that name none: "UTC-07:00" or "America/Denver"
-    keep: str | None = None  # "first" or "last" of two values at one time
+    variables: tuple[str, ...] = ()
+    run_axis: str | None = None
+    where: tuple[str, ...] = ()
+    run: str | None = None
+    time_zone: str | None = None
+    keep: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -44,12 +44,29 @@ def read_series(
     other: Series | None = None,
     progress: Progress = unreported,
 ) -> Series:
-    """A table, workbook, array file, series file or track file; or a folder, pattern or list of them.
+    """Read runs or an observation from any supported file, and return a `Series`.
 
-    Several files hold one run each. In one table without a run column, a simulation's columns are runs and an
-    observation's are metrics. The length of `other`, the series that this one will be scored with, can show
-    which axis of an array is time. One set of options may serve both sides, so an option that has nothing to
-    act on here gives a warning, where the commands refuse one that acts on neither.
+    `path` is a table, workbook, array file, series file or track file. It may also be a folder, a pattern or
+    a list of files, which then hold one run each.
+
+    `options` are `ReadOptions`; by default the layout is worked out from the file. One set of options may
+    serve both sides, so an option that has nothing to act on here gives a warning, where the commands refuse
+    one that acts on neither.
+
+    `role` is "simulated", the default, or "observed". It matters in a table without a run column, where a
+    simulation's columns are runs and an observation's are metrics. `other` is the `Series` that this one will
+    be scored with, if it is at hand. Its length can show which axis of an array is time, and its own file is
+    not taken for a run in a folder. `progress`, if given, is called with the files, or a track file's runs,
+    that are done and the number in all.
+
+    >>> import validation
+    >>> runs = validation.read_series("data/sample/simulated.csv")
+    >>> runs
+    <Series: pe, tp, dz1, SNR, RCS; 59 times from 10 to 590 s>
+    >>> runs.metrics["RCS"].shape, runs.units["RCS"]
+    ((99, 59), 'dBsm')
+    >>> validation.read_series("data/sample/observed.csv", role="observed").metrics["RCS"].shape
+    (1, 59)
     """
     options = options or ReadOptions()
     series = read_side(path, options, role, other, progress)

@@ -24,7 +24,19 @@ _RUN_LAST = ("mat4", "mat", "mat73", "octave", "octave_hdf5")
 
 
 def read_tracks(path: Path | str) -> Tracks:
-    """A whole track file in memory."""
+    """Read the whole of the track file at `path` into memory, and return its `Tracks`.
+
+    The file is HDF5, or holds variables of MATLAB, Octave or NumPy under the same names. Its epoch,
+    provenance and warnings are not part of the result. To score a file, give `score` its path, which keeps
+    those and takes less memory.
+
+    >>> import numpy as np
+    >>> import validation
+    >>> np.savez("radar.npz", sensor="dish", time=np.arange(60.0), measurement=np.ones((5, 60, 3)))
+    >>> tracks = validation.read_tracks("radar.npz")
+    >>> tracks.sensor, tracks.measurement.shape
+    ('dish', (5, 60, 3))
+    """
     return stored[0] if (stored := _in_variables(Path(path))) else TrackFile.open(path).read()
 
 

@@ -15,22 +15,48 @@ UNTIMED = "sample"  # the time unit of a source that gives no times: its samples
 
 @dataclass(frozen=True)
 class Series:
-    """An ensemble, or the observed runs of the real system.
+    """An ensemble, or the observed runs of the real system, as named metrics on common times.
 
-    `metrics` may read from disk at each look-up, so take one metric at a time and let it go.
+    `read_series` and `series_of` return one. Build your own to give `score` arrays with their units, or with
+    different times on each side.
+
+    `time` is a strictly increasing array (times,) in `time_unit`. That is "s" by default, empty where a
+    source gives numbers without a unit, and "sample" where it gives no times. `metrics` is {name: array
+    (runs, times)}, with NaN where a value is missing and no infinities. That of a file may read from disk at
+    each look-up, so take one metric at a time and let it go. `units` is {name: unit} for the metrics that
+    declare one. They are never converted, and `score` refuses two sides whose units differ.
+
+    The other fields are empty by default, and the readers fill them in:
+
+    - `epoch` is the UTC date and time of time zero, in ISO 8601. Two sides that have epochs are lined up by
+      them. `dated` is true if the source gives only dates, so that time zero is merely the first of them.
+    - `runs` holds what the source calls its runs, unless they are only numbered from 0.
+    - `time_shifts` is for runs that came with times of their own. It holds those less `time`, as
+      (runs, times), with NaN where a run has none.
+    - `sensor` is "phased_array" or "dish" for the metrics of tracks. `geometry` is then the first run's range
+      in metres and its two angles, as (times, 3), from its truth or else its measurements.
+    - `unavailable` is {name: why the source lacks that metric}, `warnings` are sentences for the scorecard,
+      and `source` is its provenance, as JSON values.
+    - `reading` is the account of how a file was read, and of what was left out.
+
+    >>> import numpy as np
+    >>> import validation
+    >>> heights = np.random.default_rng(0).normal(100.0, 2.0, size=(99, 20))
+    >>> validation.Series(0.5 * np.arange(20), {"height": heights}, units={"height": "m"})
+    <Series: height; 20 times from 0 to 9.5 s>
     """
 
-    time: Floats  # strictly increasing
-    metrics: Mapping[str, Floats]  # each (runs, times); NaN where missing, never infinite
-    units: Mapping[str, str] = field(default_factory=dict)  # only those that the source declares
-    time_unit: str = "s"  # empty where the source gives numbers without a unit
-    epoch: str | None = None  # ISO 8601 UTC of time zero, where the source gives dates
+    time: Floats
+    metrics: Mapping[str, Floats]
+    units: Mapping[str, str] = field(default_factory=dict)
+    time_unit: str = "s"
+    epoch: str | None = None
     sensor: Sensor | None = None
-    unavailable: Mapping[str, str] = field(default_factory=dict)  # metric -> why the source lacks it
+    unavailable: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    source: Mapping[str, Any] = field(default_factory=dict)  # provenance, as JSON values
-    dated: bool = False  # the source gives dates only, so time zero is merely the first of them
-    runs: tuple[str, ...] = ()  # what the source calls its runs; empty where they are only numbered from 0
+    source: Mapping[str, Any] = field(default_factory=dict)
+    dated: bool = False
+    runs: tuple[str, ...] = ()
     # Where runs came with times of their own: those less `time`, as (runs, times); NaN where a run has none.
     time_shifts: Floats | None = None
     reading: Reading = field(default=Reading())

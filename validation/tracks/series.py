@@ -25,11 +25,26 @@ def series_of(
     source: Mapping[str, Any] | None = None,
     unavailable: Mapping[str, str] | None = None,
 ) -> Series:
-    """Every metric that the parts of `tracks` allow, extras included; the rest are listed as unavailable.
+    """Compute TR-1134's metrics from `tracks`, and return them as a `Series`.
 
-    `unavailable` withholds metrics that would mean nothing, each with its reason. A step whose covariance
-    is not positive definite counts as missing in the metrics that use it, with a warning. Parts that
-    contradict one another, as after a slip in a unit or in the order of a state, get a warning too.
+    It holds every metric that the parts of the tracks allow, extras included, and lists the rest as
+    unavailable. `unavailable` is {name: reason} for further metrics to withhold because they would mean
+    nothing. `epoch` is the UTC date and time of time zero, in ISO 8601, and `source` is provenance for the
+    scorecard, as JSON values. By default there is none of these three.
+
+    A step whose covariance is not positive definite counts as missing in the metrics that use it, with a
+    warning. Parts that contradict one another, as after a slip in a unit or in the order of a state, get a
+    warning too.
+
+    >>> import numpy as np
+    >>> import validation
+    >>> truth = np.tile([0.0, 5000.0, 1000.0, 0.0, 0.0, 0.0], (1, 3, 1))  # hovering 5 km to the north
+    >>> state = truth + [3.0, 4.0, 0.0, 0.0, 0.0, 0.0]
+    >>> series = validation.series_of(validation.Tracks("dish", np.arange(3.0), truth, state=state))
+    >>> series.metrics["pe"].tolist(), series.units["pe"]
+    ([[5.0, 5.0, 5.0]], 'm')
+    >>> "NEES" in series.unavailable
+    True
     """
     faults = Faults()
     metrics = metrics_of(tracks, faults)

@@ -37,30 +37,58 @@ _ASYMMETRY_ALLOWED = 1e-3  # of the product of the two sigmas
 
 @dataclass(frozen=True)
 class Tracks:
-    """Arrays with the run as first axis and time as second, in SI units and the radar frame.
+    """The runs of a tracking radar, as NumPy arrays with the run as first axis and time as second.
 
-    NaN marks what does not exist at a time: a missed detection, the steps before a track starts or after it
-    is lost. A part that a source never has is None. Covariances may be given as full matrices, and are kept
-    packed (see `pack`).
+    `sensor` is "phased_array" or "dish", and sets the frame, which is fixed to the Earth with its origin at
+    the antenna. A phased array has x and y in its face and z along the boresight, and its angles are the
+    direction cosines u and v. A dish has x east, y north and z up, and its angles are azimuth, clockwise from
+    north, and elevation, in radians. `time` is (times,), in seconds and increasing.
 
-    The channels are range, two angles and range rate. A part has the first two, three or four of them, with
-    NaN in any that the radar does not measure.
+    The channels are range in metres, the two angles, and range rate in m/s. A part has the first two, three
+    or four of them, with NaN in any that the radar does not measure. NaN also marks what does not exist at a
+    time: a missed detection, or the steps before a track starts or after it is lost. A part that a source
+    never has is left at its default of None, and the metrics that need it are then unavailable.
+
+    - `truth` is (runs, times, 6): the position in metres, then the velocity relative to the Earth in m/s. A
+      truth of one run serves them all.
+    - `state` is the tracker's estimate of the same after each update, and `covariance` is its covariance, as
+      (runs, times, 6, 6).
+    - `measurement` is what the radar measured, and `measurement_sigma` the standard deviations that it
+      reported. Both are (runs, times, channels).
+    - `innovation` is the measurement less its prediction, as (runs, times, channels), and
+      `innovation_covariance` is (runs, times, channels, channels).
+    - `fit_residual` is the measurement less an orbit fitted to that run, as (runs, times, channels).
+    - `snr_db` is the signal-to-noise ratio in dB, and `rcs_dbsm` the radar cross-section in dBsm. Both are
+      (runs, times).
+    - `time_shift` is for runs that scan at different times. It holds each sample's own time less `time`, as
+      (runs, times) in seconds, with NaN where a run has no scan.
+    - `extras` is {name: array (runs, times)} for any further metrics.
+
+    Both covariances are kept packed, and may be given so: the upper triangle, row by row, which is 21 numbers
+    for a state and 6 for three channels.
+
+    >>> import numpy as np
+    >>> import validation
+    >>> state, covariance = np.zeros((5, 60, 6)), np.tile(np.eye(6), (5, 60, 1, 1))
+    >>> tracks = validation.Tracks("dish", np.arange(60.0), state=state, covariance=covariance)
+    >>> tracks.n_runs, tracks.covariance.shape
+    (5, (5, 60, 21))
     """
 
     sensor: Sensor
-    time: Floats  # (times,), seconds
-    truth: Floats | None = None  # (1 or runs, times, 6): position, then Earth-relative velocity
-    measurement: Floats | None = None  # (runs, times, channels)
-    measurement_sigma: Floats | None = None  # (runs, times, channels)
-    snr_db: Floats | None = None  # (runs, times)
-    rcs_dbsm: Floats | None = None  # (runs, times)
-    state: Floats | None = None  # (runs, times, 6), after the update
-    covariance: Floats | None = None  # (runs, times, 21)
-    innovation: Floats | None = None  # (runs, times, channels)
-    innovation_covariance: Floats | None = None  # (runs, times, 6) for three channels
-    fit_residual: Floats | None = None  # (runs, times, channels): measurement minus that run's fitted orbit
-    time_shift: Floats | None = None  # (runs, times): each sample's own time less `time`; NaN if it has none
-    extras: Mapping[str, Floats] = field(default_factory=dict)  # further metrics by name, each (runs, times)
+    time: Floats
+    truth: Floats | None = None
+    measurement: Floats | None = None
+    measurement_sigma: Floats | None = None
+    snr_db: Floats | None = None
+    rcs_dbsm: Floats | None = None
+    state: Floats | None = None
+    covariance: Floats | None = None
+    innovation: Floats | None = None
+    innovation_covariance: Floats | None = None
+    fit_residual: Floats | None = None
+    time_shift: Floats | None = None
+    extras: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in MATRICES:

@@ -114,7 +114,21 @@ def write_tracks(
     warnings: Iterable[str] = (),
     force: bool = False,
 ) -> None:
-    """Save tracks that are in memory. An existing file is replaced only with `force`."""
+    """Save `tracks` as an HDF5 track file at `path`. An existing file is replaced only with `force`.
+
+    The other keywords say what the arrays cannot, and by default are left out. `epoch` is the UTC date and
+    time of time zero, in ISO 8601. `provenance` holds JSON values by name, such as a seed, which become the
+    file's attributes. `unavailable` is {name: reason} for metrics that must not be scored, and `warnings` are
+    sentences. Provenance and warnings reach the scorecard. Nothing is returned.
+
+    >>> import numpy as np
+    >>> import validation
+    >>> snr_db = np.random.default_rng(0).normal(20.0, 3.0, size=(5, 60))
+    >>> tracks = validation.Tracks("dish", np.arange(60.0), snr_db=snr_db)
+    >>> validation.write_tracks("runs.h5", tracks, epoch="2024-03-14T15:00:00Z", provenance={"seed": 0})
+    >>> validation.read_tracks("runs.h5")
+    <Tracks: dish, 5 runs, 60 times from 0 to 59 s; snr_db>
+    """
     for name in tracks.extras:
         check_extra_name(name)
     with writing_tracks(
