@@ -6,7 +6,17 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """An argument or a file cannot be used. The message names the file, the place and the cause."""
+    """An argument or a file cannot be used. The message names the file, the place and the cause.
+
+    It is a `ValueError`, and `radar_sim` raises it too.
+
+    >>> import validation
+    >>> try:
+    ...     validation.plan(duration=600)
+    ... except validation.InputError as error:
+    ...     print(error)
+    give both the duration and tau, or a pilot ensemble
+    """
 
 
 @contextmanager

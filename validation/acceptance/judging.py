@@ -25,28 +25,50 @@ _NO_ESTIMATE: dict[Quantity, str] = {
 
 @dataclass(frozen=True)
 class Criterion:
-    """One tolerance, and how the data stand to it. An end that is None is open."""
+    """One tolerance, and how the data stand to it.
+
+    `quantity` says which size of the `metric` is judged: "level", "spread_ratio" or "covariance_scale".
+    `tolerance` is the lowest and the highest value allowed, with None for an open end, and `estimate` is the
+    `Estimate` that was found. A level is in `unit`; the other two are ratios.
+
+    `acceptance` is "met" if the estimate's 95% interval lies within the tolerance, and "not met" if it lies
+    wholly outside, even once widened for the number of criteria. Otherwise it is "undecided". With one
+    observed run and fewer than 19 simulated ones, "met" takes a 99% interval.
+
+    For an undecided criterion, `settled_by` says what more would decide it if the estimate stayed as it is:
+    simulated "runs", observed "passes", "both" or "neither". Where that takes passes, `passes_needed` is
+    their number in all. If such data cannot settle it, however many there are, `obstacle` says why instead,
+    and it cannot be met.
+    """
 
     metric: str
     quantity: Quantity
     tolerance: tuple[float | None, float | None]
     acceptance: Acceptance
     estimate: Estimate = field(default_factory=Estimate)
-    unit: str | None = None  # of a level
-    settled_by: Remedy | None = None  # more of these, if the estimate stays as it is
-    passes_needed: int | None = None  # in all
-    obstacle: str | None = None  # why these data cannot settle it, however many there are
+    unit: str | None = None
+    settled_by: Remedy | None = None
+    passes_needed: int | None = None
+    obstacle: str | None = None
 
 
 @dataclass(frozen=True)
 class Review:
-    """The criteria that were agreed, each with its outcome."""
+    """The criteria that were agreed, each with its outcome.
+
+    `results` holds a `Criterion` for each tolerance. `acceptance` is "not met" if any of them is not met,
+    "met" if all are met, and otherwise "undecided".
+
+    The other fields repeat what else was agreed: the model's `intended_use`, the `assumptions`, the `window`
+    of times to compare, and in `truth_error` the standard deviations, by key, of the truth's errors that were
+    drawn into the runs.
+    """
 
     results: tuple[Criterion, ...]
     intended_use: str = ""
     assumptions: tuple[str, ...] = ()
     window: tuple[float | None, float | None] | None = None
-    truth_error: Mapping[str, float] = field(default_factory=dict)  # as drawn into the runs, by key
+    truth_error: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def acceptance(self) -> Acceptance:

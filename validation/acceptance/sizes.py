@@ -19,7 +19,11 @@ _VALUES_FOR_THE_AREA = 20_000
 
 @dataclass(frozen=True)
 class Estimate:
-    """A size with its 95% interval. Both are None where the data cannot give them."""
+    """A size with its uncertainty.
+
+    `value` is the estimate, and `interval` holds the low and high ends of its 95% interval. Both are None
+    where the data cannot give them.
+    """
 
     value: float | None = None
     interval: tuple[float, float] | None = None
@@ -35,13 +39,23 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Size:
-    """How far one metric is off: observed less simulated in its unit, or observed over simulated."""
+    """How far one metric is off.
+
+    `level` is the mean over time of observed less simulated, in the metric's unit, so 0 is agreement.
+    `spread_ratio` is the observed scatter about that level over the simulated scatter, so 1 is agreement.
+    NEES and NIS also have a `covariance_scale`, their observed mean over their simulated mean; for other
+    metrics it is None. Each of these is an `Estimate`.
+
+    `area` is the area between the two sides' distribution functions, once the runs' mean at each time is
+    taken off. It is in the metric's unit and has no interval. `doubt` says why these figures may not hold for
+    the whole of the metric, and is otherwise None.
+    """
 
     level: Estimate
     spread_ratio: Estimate
     area: float | None
-    covariance_scale: Estimate | None = None  # of NEES and NIS alone
-    doubt: str | None = None  # why these figures may not hold for the whole of the metric
+    covariance_scale: Estimate | None = None
+    doubt: str | None = None
 
 
 def from_shift(shift: float, quantity: Quantity) -> float:

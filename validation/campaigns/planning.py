@@ -25,24 +25,37 @@ OBSERVED_RUNS = (1, 2, 3, 4, 5)
 
 @dataclass(frozen=True)
 class MetricPlan:
-    """What TR-1134's procedure needs for one metric."""
+    """What TR-1134's procedure needs for one metric.
+
+    `tau` is its correlation time, in the unit of the duration or of the pilot's times, and `n_independent` is
+    the number of independent samples in the observation. `runs` holds the fewest runs that reach the plan's
+    threshold at each alpha, as in `runs["0.01"]`, or None if the observation is too short for that.
+    """
 
     tau: float
     n_independent: int
-    runs: Mapping[
-        str, int | None
-    ]  # by alpha_key, to reach the threshold; None if the observation is too short
+    runs: Mapping[str, int | None]
 
 
 @dataclass(frozen=True, repr=False)
 class Plan(Viewed):
-    """The runs needed at each alpha, keyed like a scorecard's verdict."""
+    """The runs that are needed, as `plan` returns them.
+
+    `runs` is enough for both the exact test and TR-1134's procedure, and `exact_runs` for the exact test
+    alone. Each holds a number for each of the `alphas`, under a key that is text, as in `runs["0.01"]`.
+    `runs_by_observed` gives the exact test's runs when 1 to 5 observed runs are scored together, as in
+    `runs_by_observed[3]["0.01"]`.
+
+    `metrics` holds a `MetricPlan` for each metric by name, or for "value" if tau was given. `too_short` names
+    those with too few independent samples to reach the `threshold`, which is in percent; `runs` leaves them
+    aside. `warnings` say what to beware of in the pilot.
+    """
 
     _VIEWS = "validation.report.notebook.plan"
 
     alphas: tuple[float, ...]
     threshold: float
-    runs: Mapping[str, int]  # enough for both procedures, leaving aside the metrics that are too short
+    runs: Mapping[str, int]
     exact_runs: Mapping[str, int]
     metrics: Mapping[str, MetricPlan]
     too_short: tuple[str, ...]
@@ -60,14 +73,23 @@ def plan(
     alphas: Iterable[float] = DEFAULT_ALPHAS,
     threshold: float = DEFAULT_THRESHOLD,
 ) -> Plan:
-    """The runs with which the exact test can reject, and TR-1134's threshold falls to `threshold` percent.
+    """Say how many runs are needed, and return a `Plan`.
 
-    Give the observation's `duration` and the correlation time `tau` in one unit, or a `pilot` ensemble in any
-    form that `score` takes. A `duration` beside a pilot replaces the pilot's own. With neither, only the
-    exact test is planned.
+    The runs are enough for the exact test to reject at each of `alphas`, by default 0.01, 0.05 and 0.1. They
+    also bring TR-1134's rejection threshold, which is the share of samples that may lie outside the runs'
+    bounds, down to `threshold` percent, by default 20.
 
-    >>> plan(duration=600, tau=50).runs
+    Give the observation's `duration` and the correlation time `tau` in one unit, or a `pilot` ensemble from
+    which to estimate each metric's tau. The pilot and its `time` are taken as `score` takes its runs and
+    their times. A `duration` beside a pilot is in the pilot's unit of time, and replaces its own. With none
+    of these, only the exact test is planned.
+
+    >>> import validation
+    >>> needed = validation.plan(duration=600, tau=50)
+    >>> needed.runs
     {'0.01': 99, '0.05': 27, '0.1': 20}
+    >>> needed.runs_by_observed[3]["0.01"]
+    7
     """
     alphas = checked_alphas(alphas)
     for name, value in (("duration", duration), ("tau", tau), ("threshold", threshold)):

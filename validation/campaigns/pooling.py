@@ -35,20 +35,30 @@ def campaign(
     seed: int = 0,
     criteria: GivenCriteria | Criteria | None = None,
 ) -> Campaign:
-    """Judge a simulation by many independent test events, each with its own runs and one observed value.
+    """Judge a simulation by many independent test events, and return a `Campaign`.
 
-    `simulated` is (events, runs) and `observed` is (events,): arrays, ragged lists, pandas or xarray objects,
-    or dicts by event name. Alternatively `simulated` is a list or dict of scorecards, or of their paths: an
-    event's value is then its p-value, or the mean over time of `metric`. NaN is left out, and ties share
-    their ranks at random, drawn from `seed`. `criteria`, as for `score`, are held against the mean of each
-    size over the events.
+    Each event has its own runs and one observed value. `simulated` is (events, runs) and `observed` is
+    (events,): arrays, ragged lists, pandas or xarray objects, or dicts by event name. Without `observed`,
+    `simulated` is a list or dict of scorecards, or of their paths. An event's value is then its p-value or,
+    if `metric` names one, that metric's mean over time. `names` gives each event a name; by default they keep
+    their labels or paths, or are numbered from 1.
+
+    There is a verdict at each of `alphas`, the false-alarm rates, by default 0.01, 0.05 and 0.1. NaN is left
+    out. Each observation's rank among its runs is spread at random over its share of the range from 0 to 1,
+    which also settles ties. The draws come from `seed`, by default 0; do not choose it by its result.
+    `criteria`, as for `score`, are held against the mean of each size over the events. Without them the
+    result has no `acceptance`.
 
     Smith, "Simulation Validation Using a Non-Parametric Statistical Method".
 
-    >>> runs = np.random.default_rng(0).normal(size=(30, 100))
-    >>> result = campaign(runs[:, 1:], runs[:, 0] + 2)
-    >>> result.verdict["0.01"], result.reading
-    ('inconsistent', ('biased_low',))
+    Here the simulation is two standard deviations too low in each of 30 events:
+
+    >>> import numpy as np
+    >>> import validation
+    >>> rng = np.random.default_rng(0)
+    >>> result = validation.campaign(rng.normal(size=(30, 99)), rng.normal(2.0, 1.0, size=30))
+    >>> result.verdict["0.01"], result.reading[0]
+    ('inconsistent', 'biased_low')
     """
     if observed is None:
         return pool(batches.of_scorecards(simulated, metric, names), alphas, seed, criteria)

@@ -34,43 +34,73 @@ Basis = Literal["values", "p-values"]
 
 @dataclass(frozen=True)
 class Event:
-    """One test event. Where the value is a scorecard's p-value, `runs_below` are the more extreme runs."""
+    """One test event of a campaign.
+
+    `name` is its name and `observed` its value. Of its `n_runs` runs, `runs_below` are lower and `runs_tied`
+    are equal. Where the value is a scorecard's p-value, `runs_below` are the more extreme runs.
+
+    `probability` is the randomised rank, which is uniform between 0 and 1 if the simulation is right.
+    `interpolated` is Smith's cumulative probability, or None for a p-value.
+    """
 
     name: str
     observed: float
     n_runs: int
     runs_below: int
     runs_tied: int
-    probability: float  # the randomised rank
-    interpolated: float | None  # Smith's probability; None for p-values
+    probability: float
+    interpolated: float | None
 
 
 @dataclass(frozen=True)
 class Uniformity:
-    """What one test of uniformity found."""
+    """What one test of uniformity found in a campaign's ranks.
+
+    `statistic` is the test's figure, and `p_value` is that of this test alone. `accepted` holds the lowest
+    and highest statistic that is not rejected at each alpha, as in `accepted["0.01"]`. In a campaign's
+    `tests`, that range allows for their sharing the alpha.
+    """
 
     statistic: float
-    p_value: float  # of this test alone
-    accepted: dict[str, tuple[float, float]]  # by alpha: the range of the statistic that is not rejected
+    p_value: float
+    accepted: dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True, repr=False)
 class Campaign(Viewed):
-    """Independent test events, pooled into one verdict for each alpha."""
+    """Independent test events pooled into one verdict for each alpha, as `campaign` returns them.
+
+    `verdict` holds "consistent", "inconsistent" or "inconclusive" for each of the ascending `alphas`, under a
+    key that is text, as in `verdict["0.01"]`. It is inconclusive if the events or runs are too few, or if
+    most other seeds would decide otherwise. `p_value` is that of all the tests together, and `statement`
+    gives the verdict at the smallest alpha in words, with what it does and does not mean.
+
+    `events` holds each `Event`. `basis` says whether they are "values" or scorecards' "p-values", and
+    `metric` names the metric whose means were taken from scorecards, if any. If values are rejected,
+    `reading` says how the simulation is wrong, with one or more of "biased_low", "biased_high", "too_narrow",
+    "too_wide" and "wrong_shape".
+
+    `tests` holds a `Uniformity` for each test of the randomised ranks: "ks", "fisher" and, for values,
+    "bunching". These share each alpha and give the verdict. For values, `as_published` holds the tests of
+    Smith's interpolated probabilities, each at the whole alpha. `seed` is the one that randomised the ranks,
+    and `share_of_seeds_rejecting` says for each alpha how often other seeds reject.
+
+    `criteria`, `acceptance`, `warnings` and `provenance` are as in a `Scorecard`.
+    """
 
     _VIEWS = "validation.report.notebook.campaign"
 
     basis: Basis
-    metric: str | None  # whose mean over time is each event's value, where events are scorecards
-    alphas: tuple[float, ...]  # ascending
+    metric: str | None
+    alphas: tuple[float, ...]
     p_value: float
-    verdict: dict[str, Verdict]  # by alpha_key
-    statement: str  # the verdict at the smallest alpha, and what it does and does not mean
-    reading: tuple[str, ...]  # how the simulation is wrong: "biased_low", "too_narrow" and the like
-    tests: dict[str, Uniformity]  # on the randomised ranks; they share each alpha and give the verdict
-    as_published: dict[str, Uniformity]  # on the interpolated probabilities, each at the whole alpha
+    verdict: dict[str, Verdict]
+    statement: str
+    reading: tuple[str, ...]
+    tests: dict[str, Uniformity]
+    as_published: dict[str, Uniformity]
     seed: int
-    share_of_seeds_rejecting: dict[str, float]  # by alpha_key
+    share_of_seeds_rejecting: dict[str, float]
     events: tuple[Event, ...]
     warnings: tuple[str, ...]
     provenance: dict[str, Any]
@@ -82,7 +112,7 @@ class Campaign(Viewed):
         return self.criteria.acceptance if self.criteria else None
 
     def to_dict(self) -> dict[str, Any]:
-        """What campaign.json holds."""
+        """Return what campaign.json holds, as JSON values."""
         added = {
             "format_version": FORMAT_VERSION,
             "n_events": len(self.events),
@@ -99,7 +129,7 @@ class Campaign(Viewed):
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Campaign":
-        """Read a campaign.json, given the file or its folder."""
+        """Return the campaign that is saved at `path`, which is its folder or its campaign.json."""
         file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
         text = read_text(file)
         try:

@@ -13,12 +13,24 @@ PROVENANCE_KEY = "report"
 
 @dataclass(frozen=True)
 class ReportOptions:
-    """Words for the cover and margins. All are shown as typed, never as markup."""
+    """Words for a report's cover and margins. All are shown as typed, never as markup.
 
-    title: str | None = None  # replaces the report's own title
+    `title` replaces the report's own title, `author` says who prepared it, and `notes` are remarks to print
+    in it. `marking`, of at most 200 characters, stands in the header and footer of every page.
+
+    The words are saved with the result. The default of None keeps any that a result already has, and an empty
+    string removes them.
+
+    >>> import validation
+    >>> options = validation.ReportOptions(title="Flight 7", author="Test office", marking="DRAFT")
+    >>> options.marking
+    'DRAFT'
+    """
+
+    title: str | None = None
     author: str | None = None
     notes: str | None = None
-    marking: str | None = None  # in the header and footer of every page
+    marking: str | None = None
 
     def __post_init__(self) -> None:
         if self.marking and len(self.marking) > LONGEST_MARKING:

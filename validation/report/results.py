@@ -40,10 +40,19 @@ def write_report(
     options: ReportOptions | None = None,
     progress: Progress = unreported,
 ) -> Path:
-    """Write report.html, report.pdf, scorecard.csv and the figures; return the path of the first.
+    """Draw the report of the scorecard `card` into `folder`, and return the path of report.html.
 
-    If the folder holds another scorecard, this one is saved in its place, so that the folder agrees with
-    itself.
+    The other files are report.pdf, scorecard.csv and the figures. The folder is made if need be. `options`
+    are `ReportOptions`; by default the report has the words that were saved with the card, if any.
+    `progress`, if given, is called with the amount of drawing done and the amount in all.
+
+    Use `write_results` to save the card as well. It is saved here only if the folder holds another scorecard,
+    which it replaces so that the folder agrees with itself.
+
+    >>> import validation
+    >>> card = validation.score("data/sample/simulated.csv", "data/sample/observed.csv", metrics="RCS")
+    >>> validation.write_report(card, "report", validation.ReportOptions(title="Flight 7")).as_posix()
+    'report/report.html'
     """
     folder, card = Path(folder), with_options(card, options)
     check_folder(folder, SCORECARD)
@@ -59,9 +68,18 @@ def write_results(
     options: ReportOptions | None = None,
     progress: Progress = unreported,
 ) -> Path:
-    """Save a scorecard or a campaign together with its report, as the commands do. Return the HTML file.
+    """Save a result together with its report, as the commands do, and return the path of the HTML file.
 
-    The folder's earlier result is replaced whole or not at all, and no other file is touched.
+    `result` is a `Scorecard` or a `Campaign`, whose reports are report.html and campaign.html. `folder`,
+    `options` and `progress` are those of `write_report`, but a campaign reports no progress. The folder's
+    earlier result is replaced whole or not at all, and no other file is touched.
+
+    >>> import validation
+    >>> card = validation.score("data/sample/simulated.csv", "data/sample/observed.csv", metrics="RCS")
+    >>> validation.write_results(card, "result").as_posix()
+    'result/report.html'
+    >>> validation.Scorecard.load("result").n_runs
+    99
     """
     folder = Path(folder)
     if isinstance(result, Scorecard):
@@ -83,10 +101,24 @@ def write_case_study(
     *,
     mapper: Callable[..., Iterable[Files]] = map,
 ) -> Path:
-    """Save the scorecards of TR-1134's three cases with their reports and an index. Return index.html.
+    """Save the scorecards of TR-1134's three cases with their reports, and return the path of index.html.
 
     `cards` is {case: {runs: scorecard}} for "matched", "mismatched-target" and "mismatched-environment".
-    Drawing takes most of the time, so `mapper` may be the `map` of a pool of processes.
+    Every case needs the same numbers of runs, and every card the same alphas, metrics and procedures. The
+    index goes into `folder`, and each card into a folder beneath it, in place of any earlier case study.
+    `options` are those of `write_report`.
+
+    By default the reports are drawn one after another. That takes most of the time, so `mapper` may be the
+    `map` of a pool of processes.
+
+    >>> import radar_sim
+    >>> import validation
+    >>> cards = {}
+    >>> for case in ("matched", "mismatched-target", "mismatched-environment"):
+    ...     runs, observed = radar_sim.simulate(case, 19), radar_sim.simulate(case, observed=True)
+    ...     cards[case] = {19: validation.score(runs, observed, alphas=[0.05], metrics="RCS")}
+    >>> validation.write_case_study(cards, "case-study").as_posix()
+    'case-study/index.html'
     """
     if not isinstance(cards, Mapping) or not all(
         isinstance(by_runs, Mapping)

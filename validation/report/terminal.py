@@ -17,7 +17,18 @@ from validation.wording import sentence
 
 
 def summary(result: Scorecard | Campaign) -> str:
-    """The tables, warnings and verdict of a scorecard or a campaign, as text at the terminal's width."""
+    """Return the text that the commands print for `result`, a `Scorecard` or a `Campaign`.
+
+    It holds the tables, the warnings and the verdict, wrapped to the terminal's width. It is for people to
+    read; programs should use the result's fields.
+
+    >>> import validation
+    >>> card = validation.score("data/sample/simulated.csv", "data/sample/observed.csv")
+    >>> print(validation.summary(card))  # doctest: +ELLIPSIS, +NORMALIZE_WHITESPACE
+    Simulation: 99 runs ...
+    Verdict: Inconsistent at alpha 0.01: ...
+    Diagnosis: Observed RCS is 3.1 dB above the simulation ...
+    """
     require_result(result)
     return _scorecard_text(result) if isinstance(result, Scorecard) else _campaign_text(result)
 

@@ -17,7 +17,12 @@ RESULTS: dict[str, type[Result]] = {
 
 @dataclass(frozen=True)
 class MeanRank:
-    """Where the observation's mean over time lies among the runs' means: one value for a campaign."""
+    """Where the observation's mean over time lies among the runs' means: one value for a campaign.
+
+    `observed` is that mean, in the metric's unit. `runs_below`, `runs_tied` and `runs_above` count the runs
+    whose means are lower, equal and higher. `nearest_below` and `nearest_above` are the closest of their
+    means on each side, or None where there is no run on that side.
+    """
 
     observed: float
     runs_below: int
@@ -29,15 +34,24 @@ class MeanRank:
 
 @dataclass(frozen=True)
 class MetricScore:
-    """What each procedure found for one metric."""
+    """What was found for one metric.
+
+    `unit` is None if neither side declares one. `n_samples` and `n_runs` count the times and the simulated
+    runs that were compared. `size` is the `Size` of the difference, or None on a card of release 0.1.0, and
+    `mean` is the `MeanRank` of the observation's mean over time. `reason` says why the exact test rejects the
+    metric. It is None if it does not, or if the card has no diagnosis.
+
+    Read each procedure's figures from `Scorecard.to_dict`, as in
+    `card.to_dict()["metrics"][name]["lincoln"]`.
+    """
 
     unit: str | None
     n_samples: int
     n_runs: int
     mean: MeanRank
     results: Mapping[str, Result]  # by method name
-    size: Size | None = None  # a card of release 0.1.0 has none
-    reason: str | None = None  # why the exact test rejects it, where it does
+    size: Size | None = None
+    reason: str | None = None
 
 
 @dataclass(frozen=True)

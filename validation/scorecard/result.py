@@ -45,20 +45,40 @@ _ADDED_KEYS: dict[str, Any] = {  # which the first release did not write
 
 @dataclass(frozen=True, repr=False)
 class Scorecard(Viewed):
-    """An ensemble judged against one or more observed runs."""
+    """An ensemble judged against one or more observed runs, as `score` returns it.
+
+    `verdict` holds a word for each of the ascending `alphas`, under a key that is text, as in
+    `card.verdict["0.01"]`:
+
+    - "inconsistent" means that `p_value`, the exact test's for all metrics together, is at most alpha.
+    - "consistent" means that there is no evidence against the simulation, which is not proof that it is
+      right.
+    - "inconclusive" means that the test could not fairly decide, most often because the runs are too few.
+
+    `statement` gives the verdict at the smallest alpha in words, with what it does and does not mean.
+    `n_runs` and `n_observed` count the simulated and the observed runs. Where they are too few to reach every
+    alpha, `approximate` may hold an `Approximate` p-value; otherwise it is None.
+
+    `metrics` holds a `MetricScore` for each metric by name, and `not_compared` says by name why any other was
+    left out. `diagnosis` holds a `Finding` for each difference behind a rejection, clearest first. `criteria`
+    is the `Review` of the tolerances and `acceptance` its outcome; both are None if no criteria were given.
+
+    `warnings` are sentences to read before relying on the result. `provenance` records the inputs, the
+    settings and the versions of the software.
+    """
 
     _VIEWS = "validation.report.notebook.scorecard"
 
     n_runs: int
-    alphas: tuple[float, ...]  # ascending
+    alphas: tuple[float, ...]
     p_value: float
     runs_more_extreme: int
     runs_as_extreme: int  # tied with the observation: p = (1 + more + tied) / (rivals + 1)
-    verdict: Mapping[str, Verdict]  # by alpha_key
-    statement: str  # the verdict at the smallest alpha, and what it does and does not mean
+    verdict: Mapping[str, Verdict]
+    statement: str
     metrics: Mapping[str, MetricScore]
     diagnosis: tuple[Finding, ...]
-    not_compared: Mapping[str, str]  # metric -> why
+    not_compared: Mapping[str, str]
     warnings: tuple[str, ...]
     correlation: Floats  # (metrics, metrics): between the runs' rank scores, averaged over time
     time_unit: str
@@ -71,7 +91,7 @@ class Scorecard(Viewed):
     runs_by_imputation: int = 0  # of the runs counted in p, those that count only through an imputed score
     n_observed: int = 1
     n_splits: int | None = None  # for several observed runs; the other splits then take the runs' place in p
-    approximate: Approximate | None = None  # where the exact test cannot reach every alpha
+    approximate: Approximate | None = None
     primary: tuple[str, ...] = ()
     unobserved: Mapping[str, float] = field(default_factory=dict)  # metric -> share of the simulated span
     sorted_runs: tuple[str, ...] = ()  # the metrics whose runs are evidently percentiles
@@ -89,7 +109,10 @@ class Scorecard(Viewed):
         return self.n_runs if self.n_splits is None else self.n_splits - 1
 
     def to_dict(self) -> dict[str, Any]:
-        """What scorecard.json holds: strict JSON values, with None for what is unknown."""
+        """Return what scorecard.json holds: strict JSON values, with None for what is unknown.
+
+        Each procedure's figures for a metric are under `["metrics"][name][method]`.
+        """
         content = {
             "format_version": 1 if self.n_observed == 1 else FORMAT_VERSION,
             "n_runs": self.n_runs,
@@ -129,7 +152,15 @@ class Scorecard(Viewed):
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write scorecard.json and curves.h5 into `folder`, and return the path of the former.
 
-        The report of any other scorecard that was there is removed.
+        The folder is made if need be. Any other scorecard that was there is replaced, and its report is
+        removed. `write_results` saves a card together with its report.
+
+        >>> import validation
+        >>> card = validation.score("data/sample/simulated.csv", "data/sample/observed.csv")
+        >>> card.save("saved").name
+        'scorecard.json'
+        >>> validation.Scorecard.load("saved").verdict == card.verdict
+        True
         """
         with updating(Path(folder)) as changes:
             put_scorecard(changes, Path(folder), self, saved_scorecard(self))
@@ -137,7 +168,10 @@ class Scorecard(Viewed):
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Scorecard":
-        """Read a saved scorecard from its folder or its JSON file, with curves.h5 if that lies beside it."""
+        """Return the scorecard that is saved at `path`, which is its folder or its JSON file.
+
+        The curves for its figures are read from curves.h5, if that lies beside it.
+        """
         path = Path(path, RESULTS_FILE) if Path(path).is_dir() else Path(path)
         try:
             stored = json.loads(read_text(path))

@@ -51,33 +51,65 @@ def score(
     diagnose: bool = True,
     progress: Progress = unreported,
 ) -> Scorecard:
-    """Judge whether `observed` could be one more run of `simulated`, or several more.
+    """Judge whether `observed` could be one or more further runs of `simulated`, and return a `Scorecard`.
 
     `simulated` is {name: array (runs, times)}. `observed` is {name: array (times,)}, or (m, times) for m runs
-    of the real system in one scenario. Bare arrays are one metric, "value". Series, pandas and xarray objects
-    are taken too. NaN is a missing sample, and ties never count against the model.
+    of the real system in one scenario. Bare arrays are one metric, "value". `Series`, `Tracks`, pandas and
+    xarray objects and the paths of files are taken too. NaN is a missing sample, and ties never count against
+    the model. `time` gives the times of data that carry none, in seconds or as dates. Without it their
+    samples are numbered from 0 and matched by position.
 
-    The exact test always runs and gives the verdict. `methods` names the procedures to run beside it for one
-    observed run: by default all but "kde", or "all". `metrics` picks some of the metrics, and `primary` names
-    those that get 95% of alpha. `window` is the first and last time to compare. Choose these three
-    before seeing a result. `gaps` says whether missing samples are evidence: "test", "ignore", or "auto",
-    which tests those of tracks alone.
+    The exact test always runs and gives a verdict at each of `alphas`. These are false-alarm rates, by
+    default 0.01, 0.05 and 0.1. With one observed run it takes 99 runs to reject at 0.01, and 19 at 0.05.
+
+    `metrics` names the metrics to compare. The default is all that both sides have, less the normalised
+    innovations and fit residuals of tracks that have a truth, which "all" adds. `primary` names those that
+    get 95% of alpha; by default none is favoured. `window` is the first and last time to compare, in the
+    simulation's unit of time, with None for an open end; by default all shared times count. Choose these
+    three before seeing a result. `gaps` says whether missing samples are evidence: "test", "ignore", or the
+    default "auto", which tests those of tracks alone.
 
     Every metric gets the size of its difference, with a 95% interval. `criteria` holds tolerances for those,
-    as in {"RCS": {"level": 1.0, "spread_ratio": 1.3}}, or is the path of a criteria file. The card's
-    `acceptance` is then "met", "not met" or "undecided", beside its verdict.
+    as in `{"RCS": {"level": 1.0, "spread_ratio": 1.3}}`, or is the path of a criteria file. The card's
+    `acceptance` is then "met", "not met" or "undecided", beside its verdict. Without criteria it is None.
 
-    `resolution` is {name: the step to which it was recorded}, and `angles` is {name: one full turn}. A metric
-    that is not named is judged from its values and its unit, and 0 turns either off. Where the two sides have
-    their own times, `time_offset` is added to the observed ones, and samples within `time_tolerance` match.
-    `diagnose=False` leaves out the search for causes, which saves time when only verdicts are counted.
+    `resolution` is {name: the step to which it was recorded}, and `angles` is {name: one full turn}, both in
+    the metric's unit. One number stands for every metric. A metric that is not named is judged from its
+    values and its unit, and 0 turns either off. Where the two sides have their own times, `time_offset` is
+    added to the observed ones, and samples within `time_tolerance` match. Both are in the simulation's unit
+    of time. The default tolerance is a tenth of the finer step. Two sets of tracks are instead matched scan
+    by scan, within a quarter of a step.
+
+    `methods` names the procedures to run beside the exact test, for one observed run: any of "lincoln"
+    (TR-1134's), "envelope", "sigma", "percentile" and "kde", or "all", or "exact" for none. The default is
+    all but "kde". They never change the verdict. `tau_method` says how TR-1134's correlation time is
+    estimated: "autocorrelation", "psd", "lomb-scargle", or the default "auto", which takes the first on an
+    even grid of times and otherwise the last. The "kde" procedure counts the samples whose density is below
+    the quantile `kde_quantile` of the runs' densities, by default 0.001. It rejects if the observation's
+    count exceeds the runs' count of rank `kde_bound_rank`, where the default of 1 is the largest.
+
+    Setting `diagnose` to False leaves out the search for causes, which saves time when only verdicts are
+    counted. `progress`, if given, is called with the number of metrics done and the number in all.
 
     >>> import numpy as np
+    >>> import validation
     >>> rng = np.random.default_rng(1)
-    >>> score(rng.normal(size=(99, 50)), rng.normal(2.0, 1.0, size=50)).verdict["0.01"]
+    >>> runs, observed = rng.normal(size=(99, 50)), rng.normal(2.0, 1.0, size=50)
+    >>> card = validation.score({"error": runs}, {"error": observed})
+    >>> card.verdict["0.01"], card.p_value
+    ('inconsistent', 0.01)
+
+    Ten runs are enough if three were observed:
+
+    >>> validation.score(rng.normal(size=(10, 50)), rng.normal(2.0, 1.0, size=(3, 50))).verdict["0.01"]
     'inconsistent'
-    >>> score(rng.normal(size=(10, 50)), rng.normal(2.0, 1.0, size=(3, 50))).verdict["0.01"]
-    'inconsistent'
+
+    The target of the sample's observed pass has 3 dB more cross-section than the simulated one:
+
+    >>> criteria = {"RCS": {"level": 1.0}}
+    >>> card = validation.score("data/sample/simulated.csv", "data/sample/observed.csv", criteria=criteria)
+    >>> card.acceptance, card.diagnosis[0].cause, round(card.metrics["RCS"].size.level.value)
+    ('not met', 'target_rcs', 3)
     """
     settings = _checked_settings(alphas, tau_method, kde_quantile, kde_bound_rank)
     procedures = chosen_procedures(methods)

@@ -21,7 +21,11 @@ ASSUMPTION = (
 
 @dataclass(frozen=True)
 class Approximate:
-    """The p-value of Student's prediction tests joined by Simes' rule, and what it rests on."""
+    """A p-value for when the exact test has too few runs to reach every alpha. It never gives the verdict.
+
+    `p_value` comes from Student's prediction tests, joined by Simes' rule. `assumes` says in words what it
+    rests on.
+    """
 
     p_value: float
     assumes: str
