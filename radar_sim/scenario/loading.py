@@ -35,21 +35,38 @@ class _Header(Section):
 
 @dataclass(frozen=True)
 class Scenario:
-    """The world that is simulated, and the one that stands in for reality."""
+    """The world that is simulated, and the one that stands in for reality, as `load_scenario` returns them.
+
+    `simulated` and `observed` are those two worlds, each with its radar, noise, target, pass and tracker.
+    `differences` is the file's `[observed]` table, which holds the keys that the observed world sets for
+    itself. `name` is that of the file without its suffix, and `description` is the file's own. `fitted_on`
+    holds digests of the recorded passes that the noise was fitted to, if any.
+
+    A scenario is frozen: `changed` gives an altered copy, and `to_toml` shows every key.
+    """
 
     name: str
     simulated: World
     observed: World
-    differences: Mapping[str, Any]  # the `[observed]` table
+    differences: Mapping[str, Any]
     description: str = ""
-    fitted_on: tuple[str, ...] = ()  # digests of the recorded passes that its noise was fitted to
+    fitted_on: tuple[str, ...] = ()
 
     def world(self, observed: bool) -> World:
         """One of the two worlds."""
         return self.observed if observed else self.simulated
 
     def changed(self, overrides: Overrides) -> "Scenario":
-        """This scenario with some keys set. A key that begins with "observed." changes that world alone."""
+        """Return a copy of this scenario with some keys set.
+
+        `overrides` are those of `load_scenario`, so a key that begins with "observed." changes that world
+        alone.
+
+        >>> import radar_sim
+        >>> brighter = radar_sim.load_scenario("matched").changed({"observed.target.rcs_dbsm": 3.0})
+        >>> brighter.differences
+        {'target': {'rcs_dbsm': 3.0}}
+        """
         return scenario_from(self.to_dict(defaults=False), overrides, name=self.name)
 
     def without_effect(self, overrides: Overrides, *, observed: bool) -> list[str]:
@@ -75,7 +92,15 @@ class Scenario:
         }
 
     def to_toml(self, *, defaults: bool = True) -> str:
-        """The text of a scenario file that loads as this scenario."""
+        """Return the text of a scenario file that loads as this scenario.
+
+        It spells out the keys that were left at their defaults too, unless `defaults` is False.
+
+        >>> import radar_sim
+        >>> text = radar_sim.load_scenario("matched", {"target.rcs_dbsm": 3.0}).to_toml()
+        >>> "rcs_dbsm = 3.0" in text
+        True
+        """
         return tomlkit.dumps(self.to_dict(defaults=defaults))
 
 
@@ -87,10 +112,20 @@ def shipped_scenarios() -> dict[str, Path]:
 
 
 def load_scenario(source: str | os.PathLike[str], overrides: Overrides = ()) -> Scenario:
-    """The scenario in a TOML file, or the shipped one of that name, with `overrides` applied.
+    """Read a scenario, and return it as a `Scenario`.
 
-    Overrides are `{"noise.v.bias_msin": 0.2}` or `["noise.v.bias_msin=0.2"]`. The observed world follows
-    them where it does not set the key itself; begin a key with "observed." to change that world alone.
+    `source` is the path of a TOML file, or the name of a shipped scenario, such as "matched",
+    "mismatched-target" or "mismatched-environment". A file of that name comes first.
+
+    `overrides` set keys over those of the file, as `{"noise.v.bias_msin": 0.2}` or
+    `["noise.v.bias_msin=0.2"]`; by default there are none. A key's name ends in its unit, if it has one. The
+    observed world follows them where it does not set the key itself; begin a key with "observed." to change
+    that world alone.
+
+    >>> import radar_sim
+    >>> scenario = radar_sim.load_scenario("matched", {"observed.noise.u.bias_msin": 0.5})
+    >>> scenario.name, scenario.differences
+    ('matched', {'noise': {'u': {'bias_msin': 0.5}}})
     """
     path, changes = _located(os.fspath(source)), settings(overrides)
     if path.stat().st_size > MAX_FILE_BYTES:

@@ -36,19 +36,25 @@ _ORDERS: dict[str, tuple[int, ...]] = {"white": (), "gauss-markov": (1,), "full"
 
 @dataclass(frozen=True, repr=False)
 class NoiseFit(Viewed):
-    """A fitted scenario, the commented text of its file, and what to know before using it."""
+    """A radar's noise, as `fit_noise` returns it.
+
+    `scenario` is the fitted `Scenario`, ready for `replay`, and `text` is the commented TOML of its file.
+    `warnings` say what to know before using it, and `set_aside` names the passes that were too wild to be
+    noise. `estimates` are sentences, with standard errors, on what only a truth shows, such as the biases.
+    Without a truth there are none.
+    """
 
     _VIEWS = "radar_sim.real_passes.noise_fit.notebook"
 
     scenario: Scenario
     text: str
     warnings: tuple[str, ...]
-    set_aside: tuple[str, ...]  # the names of the passes that were too wild to be noise
-    estimates: tuple[str, ...] = ()  # in words, with standard errors: what only a truth shows
+    set_aside: tuple[str, ...]
+    estimates: tuple[str, ...] = ()
     _sources: tuple[str, ...] = field(default=(), compare=False)
 
     def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Write the scenario file. An existing one is replaced only with `force`."""
+        """Write `text` as the scenario file `path`. An existing file is replaced only with `force`."""
         refuse_existing(Path(path), force=force, inputs=self._sources)
         with replacing(Path(path)) as partial:
             partial.write_text(self.text, encoding="utf-8")
@@ -66,16 +72,34 @@ def fit_noise(
     lost_lock: GivenMarks | None = None,
     progress: Progress = unreported,
 ) -> NoiseFit:
-    """Estimate one radar's noise from its recorded passes: files, folders, or the results of `read_pass`.
+    """Estimate one radar's noise from its recorded passes, and return a `NoiseFit`.
 
-    `site` is latitude and longitude in degrees and height in metres; `boresight`, for records in u and v, is
-    azimuth and elevation in degrees. The model "white" has a level and its dependence on range;
-    "gauss-markov" adds a first-order correlated part; "full" lets that be of second order, and adds settling
-    and a level that wanders between and within passes. A term that the passes do not call for is left out.
+    `passes` is a file or a folder, or a list of them, with one pass in each file. `site` is latitude and
+    longitude in degrees and height in metres. `boresight` is the face's azimuth and elevation in degrees,
+    which only records in u and v need.
 
-    With a `reference`, or `true_...` columns in the passes, every model also gets its biases, its time-tag
-    offset and its probability of detection, and "full" lets biases and offset vary between passes.
-    `reference_sigma_m`, `refractivity` and `lost_lock` are as for `replay`.
+    The `model` "white" has a level and its dependence on range; "gauss-markov" adds a first-order correlated
+    part; the default "full" lets that be of second order, and adds settling and a level that wanders between
+    and within passes. A term that the passes do not call for is left out.
+
+    By default the noise is read from the residuals of an orbit that is fitted to each pass. With a
+    `reference`, or `true_...` columns in the passes, it is read from the errors against that truth. Every
+    model then also gets its biases, its time-tag offset and its probability of detection, and "full" lets
+    biases and offset vary between passes.
+
+    `reference`, `reference_sigma_m`, `refractivity` and `lost_lock` are those of `replay`, with no scenario
+    to give a default. `progress`, if given, is called with the steps of the fit that are done and the number
+    in all.
+
+    Validate the result on other passes than those that it was fitted to.
+
+    >>> import radar_sim
+    >>> fitted = radar_sim.fit_noise("data/sample/passes/early", site=(42.6, -71.5, 130.0), model="white")
+    >>> fitted.warnings
+    ('Fewer than 10 passes cannot pin the noise down.',)
+    >>> fitted.save("radar.toml")
+    >>> radar_sim.load_scenario("radar.toml").description
+    'The white noise model, fitted to 4 of the 4 passes below.'
     """
     if model not in _ORDERS:
         raise InputError(f"there is no noise model {model!r}; choose {', '.join(_ORDERS)}")

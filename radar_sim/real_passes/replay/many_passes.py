@@ -41,7 +41,12 @@ from validation.wording import listing
 
 @dataclass(frozen=True, repr=False)
 class ReplayedPasses(Viewed):
-    """The pooled verdict, and by name each pass's scorecard or why it has none."""
+    """Many passes, as `replay_passes` returns them.
+
+    `campaign` is the `validation.Campaign` that pools their p-values. `scorecards` holds the
+    `validation.Scorecard` of each pass, and `failures` says why any other could not be replayed. Both go by
+    the name of the pass's file without its suffix, which is numbered if it repeats.
+    """
 
     _VIEWS = "radar_sim.real_passes.replay.notebook"
 
@@ -70,12 +75,29 @@ def replay_passes(
     lost_lock: GivenMarks | None = None,
     progress: Progress = unreported,
 ) -> ReplayedPasses:
-    """`replay` the passes in some files or folders, each into a folder of its own in `out`, and pool them.
+    """Replay many recorded passes, pool them into a campaign, and return `ReplayedPasses`.
 
-    A pass that cannot be used is named in `failures` and in the campaign's warnings; the others go ahead.
-    The same call after an interruption goes on from the finished runs. Finished results are replaced only
-    with `force`, all at once at the end; those of passes that are no longer given are then removed.
-    `criteria` are held against each pass, and against the mean over the passes.
+    `passes` is a file or a folder, or a list of them, with one pass in each file. The folder `out` gets the
+    campaign and its report, and a folder for each pass with its track files, scorecard and report.
+
+    `site`, `scenario`, `reference`, `boresight`, `tracker`, `runs`, `seed`, `workers`, `reference_sigma_m`,
+    `refractivity` and `lost_lock` are those of `replay`. Each pass draws runs of its own from the seed.
+    `criteria`, if given, are held against each pass, and against the mean over the passes. `scheduler` is the
+    address of a Dask scheduler, or a client of one, to simulate on; by default all work is done on this
+    machine. `progress`, if given, is called with the steps done and the number in all, which is three for
+    each pass.
+
+    A pass that cannot be used is named in `failures` and in the campaign's warnings; the others go ahead. The
+    same call after an interruption goes on from the finished runs. Finished results are replaced only with
+    `force`, all at once at the end; those of passes that are no longer given are then removed.
+
+    >>> import radar_sim
+    >>> passes = ["data/sample/passes/late/2009-08-01.csv", "data/sample/passes/late/2009-08-02.csv"]
+    >>> result = radar_sim.replay_passes(passes, "replayed", (42.6, -71.5, 130.0), runs=19, workers=1)
+    >>> list(result.scorecards), result.failures
+    (['2009-08-01', '2009-08-02'], {})
+    >>> len(result.campaign.events)
+    2
     """
     setup = set_up(
         site=site,

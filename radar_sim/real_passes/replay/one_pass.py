@@ -50,17 +50,41 @@ def replay(
     lost_lock: GivenMarks | None = None,
     progress: Progress = unreported,
 ) -> Scorecard:
-    """Score a simulation against one recorded pass: a file, or the result of `read_pass`.
+    """Score a simulation against one recorded pass, and return a `validation.Scorecard`. Nothing is written.
 
-    The record and `runs` simulated runs at its times go through the same tracker and, if there is no truth,
-    the same orbit fit. `site` is latitude and longitude in degrees and height in metres, and `boresight` a
-    face's azimuth and elevation in degrees; both default to the scenario's. With no `scenario` the noise is
-    white, at the level of the record's residuals. `criteria` are as for `validation.score`.
+    `recorded` is the pass's file: a table of times, ranges and angles, or a CCSDS TDM. The record and `runs`
+    simulated runs at its times, by default 999, go through the same tracker and, if there is no truth, the
+    same orbit fit. The runs are drawn from `seed`, by default 0, together with a digest of the pass.
+
+    `scenario` is a `Scenario`, a file or a shipped name. It gives the radar, the noise and the cross-section,
+    but its orbit is not used. With none, the noise is white, at the level of the record's residuals, so that
+    level is not tested. `site` is latitude and longitude in degrees and height in metres, and `boresight` a
+    face's azimuth and elevation in degrees. Both default to the scenario's. A site is always needed, and a
+    boresight only for a record in u and v. `tracker` is a name, "file.py:Class" or an object, as for
+    `compare`. It defaults to the scenario's, or else to "ekf".
 
     A `reference` (an orbit file or a table of positions) or the pass's own `true_...` columns give the truth,
-    and with it the error metrics. `reference_sigma_m` is that truth's error along each axis, which is drawn
-    into the runs. `refractivity` is that of the air at the antenna, in N-units, if the record has not been
-    corrected for it. `lost_lock` is a table of stretches to leave out, or "auto" to have them found.
+    and with it the error metrics. Without either, the target must be a satellite. `reference_sigma_m` is the
+    standard deviation of that truth's error along each axis, in metres, which is drawn into each run as a
+    constant offset. The default of 0 takes the truth as exact.
+
+    `refractivity` is that of the air at the antenna, in N-units, if the record has not been corrected for it,
+    and 0 if it has. The default is the scenario's, and without that nothing is corrected. `lost_lock` is the
+    file of a table of stretches to leave out, or "auto" to have them found against the truth. By default only
+    the rows that the pass itself marks are left out.
+
+    `criteria` are those of `validation.score`. `workers` is the number of threads or processes to simulate
+    in, by default one for each core. `progress`, if given, is called with the batches of runs that are done
+    and the number in all.
+
+    The sample's passes have correlated noise, so white noise is rejected:
+
+    >>> import radar_sim
+    >>> card = radar_sim.replay("data/sample/passes/late/2009-08-01.csv", (42.6, -71.5, 130.0), runs=99)
+    >>> list(card.metrics)
+    ['NIS', 'ni1', 'ni2', 'ni3', 'rz1', 'rz2', 'rz3']
+    >>> card.verdict["0.05"]
+    'inconsistent'
     """
     agreed = None if criteria is None else as_criteria(criteria)
     setup = set_up(

@@ -23,7 +23,19 @@ COMPARISON = Kind(
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Viewed, ComparisonData):
-    """Trackers by label. `differences` sets each against the first, under the names of its own figures."""
+    """Trackers run on the same measurements, as `compare` returns them. Printing it gives its tables.
+
+    `trackers` holds each one's `Performance` by its label, and `baseline` is the label of the first.
+    `differences` sets each of the others against the baseline, as in `differences[label]["position_rmse_m"]`;
+    the other names are "velocity_rmse_m_s", "nees" and "nis". Each is a `Difference`, or None where the two
+    cannot be compared. `bound` is the `Bound` on their errors.
+
+    `scenario` is the scenario's name, `n_runs` the number of runs, and `confidence` the level of the
+    intervals, 0.95. `time` holds the times of every curve, in seconds. The summary figures leave out the
+    first `settle_s` seconds of the pass. `engine` names the engine that the trackers ran on, or is "mixed".
+    `warnings` are sentences to read before relying on the result, and `provenance` records the seed, the
+    trackers, the scenario and the versions of the software.
+    """
 
     _VIEWS = "radar_sim.studies.comparison.views.notebook"
 
@@ -32,7 +44,11 @@ class Comparison(Viewed, ComparisonData):
         return {"format_version": FORMAT_VERSION, **json_value(self)}
 
     def save(self, folder: str | os.PathLike[str], options: ReportOptions | None = None) -> Path:
-        """Write comparison.json, report.html, report.pdf and the figures; return the path of the first."""
+        """Write comparison.json, report.html, report.pdf and the figures; return the path of the first.
+
+        They go into `folder`, in place of any earlier comparison. `options` are `validation.ReportOptions`;
+        by default the report has its own title and no marking.
+        """
         from radar_sim.studies.comparison.views.report import report_files  # loads matplotlib
 
         text = json.dumps(self.to_dict(), allow_nan=False) + "\n"

@@ -17,7 +17,11 @@ Value = float | str | bool
 
 @dataclass(frozen=True)
 class Rate:
-    """The share of trials with a rejection, and its exact (Clopper-Pearson) 95% interval."""
+    """How often a procedure rejected the simulation.
+
+    `rate` is the share of trials with a rejection, from 0 to 1. `low` and `high` are the ends of its exact
+    (Clopper-Pearson) 95% interval.
+    """
 
     rate: float
     low: float
@@ -32,9 +36,19 @@ class Rate:
 
 @dataclass(frozen=True, repr=False)
 class PowerStudy(Viewed):
-    """How often each procedure rejects the simulation when the real system has each value of `key`.
+    """How often each procedure catches a mismatch, as `power` returns it.
 
-    A procedure that tests one metric at a time rejects when it rejects any metric.
+    In the scenario that `scenario` names, the real system was given each of `values` for `key`, while the
+    simulation kept its `simulated_value`. Each of `n_trials` trials scored one observed run against `n_runs`
+    runs, at the false-alarm rate `alpha`.
+
+    `detection` holds for each method a `Rate` for each value, as in `detection["exact"][0]`. `false_alarms`
+    holds each method's `Rate` when the real system is the simulated one. The method "exact" is the verdict. A
+    procedure that tests one metric at a time rejects when it rejects any metric. `smallest_caught` lists the
+    least mismatches that the verdict catches in at least 90% of trials.
+
+    `warnings` are sentences to read before relying on the result, and `provenance` records the scenario, the
+    seed, the engine, the tracker and the versions of the software.
     """
 
     _VIEWS = "radar_sim.studies.power.notebook"
@@ -46,8 +60,8 @@ class PowerStudy(Viewed):
     n_runs: int
     n_trials: int
     alpha: float
-    false_alarms: Mapping[str, Rate]  # by method, when the real system is the simulated one
-    detection: Mapping[str, tuple[Rate, ...]]  # by method, one for each value
+    false_alarms: Mapping[str, Rate]
+    detection: Mapping[str, tuple[Rate, ...]]
     warnings: tuple[str, ...]
     provenance: Mapping[str, Any]
 
@@ -59,8 +73,10 @@ class PowerStudy(Viewed):
 
     @property
     def smallest_caught(self) -> list[Value]:
-        """On each side of the simulated value, the nearest swept value from which on the verdict catches
-        the mismatch in at least 90% of trials. Of values that are not numbers, all that it catches.
+        """The least mismatches that the verdict catches in at least 90% of trials.
+
+        On each side of the simulated value, this is the nearest swept value from which on all are caught, so
+        the list has at most two. Of values that are not numbers, it holds all that are caught.
         """
         caught = [rate.rate >= CAUGHT for rate in self.detection["exact"]]
         origin, numbers = self.simulated_value, self.numbers
@@ -77,5 +93,5 @@ class PowerStudy(Viewed):
         return nearest
 
     def to_dict(self) -> dict[str, Any]:
-        """What power.json holds."""
+        """Return what power.json holds, as JSON values."""
         return {"format_version": FORMAT_VERSION, "smallest_caught": self.smallest_caught, **json_value(self)}
