@@ -81,6 +81,9 @@ class ReadOptions(TableOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("variables", "where"):
+            if isinstance(lone := getattr(self, name), str):
+                object.__setattr__(self, name, (lone,) if lone else ())
         if self.run_axis is not None and str(self.run_axis) not in RUN_AXES:
             raise InputError(f"the run axis is {self.run_axis!r}; give rows or columns")
         if self.keep not in (None, "first", "last"):

@@ -54,6 +54,8 @@ def write_report(
     >>> validation.write_report(card, "report", validation.ReportOptions(title="Flight 7")).as_posix()
     'report/report.html'
     """
+    if not isinstance(card, Scorecard):
+        raise InputError(f"give a Scorecard, not a {type(card).__name__}; write_results takes a campaign too")
     folder, card = Path(folder), with_options(card, options)
     check_folder(folder, SCORECARD)
     files = report_files(card, progress)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -91,6 +91,11 @@ class Tracks:
     extras: Mapping[str, Floats] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if self.sensor not in get_args(Sensor):
+            raise InputError(f'the sensor is {self.sensor!r}; give "phased_array" or "dish"')
+        for name in ("time", *PART_SHAPES):
+            if isinstance(values := getattr(self, name), list | tuple):
+                object.__setattr__(self, name, np.array(values, dtype=float))
         for name in MATRICES:
             if np.ndim(matrices := getattr(self, name)) == 4:
                 object.__setattr__(self, name, packed(name, np.asarray(matrices), self.time))

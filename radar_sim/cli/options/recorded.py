@@ -44,7 +44,7 @@ class Truth(TypedDict):
     ]
     frame: Annotated[
         str | None,
-        flags.option("--frame", "NAME", "The frame of a table of states: ITRF, EME2000, GCRF or TEME."),
+        flags.option("--frame", "NAME", "The frame of a table of states: ITRF, EME2000, GCRF, TOD or TEME."),
     ]
     refractivity: Annotated[
         float | None,

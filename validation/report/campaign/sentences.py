@@ -31,7 +31,7 @@ def reading_sentences(result: Campaign) -> list[str]:
         return [
             f"The scorecards' p-values are too small: their median is "
             f"{format_p(float(np.median([event.observed for event in events])))}, and {(ranks <= 0.1).sum()} "
-            f"of {count} rank in the most extreme tenth. Their own diagnoses say what differs."
+            f"of {count} rank in the most extreme tenth. Look first at the scorecards with the least."
         ]
     under = sum(event.runs_below + event.runs_tied == 0 for event in events)
     over = sum(event.runs_below == event.n_runs for event in events)

@@ -46,7 +46,7 @@ class TrackWriter:
         for name, values in parts.items():
             shared, per_run = name == "truth" and layout.shared_truth, layout.shape(name)[1:]
             if values.shape != (1 if shared else count, *per_run):
-                raise ValueError(
+                raise InputError(
                     f"{name} has shape {values.shape}; it should be {(1 if shared else count, *per_run)}"
                 )
             self._file.seek(self._offsets[name] + (0 if shared else 8 * prod(per_run) * first_run))
