@@ -1,25 +1,28 @@
-"""Run the commands and code blocks of the manual: python docs/site/run_examples.py [PAGE ...]
+"""Run the commands and code blocks of the manual: python docs/site/run_examples.py [--pictures] [PAGE ...]
 
 docs/development.md gives the comments that steer it. It needs only the standard library, so that it can
 run beside an installed wheel.
 """
 
+import argparse
 import contextlib
 import io
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCK = re.compile(r"(?:^<!-- ([^\n]*?) -->\n+)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-ONE_PAGE = "--here"
+PICTURE = re.compile(r"^<!-- from (.*) -->\n!\[.*\]\((.*)\)$", re.MULTILINE)
 
 
 def blocks_of(page: Path) -> list[tuple[str, str, str]]:
@@ -52,7 +55,7 @@ def check_output(shown: str, printed: str) -> None:
             sys.exit(f"The manual shows:\n{part}\nbut the output was:\n{printed}")
 
 
-def run_here(page: Path) -> None:
+def run_here(page: Path, *, pictures: bool) -> None:
     """Follow one page in the current folder, as a reader would after `radar-validate sample`."""
     printed, names = shell("radar-validate sample", 0), dict[str, Any](__name__="manual")
     sys.path.insert(0, str(Path.cwd()))
@@ -71,14 +74,19 @@ def run_here(page: Path) -> None:
             with contextlib.redirect_stdout(io.StringIO()) as output:
                 exec(compile(text, page.name, "exec"), names)
             printed = output.getvalue()
+    for made, shown in PICTURE.findall(page.read_text(encoding="utf-8")):
+        if not Path(made).is_file():
+            sys.exit(f"The page shows {made}, which its commands do not write.")
+        if pictures:
+            shutil.copyfile(made, page.parent / shown)
 
 
-def passes(page: Path) -> bool:
+def passes(page: Path, flags: list[str]) -> bool:
     """Follow one page in a process and a folder of its own, and say how that went."""
     started, path = time.monotonic(), f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
-            [sys.executable, Path(__file__).resolve(), ONE_PAGE, page.resolve()],
+            [sys.executable, Path(__file__).resolve(), "--here", *flags, page.resolve()],
             cwd=folder,
             env=os.environ | {"PATH": path, "MPLBACKEND": "agg"},
             capture_output=True,
@@ -92,21 +100,22 @@ def passes(page: Path) -> bool:
     return not done.returncode
 
 
-def main(arguments: list[str]) -> None:
+def main() -> None:
     """Follow the given pages, or all of them."""
-    if arguments[:1] == [ONE_PAGE]:
-        run_here(Path(arguments[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pages", nargs="*", type=Path)
+    parser.add_argument("--pictures", action="store_true", help="replace the pages' pictures")
+    parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
+    given = parser.parse_args()
+    if given.here:
+        run_here(given.pages[0], pictures=given.pictures)
         return
-    everything = [
-        *ROOT.glob("docs/*/*.md"),
-        *ROOT.glob("docs/*.md"),
-        *ROOT.glob("examples/*.ipynb"),
-        ROOT / "README.md",
-    ]
-    pages = [page for page in [*map(Path, arguments)] or everything if blocks_of(page)]
+    patterns = ("docs/*/*.md", "docs/*.md", "examples/*.ipynb", "README.md")
+    pages = given.pages or [page for pattern in patterns for page in sorted(ROOT.glob(pattern))]
+    follow = partial(passes, flags=["--pictures"] if given.pictures else [])
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-        sys.exit(not all(list(pool.map(passes, pages))))
+        sys.exit(not all(list(pool.map(follow, filter(blocks_of, pages)))))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
