@@ -104,6 +104,11 @@ def _of_flight(world: World, flight: Flight) -> Pass:
             f"The target is in view from {time[seen[0]]:g} to {time[seen[-1]]:g} s of its "
             f"{flight.duration_s:.6g} s, and only that part is simulated."
         )
+    if (body := world.target.ballistic) and not (aloft := is_aloft(body, truth[kept], geometry)).all():
+        warnings.append(
+            f"The target lands by {time[kept][~aloft][0]:g} s. From then on it is not detected, but its "
+            "truth goes on falling and a track coasts after it; shorten pass.duration_s to leave that out."
+        )
     return Pass(geometry, time[kept], truth[kept], flight.epoch, warnings=tuple(warnings))
 
 

@@ -112,8 +112,10 @@ def _spread(ours: Departures, theirs: Departures) -> Shift | None:
     steady = variances <= (1e-12 * np.abs(np.nan_to_num(ours.course)).max()) ** 2 * weights.mean()
     if known.size < _FEWEST_FOR_A_SPREAD or steady.sum() >= len(variances) / 10:
         return None
-    usual = known.mean()
-    seen = np.log(np.maximum(theirs.variances(weights) - usual / count, 1e-12 * usual)) / 2
+    usual, own = known.mean(), theirs.variances(weights)
+    # Among several observed runs, one that lies near the course by chance must not decide their mean.
+    least = np.maximum(own / 4 if len(own) > 1 else 0, 1e-12 * usual)
+    seen = np.log(np.maximum(own - usual / count, least)) / 2
     logs = np.log(np.maximum(variances, 1e-12 * usual)) / 2
     excess = _spread_excess(ours.powers(weights), theirs.powers(weights)) if len(seen) == 1 else 0.0
     return Shift.between(seen, logs + (logs - np.nanmedian(logs)) / count, excess)

@@ -15,6 +15,7 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace those that have been changed.")] = False,
 ) -> None:
     """Write the sample data and the examples that the manual uses."""
+    from validation.errors import InputError
     from validation.files.saving import refuse_existing
     from validation.files.transaction import transaction
 
@@ -28,6 +29,8 @@ def command(
     }
     new = {path: data for path, data in files.items() if not (path.is_file() and path.read_bytes() == data)}
     for path in new:
+        if path.is_file() and not force:
+            raise InputError(f"{path}: has been changed; add --force to replace it, or give another --out")
         refuse_existing(path, force=force)
     with transaction(out, out) as changes:
         for path, data in new.items():

@@ -47,7 +47,7 @@ def command(
     metrics: Annotated[
         list[str] | None,
         typer.Option(
-            "--metrics", metavar="all|A,B", help="The metrics to compare; 'all' adds a track file's extras."
+            "--metrics", metavar="all|A,B", help="The metrics to compare; 'all' adds a track's ni and rz."
         ),
     ] = None,
     primary: Annotated[

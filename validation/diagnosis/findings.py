@@ -42,7 +42,7 @@ def findings(pairing: Pairing, judgement: Judgement, alphas: tuple[float, ...]) 
     for name in others[:MOST_READ]:
         own = [one.finding for one in generic.candidates(rejection, name, evidence[name])]
         # Most of a track's extras are its tracker's outputs, and change with all that the tracker is given.
-        found += [with_caveat(own[0], "that may follow from the radar's difference")] if downstream else own
+        found += [with_caveat(own[0], "that may follow from the other findings")] if downstream else own
     tests = [test for test, p_adjusted in judgement.joint if p_adjusted <= level]
     gappy = {test.metrics for test in tests if test.clues[0].aspect == "gaps"}
     patterns = [pattern for pattern in pairing.gaps if pattern.metrics in gappy]
@@ -62,6 +62,12 @@ def findings(pairing: Pairing, judgement: Judgement, alphas: tuple[float, ...]) 
     accounted = {name for finding in found for name in finding.metrics}
     if left_over := [name for name in rejected if name not in accounted]:
         found.append(_unexplained(rejection, left_over, evidence[left_over[0]], alone=not found))
+    if pairing.range_change:
+        text = (
+            "the target is not where it was simulated: its range differs by about "
+            f"{pairing.range_change:.0%}, and the other findings may follow from that"
+        )
+        found.insert(0, Finding("unexplained", text))
     return tuple(found)
 
 

@@ -18,11 +18,12 @@ from validation.pairing.sides import Look, Sides, Survey, named_runs, run_labels
 from validation.pairing.timing.matching import match_times
 from validation.series.accounts import READING_KEY, account_of
 from validation.series.channels import Sensor
-from validation.series.series import Series, mapped
+from validation.series.series import Series, mapped, range_change
 from validation.series.times import sampling_step
 from validation.tracks.table_1 import channels_measured
 
 OTHER_RANGE = 0.02  # which changes an echo by a third of a decibel
+_BEYOND_THE_RUNS = 1.5  # times their own largest change of range
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Pairing:
     warnings: tuple[str, ...]
     sources: Mapping[str, Any]  # provenance
     geometry: Floats | None  # (times, 3): the range and two angles of an observed track
-    range_change: float  # how much that range differs from the first run's, as a share of it
+    range_change: float  # the share by which that range differs from the runs'; 0 if it is like theirs
     channels: tuple[int, ...]  # from 1: those that a radar measures, on either side
     step_ratio: float  # the observation's sampling step over the simulation's
 
@@ -102,17 +103,16 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     warnings += coverage.time_warnings(covers, match, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
     geometry, theirs = _geometry(observed, match.observed), _geometry(simulated, match.simulated)
-    range_change = _range_change(geometry, theirs)
-    if range_change > OTHER_RANGE:
+    if other_range := _other_range(geometry, theirs, simulated.range_scatter):
         warnings.append(
-            f"The observed target's range differs from that of the first simulated run by about "
-            f"{range_change:.0%}. Are both sides of the same pass?"
+            f"The observed target's range differs from the simulated one by about {other_range:.0%}. "
+            "Are both sides of the same pass?"
         )
     steps = [sampling_step(side.time) if side.time.size > 1 else np.nan for side in (observed, simulated)]
     return Pairing(
         time=match.time,
         geometry=geometry,
-        range_change=range_change,
+        range_change=other_range,
         channels=tuple(
             sorted({n for s in (simulated, observed) for n in channels_measured(s.metrics, s.unavailable)})
         ),
@@ -155,11 +155,11 @@ def _geometry(side: Series, matched: Integers | slice) -> Floats | None:
     return whole[matched] if whole is not None and len(whole) == len(side.time) else None
 
 
-def _range_change(observed: Floats | None, simulated: Floats | None) -> float:
+def _other_range(observed: Floats | None, simulated: Floats | None, scatter: float) -> float:
     if observed is None or simulated is None:
         return 0.0
-    changes = np.abs(observed[:, 0] / np.maximum(simulated[:, 0], 1e-9) - 1)
-    return float(np.median(known)) if (known := changes[~np.isnan(changes)]).size else 0.0
+    change = range_change(observed.T[:1], simulated)
+    return change if change > max(OTHER_RANGE, _BEYOND_THE_RUNS * scatter) else 0.0
 
 
 def _digests(looks: Iterable[Look], surveys: Mapping[str, Survey], rows: Mapping[str, int]) -> dict[str, Any]:

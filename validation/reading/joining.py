@@ -9,7 +9,7 @@ from validation.arrays import Floats, Integers
 from validation.errors import InputError
 from validation.files import limits
 from validation.series.reading import LeftOut, Reading
-from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series
+from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series, range_change
 from validation.series.times import TOLERANCE_OF_SCAN, TOLERANCE_OF_STEP, scan_offset, seconds_between
 from validation.series.units import SECONDS_IN, same_unit
 from validation.tables.naming import key_of, without_run
@@ -144,7 +144,14 @@ def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series
             for run in range(count)
         ),
         time_shifts=shifts,
+        range_scatter=max(_range_scatter(part, first) for part in parts.values()),
     )
+
+
+def _range_scatter(part: Series, first: Series) -> float:
+    if part.geometry is None or first.geometry is None or part.geometry.shape != first.geometry.shape:
+        return part.range_scatter
+    return part.range_scatter + range_change(part.geometry.T[:1], first.geometry)
 
 
 def _readings_joined(parts: Mapping[str, Series], runs_from: str) -> Reading:

@@ -9,7 +9,7 @@ import numpy as np
 from validation.arrays import Floats
 from validation.files import limits
 from validation.progress import Progress
-from validation.series.series import Series, mapped
+from validation.series.series import Series, mapped, range_change
 from validation.tracks.checks.mistakes import likely_mistakes
 from validation.tracks.coordinates import measure
 from validation.tracks.metrics import Faults, metrics_of
@@ -50,7 +50,8 @@ def series_of(
     metrics = metrics_of(tracks, faults)
     filled = [name for name, values in metrics.items() if _has_values(values)]
     series = _series(tracks, metrics, filled, unavailable or {}, faults)
-    return replace(series, time_shifts=_time_shifts(tracks), epoch=epoch, source=source or {})
+    shifts, scatter = _time_shifts(tracks), _range_scatter(tracks, series.geometry)
+    return replace(series, time_shifts=shifts, range_scatter=scatter, epoch=epoch, source=source or {})
 
 
 def series_of_pieces(
@@ -66,6 +67,7 @@ def series_of_pieces(
     spool = Spool(names, *shape) if len(names) * n_runs * shape[1] > limits.MAX_VALUES_IN_MEMORY else None
     in_memory = {} if spool else {name: np.empty(shape) for name in names}
     row, shifts, filled = 0, None, set[str]()
+    geometry, scatter = _geometry(first_runs), 0.0
     for first_run, piece in pieces:
         metrics, rows = metrics_of(piece, faults, first_run), slice(row, row + piece.n_runs)
         filled |= {name for name in metrics.keys() - filled if _has_values(metrics[name])}
@@ -76,9 +78,10 @@ def series_of_pieces(
         if (own := _time_shifts(piece)) is not None:
             shifts = np.zeros(shape) if shifts is None else shifts
             shifts[rows] = own
+        scatter = max(scatter, _range_scatter(piece, geometry))
         progress(row := rows.stop, n_runs)
     series = _series(first_runs, spool.metrics() if spool else in_memory, filled, unavailable, faults)
-    return replace(series, time_shifts=shifts)
+    return replace(series, time_shifts=shifts, range_scatter=scatter)
 
 
 def _series(
@@ -114,6 +117,12 @@ def _geometry(tracks: Tracks) -> Floats | None:
     if tracks.measurement is None:
         return None
     return np.pad(tracks.measurement[0], ((0, 0), (0, 1)), constant_values=np.nan)[:, :3]
+
+
+def _range_scatter(tracks: Tracks, geometry: Floats | None) -> float:
+    if tracks.truth is None or geometry is None:
+        return 0.0
+    return range_change(np.linalg.norm(tracks.truth[..., :3], axis=-1), geometry)
 
 
 def _time_shifts(tracks: Tracks) -> Floats | None:

@@ -13,6 +13,7 @@ from radar_sim.scenario.world import World
 from radar_sim.truth.flights import aircraft, ballistic
 from validation import InputError
 from validation.arrays import Floats
+from validation.tracks.checks.motion import motion_slips
 
 _JUST_AFTER_S = 1e-6  # so that a sample at the very end is taken
 _SMOOTH_M = 1.0
@@ -48,7 +49,7 @@ def _tabulated(file: Path, world: World) -> Flight:
 
     positions, site, start = read_positions(file), world.radar.site, world.schedule.start_utc
     path, epoch = positions.trajectory(site), positions.epoch
-    first_s = float(seconds_since(tai_of(start), tai_of(epoch))) if start and epoch else path.time[0]
+    first_s = seconds_since(tai_of(start), tai_of(epoch))[0] if start and epoch else path.time[0]
     left_s, span_s = path.time[-1] - first_s + _JUST_AFTER_S, path.time[-1] - path.time[0]
     duration_s = world.schedule.duration_s or left_s
     if first_s < path.time[0] or not 0 < duration_s <= left_s + world.schedule.revisit_s[0] / 2:
@@ -57,7 +58,12 @@ def _tabulated(file: Path, world: World) -> Flight:
             f"{file}: its positions cover {span_s:g} s{begins}, and the pass does not lie within them; "
             "leave out pass.start_utc and pass.duration_s to follow them all"
         )
+    if jump := path.jump(first_s, first_s + duration_s):
+        raise InputError(f"{file}: {jump}")
     warnings = [*positions.remarks, *_doubts(path.time, *path.doubt(path.time), file)]
+    if path.has_velocities:
+        slips = motion_slips({"truth": path.states[None]}, path.time)
+        warnings += (f"{file}: {slip}. Mend its velocities, or leave them out." for slip in slips)
     if unused := positions.time_s.size - path.time.size:
         warnings.append(f"{file}: repeated rows and those without a position are left out: {unused}.")
     return Flight(
@@ -71,10 +77,11 @@ def _tabulated(file: Path, world: World) -> Flight:
 def _doubts(time: Floats, position_m: float, speed_m_s: float, file: Path) -> list[str]:
     steps, found = np.diff(time), []
     if not position_m <= _SMOOTH_M:
-        size = f" (typically by {position_m:.2g} m and {speed_m_s:.2g} m/s)" if position_m > 0 else ""
+        size = f" (typically by {position_m:,.1f} m and {speed_m_s:,.1f} m/s)" if position_m > 0 else ""
         found.append(
-            f"{file}: its rows are few, far apart or noisy, so the spline through them is uncertain{size}. "
-            "It is the truth all the same, and any noise in it is motion that the tracker must follow."
+            f"{file}: its rows are few, far apart, noisy or of several targets, so the spline through "
+            f"them is uncertain{size}. It is the truth all the same, and any noise in it is motion that the "
+            "tracker must follow."
         )
     if steps.max() > 3 * np.median(steps):
         found.append(

@@ -142,9 +142,10 @@ def _recognised(table: Table, *, marked: bool) -> tuple[dict[str, Source], str] 
         raise InputError(f"{table.origin.source}: the truth is not clear. {account.questions[0]}")
     for field, source in sources.items():
         if source.unit == UNKNOWN:
+            usual = "deg" if "deg" in UNITS[field] else next(iter(UNITS[field]))
             raise InputError(
                 f"{table.origin.source}: the column {source.column!r} does not say its unit; name it like "
-                f"'{source.column} ({next(iter(UNITS[field]))})', with one of {', '.join(UNITS[field])}"
+                f"'{source.column} ({usual})', with one of {', '.join(UNITS[field])}"
             )
     radius_m = np.linalg.norm(values.vector(table, sources, STATE_PLACES, 6)[:, :3], axis=1)
     from_centre = "x" in sources and bool((radius_m > _INSIDE_THE_EARTH_M).any())

@@ -151,3 +151,21 @@ def test_an_extra_is_not_a_second_cause_beside_the_radars():
     card = card_of(simulate(lighter, 99, workers=1), simulate(lighter, observed=True))
     of_extra = [one for one in card.diagnosis if one.metrics == ("ballistic_coefficient_kg_m2",)]
     assert [one.hedged for one in of_extra] == [True] and card.diagnosis[0].cause == "unexplained"
+
+
+def test_a_detector_without_a_sharp_threshold_is_not_taken_for_a_cause():
+    soft = {"radar.false_alarm_probability": 1e-6, "radar.reference_range_km": 5000}
+    weaker = soft | {"radar.reference_range_km": 5000 * 10 ** (-4 / 40)}
+    card = card_of(series("matched", soft, 99, observed=False), series("matched", weaker))
+    assert [(one.cause, round(one.size, 3)) for one in firm(card).values()] == [("radar_sensitivity", -4)]
+
+
+def test_another_path_is_named_first_but_not_one_that_the_runs_take_too(tmp_path):
+    changes = {"pass.duration_s": 60, "tracker.name": "ekf", "target.aircraft.sigma.heading_deg": 8}
+    scenario = load_scenario("aircraft", changes)
+    validation.write_tracks(tmp_path / "runs.h5", runs := simulate(scenario, 99, workers=1))
+    away = simulate(scenario.changed({"target.aircraft.heading_deg": 200}), observed=True)
+    for simulated in (runs, tmp_path / "runs.h5"):
+        assert "not where it was simulated" in card_of(simulated, away).diagnosis[0].text
+        usual = card_of(simulated, simulate(scenario, observed=True))
+        assert not any("same pass?" in warning for warning in usual.warnings)

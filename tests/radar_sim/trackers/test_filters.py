@@ -90,7 +90,9 @@ def test_the_ekf_agrees_with(kind, other, sigmas):
 def test_the_short_example_is_short_and_the_one_in_the_manual():
     lines = (EXAMPLES / "fading_memory.py").read_text().splitlines()
     assert len(lines) < 40
-    assert "\n".join(lines[2:]) in (EXAMPLES.parent / "docs" / "tutorials" / "tracker.md").read_text(encoding="utf-8")
+    assert "\n".join(lines[2:]) in (EXAMPLES.parent / "docs" / "tutorials" / "tracker.md").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("size", [6, 7])

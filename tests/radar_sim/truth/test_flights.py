@@ -186,3 +186,26 @@ def test_a_drawn_value_gives_the_path_of_a_scenario_with_that_value(name, key, s
 def test_an_impossible_flight_is_refused(name, changes, message):
     with pytest.raises(InputError, match=message):
         pass_of(load_scenario(name, changes).simulated)
+
+
+def test_a_dated_table_is_entered_at_the_start_and_its_faults_are_named(tmp_path):
+    def followed(speed_m_s=100, lost_row=None, **schedule):
+        rows = [
+            f"2024-05-01T12:00:{t:02}Z,{0 if t == lost_row else 3e4 + 100 * t},2e4,3e3,{speed_m_s},0,0"
+            for t in range(40)
+        ]
+        header = "time,east_m,north_m,up_m,v_east_m_s,v_north_m_s,v_up_m_s"
+        (tmp_path / "path.csv").write_text("\n".join([header, *rows]))
+        return pass_of(with_target({"path_file": str(tmp_path / "path.csv")}, **schedule))
+
+    late = followed(lost_row=2, start_utc="2024-05-01T12:00:25Z")
+    assert np.linalg.norm(late.truth[0, :3]) == pytest.approx(np.linalg.norm([32_500, 2e4, 3e3]))
+    assert not followed().warnings
+    assert "0.514 times as fast as its velocities say" in followed(speed_m_s=194.4).warnings[0]
+    with pytest.raises(InputError, match="jumps by 31 km in 1 s, at 7 s after the first row"):
+        followed(lost_row=7)
+
+
+def test_a_pass_beyond_the_impact_is_warned_of():
+    found = pass_of(load_scenario("reentry", {"pass.duration_s": 150}).simulated)
+    assert any(text.startswith("The target lands by") for text in found.warnings)

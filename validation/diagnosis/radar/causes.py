@@ -13,7 +13,6 @@ from validation.diagnosis.radar.tracker import COVARIANCES, ERRORS, NORMALISED, 
 from validation.diagnosis.rejection import Candidate, Rejection, with_caveat
 from validation.diagnosis.sizes import RATIO
 from validation.pairing.coverage import Gaps
-from validation.pairing.pairing import OTHER_RANGE
 from validation.scorecard.finding import Finding
 from validation.tracks.table_1 import RADAR_METRICS
 
@@ -66,7 +65,7 @@ def candidates(rejection: Rejection) -> list[Candidate]:
 def _in_its_setting(rejection: Rejection, finding: Finding) -> Finding:
     """The finding, hedged if another range or update rate would give the same."""
     range_change, step_ratio = rejection.pairing.range_change, rejection.pairing.step_ratio
-    if range_change > OTHER_RANGE and finding.cause in ("radar_sensitivity", "tracker"):
+    if range_change and finding.cause in ("radar_sensitivity", "target_rcs", "tracker"):
         caveat = f"but the target's range differs by about {range_change:.0%}, which may be the cause"
         return with_caveat(finding, caveat, "unexplained")
     if abs(np.log(step_ratio)) > USUAL_CHANGE and finding.cause in ("tracker", "unexplained"):

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 
 from validation.arrays import Floats
 from validation.diagnosis.measuring.estimates import (
+    BEYOND_DOUBT,
     TAIL,
     Estimate,
     in_sigmas,
@@ -26,6 +27,7 @@ from validation.diagnosis.measuring.readings import TINY, Reading, readable
 AT_THE_EDGE = 30  # the weakest echoes, whose spacing says how far below them a threshold may lie
 BY_CHANCE = 1e-4
 FEWEST_HIDDEN = 7.0  # echoes that a higher threshold must have hidden; none comes by chance once in 1,000
+SOFT_DB = 5.0  # over which Marcum's detector goes from a chance of one in ten to nearly always
 STEPS_DB = (0.5, 1, 2, 3, 4, 6, 8, 11, 15, 20, 30, 45, 70)
 
 
@@ -63,6 +65,17 @@ def edge_of_runs(snr: Floats) -> Edge | None:
     count = min(2 * AT_THE_EDGE, values.size // 4)
     first, second = values[count] - values[0], values[2 * count] - values[count]
     return Edge.of(snr, np.inf) if count >= AT_THE_EDGE and first <= 2 * second else None
+
+
+def soft_floor(snr: Floats) -> float | None:
+    """The SNR above which the runs miss next to nothing, if they miss more where their echoes are weaker."""
+    missed = np.isnan(snr).mean(axis=0)
+    missed, levels = missed[missed < 1], np.nanmean(snr[:, missed < 1], axis=0)
+    if not (np.ptp(missed) and np.ptp(levels)):
+        return None
+    if np.corrcoef(missed, levels)[0, 1] * np.sqrt(missed.size) > -BEYOND_DOUBT:
+        return None
+    return float(np.nanmedian(np.fmin.reduce(snr, axis=1))) + SOFT_DB
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,14 @@ from validation.diagnosis.measuring.estimates import (
     row_means,
 )
 from validation.diagnosis.measuring.readings import Reading, read, readable
-from validation.diagnosis.radar.censoring import BY_CHANCE, FEWEST_HIDDEN, Censored, Edge, edge_of_runs
+from validation.diagnosis.radar.censoring import (
+    BY_CHANCE,
+    FEWEST_HIDDEN,
+    Censored,
+    Edge,
+    edge_of_runs,
+    soft_floor,
+)
 from validation.diagnosis.rejection import UNRECORDED, Candidate, Rejection, with_caveat
 from validation.diagnosis.sizes import Size
 
@@ -135,6 +142,10 @@ def _threshold(
     observed, edge = Edge.of(snr[0], misses), edge_of_runs(snr[1:])
     # Without misses, an abrupt end may be only the least SNR of a steady target.
     simulated = edge if (np.isnan(snr[1:]) & ~np.isnan(snr[1:]).all(axis=0)).any() else None
+    if simulated is None and np.median(_breaks(snr[1:])) >= FEWEST_BREAKS and (floor := soft_floor(snr[1:])):
+        censored = Censored(values, snr, gain_db, max(observed.weakest, floor), floor)
+        is_cut = scattered and observed.lowest(BY_CHANCE) > floor
+        return [_other_threshold(observed, None, misses)] if is_cut else [], censored
     if simulated is None and not scattered:
         return [], None
     censored = Censored(values, snr, gain_db, observed.weakest, edge.weakest if edge else -np.inf)
@@ -153,7 +164,7 @@ def _other_threshold(observed: Edge, simulated: Edge | None, misses: float) -> C
     ours = observed.threshold
     if simulated is None:
         size = Size(ours, "dB SNR")
-        text = f"the simulation shows no detection threshold, but the radar has one at an SNR of {size}"
+        text = f"the simulation shows no sharp detection threshold, but the radar has one at an SNR of {size}"
     elif misses:
         theirs = simulated.threshold
         size = Size(Estimate(ours.value - theirs.value, ours.low - theirs.high, ours.high - theirs.low), "dB")

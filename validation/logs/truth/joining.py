@@ -58,6 +58,8 @@ def offset_of(truth: Trajectory, time: Floats, parts: dict[str, Floats], sensor:
 
 def doubts(truth: Trajectory, time: Floats, parts: dict[str, Floats], sensor: Sensor) -> Iterator[str]:
     """Warnings about a run that has been given its truth: of the clock, and of the truth's own noise."""
+    if jump := truth.jump(time[0], time[-1]):
+        yield f"In the truth, {jump}."
     if offset := offset_of(truth, time, parts, sensor):
         yield (
             f"The log's clock likely differs from the truth's: they agree best if {_advice(truth, offset)}. "

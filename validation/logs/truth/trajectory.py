@@ -18,6 +18,7 @@ TRUSTED = 0.2  # of the errors that are taken from it: a truth that errs by less
 
 _BASELINE_S = 1.0  # over which a velocity is taken from closer positions, so as not to magnify their noise
 _ROUNDING_S = 1e-6
+_JUMP_M, _JUMP_FACTOR = 1000.0, 10
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,17 @@ class Trajectory:
         even, odd = (Trajectory(self.time[i::2], self.states[i::2]).at(time) for i in (0, 1))
         position, velocity = np.linalg.norm((even - odd).reshape(-1, 2, 3), axis=2).T / np.sqrt(2)
         return typical(position), typical(velocity)
+
+    def jump(self, start_s: float, end_s: float) -> str | None:
+        """Words for the first step in that span that is far longer than the speed around it allows."""
+        steps, moves = np.diff(self.time), np.linalg.norm(np.diff(self.states[:, :3], axis=0), axis=1)
+        wild = moves > _JUMP_M + _JUMP_FACTOR * steps * median_filter(moves / steps, 9, mode="mirror")
+        for row in np.flatnonzero(wild & (self.time[1:] >= start_s) & (self.time[:-1] <= end_s))[:1]:
+            return (
+                f"the position jumps by {moves[row] / 1e3:,.0f} km in {steps[row]:g} s, at "
+                f"{self.time[row + 1] - self.time[0]:g} s after the first row. Remove any rows without a fix"
+            )
+        return None
 
     def _stretches(self, time: Floats) -> Iterator[slice]:
         """The unbroken runs of samples that these times touch. The rate may change along the table."""

@@ -36,7 +36,7 @@ def geometry_picture(card: Scorecard) -> Picture | None:
             right.xaxis.set_major_formatter(lambda degrees, _: f"{degrees % 360:g}")
         panels = (left, time, range_m / 1e3, (axis.label, "Range (km)")), (right, across, up, labels)
         for axes, x, y, (x_label, y_label) in panels:
-            axes.plot(x, y, **OBSERVED, marker=".", markevery=lone.tolist(), ms=3)
+            axes.plot(x, y, **OBSERVED, marker=".", markevery=lone.tolist(), ms=3, label="Observation")
             axes.plot(x[first], y[first], "o", color=figures.INK, mfc="white", zorder=4, label="First sample")
             axes.plot(x[last], y[last], "s", color=figures.INK, ms=5, zorder=4, label="Last sample")
             axes.set_xlabel(x_label, size=8.5)
@@ -46,7 +46,7 @@ def geometry_picture(card: Scorecard) -> Picture | None:
             axes.margins(0.05, 0.08)
             axes.grid()
         prepare_axes(left, axis)
-        figure.legend(handles=left.lines[1:], loc="upper right", ncols=2, fontsize=8.5, borderaxespad=0.1)
+        figure.legend(handles=left.lines, loc="upper right", ncols=3, fontsize=8.5, borderaxespad=0.1)
         return figures.render_in_style(figure)
 
 
