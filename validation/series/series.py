@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from validation.arrays import Floats
 from validation.series.channels import Sensor
 from validation.series.reading import LeftOut, Reading, warnings_of
