@@ -80,10 +80,10 @@ def times_text(time: Floats, unit: str) -> str:
 def range_change(ranges: Floats, geometry: Floats) -> float:
     """The share by which `ranges` (runs, times) differ from a geometry's, in the run that differs most.
 
-    It is the upper quartile over time, which sees paths that part late and ignores a few wild samples.
+    It is the ninth decile over time, which sees paths that part late and ignores a few wild samples.
     """
     changes = (run[~np.isnan(run)] for run in np.abs(ranges / np.maximum(geometry[:, 0], 1e-9) - 1))
-    return max((float(np.quantile(run, 0.75)) for run in changes if run.size), default=0.0)
+    return max((float(np.quantile(run, 0.9)) for run in changes if run.size), default=0.0)
 
 
 def noted(series: Series, *left_out: LeftOut, obeyed: Iterable[str] = (), runs_from: str = "") -> Series:

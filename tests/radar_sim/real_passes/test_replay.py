@@ -292,7 +292,7 @@ def test_an_interrupted_job_goes_on_to_the_same_result(folder, tmp_path, monkeyp
     with pytest.raises(InputError, match="--force"):
         replay_passes(folder, tmp_path / "cut", seed=1, **choices)
     resumed = replay_passes(folder, tmp_path / "cut", **choices)
-    assert len(computed) == 9 + 1
+    assert len(computed) == 3 * 4 + 1  # only the interrupted piece is run twice
     assert resumed.campaign.p_value == whole.campaign.p_value
     files = [read_tracks(tmp_path / name / "p1" / "simulated.h5") for name in ("whole", "cut")]
     np.testing.assert_array_equal(files[0].innovation, files[1].innovation)

@@ -156,7 +156,8 @@ def test_an_extra_is_not_a_second_cause_beside_the_radars():
 def test_a_detector_without_a_sharp_threshold_is_not_taken_for_a_cause():
     soft = {"radar.false_alarm_probability": 1e-6, "radar.reference_range_km": 5000}
     weaker = soft | {"radar.reference_range_km": 5000 * 10 ** (-4 / 40)}
-    card = card_of(series("matched", soft, 99, observed=False), series("matched", weaker))
+    runs, echo = series("matched", soft, 199, observed=False), ["SNR", "RCS", "sz1"]
+    card = card_of(runs, series("matched", weaker), metrics=echo)
     assert [(one.cause, round(one.size, 3)) for one in firm(card).values()] == [("radar_sensitivity", -4)]
 
 

@@ -73,6 +73,7 @@ def test_built_in_filters_are_consistent_with_misses_and_uneven_steps(kind):
     ],
     ids=["stone-soup", "endless-memory", "imm-of-equal-modes"],
 )
+@pytest.mark.filterwarnings("ignore:Tracker imm has two equal modes")
 def test_the_ekf_agrees_with(kind, other, sigmas):
     if "stone" in other.rpartition(":")[2].lower():
         pytest.importorskip("stonesoup")

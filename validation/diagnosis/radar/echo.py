@@ -190,7 +190,8 @@ def _censored_target(rejection: Rejection, name: str, censored: Censored) -> tup
     shift, sigmas = censored.shift(), censored.level_sigmas(0.0)
     if np.isnan(shift.high - shift.low):
         caveat = "but too few echoes compare to allow for the threshold, which may be the cause"
-        return [_unless(one, caveat, "detection") for one in _as_detected(rejection, name)], False
+        # Nor can they show that the misses are too many.
+        return [_unless(one, caveat, "detection") for one in _as_detected(rejection, name)], True
     if np.isnan(sigmas):
         sigmas = 3.92 * shift.value / max(shift.high - shift.low, 1e-9)
     too_few, too_many = censored.count_sigmas(shift.low) < -CLEAR, censored.count_sigmas(shift.high) > CLEAR
