@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 PYTEST_FLAGS := -n auto --maxprocesses 4
 
-.PHONY: case-study test coverage test-lowest lint wheel-check bench rates
+.PHONY: case-study test coverage test-lowest lint wheel-check docs bench rates
 
 case-study: $(VENV)/installed
 	$(BIN)/radar-sim case-study --out $(OUT)/case-study
@@ -28,6 +28,9 @@ lint: $(VENV)/installed-dev
 
 wheel-check: $(VENV)/installed-dev
 	.ci/check-wheel $(BIN)/python
+
+docs: $(VENV)/installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site --doctree-dir build/doctrees . $(OUT)/site
 
 # Speed and memory, each ratio measured side by side. JACOBS_R may name the R baseline's script.
 bench: $(VENV)/installed-dev

@@ -1,0 +1,42 @@
+"""Sphinx's settings for `make docs`. The source is the repository itself, with the README as first page."""
+
+import re
+import shutil
+from pathlib import Path
+
+from sphinx.application import Sphinx
+
+import validation
+
+project, release = "radar-scorecard", validation.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc"]
+root_doc = "README"
+include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "docs/tutorials/*.md"]
+default_role = "code"
+smartquotes = False  # it would turn an option's two hyphens into a dash
+myst_heading_anchors = 4
+autodoc_default_options = {"members": True, "imported-members": True}
+autodoc_preserve_defaults = True
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_show_copyright = html_copy_source = False
+
+
+def add_menu(app: Sphinx, page: str, source: list[str]) -> None:
+    """The pages that each table under the README's "Manual" links to become one group of the menu."""
+    if page == root_doc:
+        for table in re.findall(r"(?:^\|.*\n)+", source[0].partition("\n## Manual\n")[2], re.MULTILINE):
+            caption, pages = table.split("|")[1].strip(), re.findall(r"\]\(([^)#]+)\.md\)", table)
+            source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
+
+
+def add_index(app: Sphinx, error: Exception | None) -> None:
+    """Browsers and web servers look for index.html."""
+    if not error:
+        shutil.copyfile(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app: Sphinx) -> None:
+    """Sphinx calls this."""
+    app.connect("source-read", add_menu)
+    app.connect("build-finished", add_index)
