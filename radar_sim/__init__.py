@@ -1,6 +1,6 @@
 """Simulate a radar tracking a satellite, a ballistic body or an aircraft.
 
-Only the names in `__all__` are public.
+Only the names that this package itself exports are public. Its modules are internal.
 """
 
 import lazy_loader

@@ -1,6 +1,6 @@
 """Judge an ensemble of simulated runs against one observed run.
 
-Only the names in `__all__` are public.
+Only the names that this package itself exports are public. Its modules are internal.
 """
 
 import lazy_loader

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from sphinx.application import Sphinx
 
+import radar_sim
 import validation
+from radar_sim import trackers
 
 project, release = "radar-scorecard", validation.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
@@ -15,7 +17,15 @@ include_patterns = ["README.md", "CHANGELOG.md", "docs/*.md", "docs/tutorials/*.
 default_role = "code"
 smartquotes = False  # it would turn an option's two hyphens into a dash
 myst_heading_anchors = 4
-autodoc_default_options = {"members": True, "imported-members": True}
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseException",
+    "exclude-members": "codes, n_rivals, numbers, of, of_metric, recorded, recorded_in, shapes, untimed, "
+    "with_parts, without_effect, world",  # internal parts of public classes
+}
+autodoc_member_order, autodoc_typehints = "bysource", "none"
+for package in (validation, radar_sim, trackers):
+    vars(package)["__all__"].sort(key=str.swapcase)  # functions before classes
 autodoc_preserve_defaults = True
 html_theme = "furo"
 html_title = f"{project} {release}"
