@@ -1,5 +1,6 @@
 """The criteria held against the sizes of some metrics."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 
@@ -13,6 +14,8 @@ from validation.errors import InputError
 from validation.series.channels import THOUSANDTHS
 from validation.series.units import same_unit
 from validation.wording import listing
+
+_WIDE_ANGLE = 0.01  # in rad or sin: a tolerance this wide was likely meant in thousandths
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Measured:
 def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review, list[str]]:
     """The outcome of each criterion, and warnings. `measured` goes by the criteria's names."""
     count = sum(len(one.tolerances) for one in criteria.metrics.values())
-    results = []
+    results, slips = [], []
     for name, agreed in criteria.metrics.items():
         found = measured[name]
         if "covariance_scale" in agreed.tolerances and found.name.upper() not in NORMALISED_SQUARES:
@@ -37,6 +40,12 @@ def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review
         scale = to_own_unit(agreed, unit, f"{criteria.place}: metrics.{name}")
         for quantity, (low, high) in agreed.tolerances.items():
             ends = (low * scale, high * scale) if quantity == "level" else (low, high)
+            widest = max((abs(end) for end in ends if math.isfinite(end)), default=0)
+            if quantity == "level" and unit in THOUSANDTHS and not agreed.unit and widest >= _WIDE_ANGLE:
+                slips.append(
+                    f"The tolerance on {name} has no unit, so it is taken in {unit}: {widest:g} is "
+                    f'{widest * 1e3:g} {THOUSANDTHS[unit]}. For thousandths, add unit = "{THOUSANDTHS[unit]}".'
+                )
             shift = found.shifts.get(quantity)
             results.append(
                 judge(found.name, quantity, ends, shift, n_criteria=count, unit=unit, obstacle=found.obstacle)
@@ -44,7 +53,11 @@ def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review
     drawn = truth_errors(criteria, measured)
     outcome = Review(tuple(results), criteria.intended_use, criteria.assumptions, criteria.window, drawn)
     judged = [measured[name] for name, agreed in criteria.metrics.items() if agreed.tolerances]
-    return outcome, [*criteria.warnings, *_cautions(judged, biased=any("bias" in key for key in drawn))]
+    return outcome, [
+        *criteria.warnings,
+        *slips,
+        *_cautions(judged, biased=any("bias" in key for key in drawn)),
+    ]
 
 
 def truth_errors(criteria: Criteria, measured: Mapping[str, Measured]) -> dict[str, float]:
@@ -65,7 +78,10 @@ def to_own_unit(agreed: MetricCriteria, unit: str | None, place: str) -> float:
         return 1.0
     if unit in THOUSANDTHS and same_unit(agreed.unit, THOUSANDTHS[unit]):
         return 1e-3
-    raise InputError(f"{place}: is in {agreed.unit!r}, but the metric is in {unit!r}; give it in that unit")
+    other = f" or in {THOUSANDTHS[unit]!r}" if unit in THOUSANDTHS else ""
+    raise InputError(
+        f"{place}: is in {agreed.unit!r}, but the metric is in {unit!r}; give it in that unit{other}"
+    )
 
 
 def _cautions(judged: list[Measured], *, biased: bool) -> list[str]:

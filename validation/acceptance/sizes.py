@@ -43,7 +43,7 @@ class Size:
 
     `level` is the mean over time of observed less simulated, in the metric's unit, so 0 is agreement.
     `spread_ratio` is the observed scatter about that level over the simulated scatter, so 1 is agreement.
-    NEES and NIS also have a `covariance_scale`, their observed mean over their simulated mean; for other
+    NEES and NIS also have a `covariance_scale`, their observed mean over that of a typical run; for other
     metrics it is None. Each of these is an `Estimate`.
 
     `area` is the area between the two sides' distribution functions, once the runs' mean at each time is

@@ -97,8 +97,11 @@ def _unexplained(rejection: Rejection, names: list[str], evidence: Evidence, *, 
     text = f"{symptom.finding.text}; {'no known cause' if alone else 'no other finding'} accounts for that"
     if names[1:]:
         text += f", nor for the difference in {listing(names[1:])}"
+    if of_tracker := alone and causes.only_errors_differ(rejection):
+        text += "; the measurements pass, so the tracker or the target's motion may differ"
     # Once the real differences are set aside, the rest of the card is still rejected by chance at alpha.
     weak = not alone and len(names) == 1 and symptom.sigmas < BEYOND_DOUBT
     text += ", but it may be chance" * weak
     hedged = weak or symptom.finding.hedged
-    return replace(symptom.finding, cause="unexplained", text=text, metrics=tuple(names), hedged=hedged)
+    finding = replace(symptom.finding, cause="unexplained", text=text, metrics=tuple(names), hedged=hedged)
+    return replace(finding, alternatives=("tracker",)) if of_tracker else finding

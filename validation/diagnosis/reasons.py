@@ -19,7 +19,7 @@ MOST_RUNS = 100
 SYMPTOMS: dict[Aspect, tuple[str, str]] = {  # for a statistic that is low, and for one that is high
     "level": ("lower than the runs", "higher than the runs"),
     "spread": ("varies less than the runs", "strays more widely than the runs"),
-    "correlation": ("smoother than the runs", "rougher than the runs"),
+    "correlation": ("takes smaller steps than the runs", "takes larger steps than the runs"),
 }
 UNSIGNED: dict[Aspect, str] = {
     "excursion": "leaves the runs' course for a time",
@@ -29,7 +29,6 @@ UNSIGNED: dict[Aspect, str] = {
 }
 # Causes that would pass for another level or spread, if the metric that they were read from were measured so.
 ASPECTS: dict[str, Aspect] = {
-    "correlation": "correlation",
     "correlated_noise": "correlation",
     "excursion": "excursion",
     "between_modes": "modes",
@@ -69,7 +68,10 @@ def reasons(
 
 def _of_values(rejection: Rejection, name: str, clues: Sequence[Clue], findings: Sequence[Finding]) -> str:
     """The plainest way in which a metric differs; failing that, what the exact test found most surprising."""
-    aspect = next((ASPECTS.get(one.cause) for one in findings if one.metrics[:1] == (name,)), None)
+    cause = next((one.cause for one in findings if one.metrics[:1] == (name,)), "")
+    if cause == "correlation":  # a drift both lengthens the steps and makes neighbours more alike
+        return "differs from the runs in its course or its correlation over time"
+    aspect = ASPECTS.get(cause)
     of_finding = [clue for clue in clues if clue.aspect == aspect and clue.surprise > SURPRISING]
     if not of_finding and (plain := _level_or_spread(rejection.curves(name)[: 1 + MOST_RUNS])):
         return plain

@@ -3,7 +3,7 @@
 import shlex
 import shutil
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -26,14 +26,17 @@ def simulate(tracker, scenario=SHORT, runs=6, **options):
     return radar_sim.simulate(scenario, runs, tracker=tracker, workers=1, **options)
 
 
+@dataclass
 class AlphaBeta:
+    gain: float = 0.5
+
     def track_runs(self, time, measurement, sigma, geometry):
         def predict(x, dt):
             return x + dt * np.pad(x[:, 3:], [(0, 0), (0, 3)])
 
         def update(x, z, noise):
             residual = kit.locate(z, geometry.sensor) - x[:, :3]
-            return x + np.hstack([0.5 * residual, 0.15 * residual])
+            return x + np.hstack([self.gain * residual, 0.15 * residual])
 
         start = kit.two_point_start(time, measurement, sigma, geometry, kit.Motion("constant-velocity"))
         return kit.follow(time, measurement, sigma, start[:2], predict, update)
@@ -240,3 +243,12 @@ def test_a_mismatch_that_another_tracker_removes_is_warned_of_and_not_studied():
 def test_the_kit_refuses_an_unknown_sensor():
     with pytest.raises(ValueError, match=r"as geometry\.sensor is, not 'array'"):
         kit.measure(np.ones(3), "array")
+
+
+def test_another_gain_without_a_covariance_is_not_blamed_on_the_echo():
+    scenario = radar_sim.load_scenario("aircraft")
+    runs = validation.series_of(simulate(AlphaBeta(), scenario, 199))
+    for seed in range(4):
+        fielded = simulate(AlphaBeta(gain=0.3), scenario, 1, observed=True, seed=seed)
+        first = validation.score(runs, fielded, methods="exact").diagnosis[0]
+        assert (first.cause, first.alternatives) == ("unexplained", ("tracker",))

@@ -223,3 +223,15 @@ def test_a_campaign_matches_names_in_any_case_and_warns_of_spreads_that_cancel()
     result = validation.campaign(cards, criteria={"x": {"spread_ratio": 9}})
     assert result.criteria.results[0].estimate.value == pytest.approx(1, abs=0.15)
     assert any("differ among themselves" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("agreed", "warned"), [({"level": 0.2}, True), ({"level": 0.2, "unit": "mrad"}, False)]
+)
+def test_an_angles_tolerance_that_seems_meant_in_thousandths_is_warned_of(agreed, warned):
+    values = np.random.default_rng(0).normal(0, 1e-3, (40, 30))
+    runs, seen = (
+        validation.Series(np.arange(30.0), {"dz2": part}, {"dz2": "rad"}) for part in (values[1:], values[:1])
+    )
+    card = validation.score(runs, seen, criteria={"dz2": agreed})
+    assert any("0.2 is 200 mrad" in text for text in card.warnings) == warned

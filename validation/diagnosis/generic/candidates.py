@@ -27,8 +27,8 @@ def candidates(rejection: Rejection, name: str, evidence: Evidence) -> list[Cand
     if form := _in_form(name, curves, evidence.clues, strongest):
         return [Candidate(form, BEYOND_DOUBT)]
     if found := differences(rejection, name):
-        # Another spread makes a level less clear, but the scorecard shows it, so the diagnosis does too.
-        shown = ("level",) if found[0].finding.cause == "spread" else ()
+        # Another spread or course blurs a level, but the scorecard shows it, so the diagnosis does too.
+        shown = ("level",) if found[0].finding.cause in ("spread", "correlation") else ()
         return [
             found[0],
             *(one for one in found[1:] if one.sigmas >= BEYOND_DOUBT or one.finding.cause in shown),

@@ -11,7 +11,7 @@ def described(rejection: Rejection, name: str, reading: Reading, subject: str = 
     size, when = Size(reading.size, unit), rejection.when(reading.window)
     subject = subject or f"observed {name}"
     if reading.kind == "correlation":
-        text = f"{subject} is correlated over time otherwise than the simulation"
+        text = f"{subject} differs from the simulation in its correlation over time"
         if reading.size:
             more, how = (
                 ("more", ", as with slower noise, a drift or another course")

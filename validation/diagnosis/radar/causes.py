@@ -29,6 +29,8 @@ def candidates(rejection: Rejection) -> list[Candidate]:
     noticed = sorted((one for one in noticed if one.sigmas >= NOTICED), key=lambda one: -one.sigmas)
     found = [one for one in noticed if one.sigmas >= BEYOND_DOUBT]
     weak = noticed[len(found) :]
+    if only_errors_differ(rejection):  # an echo would reach those only through the sigmas
+        weak = [one for one in weak if one.finding.cause not in OF_THE_ECHO or one.sigmas >= CLEAR]
 
     change = tracker.input_change(rejection)
     # Missing a part of the pass changes the inputs too, and is not among the candidates.
@@ -60,6 +62,12 @@ def candidates(rejection: Rejection) -> list[Candidate]:
         found.append(replace(left_over, finding=finding))
     found = [replace(one, finding=_in_its_setting(rejection, one.finding)) for one in found]
     return sorted(found, key=lambda one: one.finding.hedged)
+
+
+def only_errors_differ(rejection: Rejection) -> bool:
+    """Whether the track's errors are rejected while the measurements and their sigmas all pass."""
+    compared = tracker.inputs_compared(rejection) and rejection.has(*rejection.of_channels("sz"))
+    return compared and bool(rejection.rejected) and set(rejection.rejected) <= {*ERRORS, *NORMALISED}
 
 
 def _in_its_setting(rejection: Rejection, finding: Finding) -> Finding:

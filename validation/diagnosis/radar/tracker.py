@@ -85,7 +85,7 @@ def changed_covariance(
         if inputs_differ or not inputs_compared(rejection)
         else "the measurements match the simulation but the tracker differs"
     )
-    text += f": the uncertainty it reports ({name}) is {size} the simulation's"
+    text += f": the uncertainty it reports ({name}) is typically {size} the simulation's"
     return Candidate(size.finding("tracker", text, name), CLEAR)
 
 

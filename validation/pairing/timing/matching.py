@@ -24,6 +24,7 @@ from validation.series.units import SECONDS_IN
 from validation.wording import counted
 
 LEAST_SHARE_MATCHED = 0.9  # of the sparser grid's times, where the two overlap
+_OTHER_AGE = 0.1  # of a track's age at the first compared time
 _HOLE = 1.5  # usual steps: a longer interval between two samples is a hole in the record
 
 
@@ -70,7 +71,7 @@ def match_times(
     here, there = _nearest_pairs(ours, theirs, phase, tolerance, rounding, clock, offset or 0.0)
 
     inside = (ours >= window[0] - rounding) & (ours <= window[1] + rounding)
-    unmatched = np.delete(theirs, there)
+    unmatched, one_is_older = np.delete(theirs, there), (here[0] > 0) != (there[0] > 0)
     here, there = here[inside[here]], there[inside[here]]
     if not here.size:
         raise InputError(
@@ -91,17 +92,12 @@ def match_times(
             f"(tolerance {tolerance:.3g} {unit})"
         )
         warnings.append(f"{how}. A difference that this can explain was not counted.")
-    if (
-        by_scan
-        and "tp" in {*simulated.metrics} & {*observed.metrics}
-        and (here[0] > 0) != (there[0] > 0)
-        and inside[0]
-    ):
-        late = theirs[0] - ours[0]
+    late, tracked = theirs[0] - ours[0], "tp" in {*simulated.metrics} & {*observed.metrics}
+    if by_scan and tracked and one_is_older and abs(late) > _OTHER_AGE * (time[0] - ours[0]):
         warnings.append(
             f"The observed track begins {abs(late):.6g} {unit} {'after' if late > 0 else 'before'} the "
             "runs, and a filter's errors depend on its age. If both began at one moment of the event, "
-            f"give --time-offset={(offset or 0.0) - late:.10g}."
+            f"give --time-offset={(offset or 0.0) - late:.10g}. Otherwise start the runs when the track began."
         )
     if left := int(((unmatched >= window[0]) & (unmatched <= window[1])).sum()):
         warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")

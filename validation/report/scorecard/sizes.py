@@ -48,7 +48,7 @@ def covariance_lines(card: Scorecard) -> list[str]:
     """The covariance scales of NEES and NIS in a sentence, if the card has either."""
     scales = {entry.name: size_of(card, entry.name).covariance_scale for entry in entries(card)}
     found = " and ".join(f"{estimate_text(scale)} for {name}" for name, scale in scales.items() if scale)
-    lead = "To bring the observed mean to the simulated one, the covariance would have to be scaled by"
+    lead = "To bring the observed mean to a typical run's, the covariance would have to be scaled by"
     return [f"{lead} {found}."] if found else []
 
 
