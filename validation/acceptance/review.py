@@ -42,9 +42,10 @@ def review(criteria: Criteria, measured: Mapping[str, Measured]) -> tuple[Review
             ends = (low * scale, high * scale) if quantity == "level" else (low, high)
             widest = max((abs(end) for end in ends if math.isfinite(end)), default=0)
             if quantity == "level" and unit in THOUSANDTHS and not agreed.unit and widest >= _WIDE_ANGLE:
+                small = THOUSANDTHS[unit]
                 slips.append(
                     f"The tolerance on {name} has no unit, so it is taken in {unit}: {widest:g} is "
-                    f'{widest * 1e3:g} {THOUSANDTHS[unit]}. For thousandths, add unit = "{THOUSANDTHS[unit]}".'
+                    f'{widest * 1e3:g} {small}. For thousandths, add unit = "{small}".'
                 )
             shift = found.shifts.get(quantity)
             results.append(

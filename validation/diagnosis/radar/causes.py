@@ -30,7 +30,7 @@ def candidates(rejection: Rejection) -> list[Candidate]:
     found = [one for one in noticed if one.sigmas >= BEYOND_DOUBT]
     weak = noticed[len(found) :]
     if only_errors_differ(rejection):  # an echo would reach those only through the sigmas
-        weak = [one for one in weak if one.finding.cause not in OF_THE_ECHO or one.sigmas >= CLEAR]
+        weak = [one for one in weak if one.finding.cause not in OF_THE_ECHO]
 
     change = tracker.input_change(rejection)
     # Missing a part of the pass changes the inputs too, and is not among the candidates.

@@ -97,7 +97,8 @@ def match_times(
         warnings.append(
             f"The observed track begins {abs(late):.6g} {unit} {'after' if late > 0 else 'before'} the "
             "runs, and a filter's errors depend on its age. If both began at one moment of the event, "
-            f"give --time-offset={(offset or 0.0) - late:.10g}. Otherwise start the runs when the track began."
+            f"give --time-offset={(offset or 0.0) - late:.10g}. "
+            "Otherwise start the runs when the track began."
         )
     if left := int(((unmatched >= window[0]) & (unmatched <= window[1])).sum()):
         warnings.append(f"{left:,} of the {len(theirs):,} observed times match no sample and were left out.")
