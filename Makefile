@@ -18,7 +18,7 @@ coverage:
 	$(MAKE) test ARGS="--cov --cov-report term --cov-report html:$(OUT)/coverage"
 
 test-lowest: $(LOWEST)/installed
-	$(LOWEST)/bin/pytest $(PYTEST_FLAGS)
+	$(LOWEST)/bin/pytest $(PYTEST_FLAGS) -m "not slow" $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -18,6 +18,7 @@ WITH_EXAMPLES = [
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
+@pytest.mark.slow
 def test_docstring_examples(module, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for folder in ("data/sample", "examples"):  # as `radar-validate sample` writes them

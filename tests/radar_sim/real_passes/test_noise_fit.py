@@ -129,6 +129,7 @@ def test_the_dependence_on_range_comes_back():
     )
 
 
+@pytest.mark.slow
 def test_slow_noise_comes_back_although_the_orbit_absorbs_much_of_it():
     slow = {"b_mrad": 0.1, "correlated_sigma_mrad": 0.3, "correlated_tau_s": 25.0}
     records = records_of(WHITE | {"elevation": slow}, 40)
@@ -141,6 +142,7 @@ def test_slow_noise_comes_back_although_the_orbit_absorbs_much_of_it():
     assert found.b * found.white_factor == pytest.approx(0.1, rel=0.07)
 
 
+@pytest.mark.slow
 def test_the_full_models_terms_come_back():
     level = {"pass_level_db": 3.0, "fading_db": 4.0, "fading_tau_s": 4.0}
     servo = {"b_mrad": 0.1, "white_factor": 0.15, "correlated_sigma_mrad": 0.1, "correlated_tau_s": 2.5}

@@ -78,6 +78,7 @@ def orbit_of(scenario):
     [(DISH, None, False), (SLOW, SLOW, False), (FADING, FADING, True)],
     ids=["no scenario", "correlated noise", "recorded SNR and missed detections"],
 )
+@pytest.mark.slow
 def test_a_correct_model_gets_uniform_p_values(world, scenario, snr):
     trials, runs = 24, 99
     records = (record_of(world, number, snr=snr) for number in range(trials))
@@ -220,6 +221,7 @@ def test_a_pass_used_in_the_fit_draws_a_warning_however_it_is_saved(tmp_path):
     assert not any("used to fit" in warning for warning in rerun_of(record_of(DISH, 1), fitted).warnings)
 
 
+@pytest.mark.slow
 def test_the_command_writes_files_that_score_to_the_same_card(tmp_path, command):
     path, out = write_record(tmp_path / "pass.csv", record_of(SLOW)), tmp_path / "out"
     arguments = ("radar-sim", "replay", path, "--site=42.6,-71.5,130", "--out", out, "--runs", 19)

@@ -102,6 +102,7 @@ def test_blank_rows_test_the_probability_of_detection(tmp_path):
     assert causes == [[], ["detection"]]
 
 
+@pytest.mark.slow
 def test_a_fit_finds_the_biases_the_late_tags_and_the_misses(tmp_path):
     rng = np.random.default_rng(5)
     biases_m, missed = rng.normal(30, 15, 12), rng.random((12, 60)) < 0.15

@@ -23,6 +23,7 @@ def results():
     return found
 
 
+@pytest.mark.slow
 def test_the_findings_of_the_report(results):
     def rejected(case, names):
         """How often each metric is rejected, where its threshold is below 100 and so can be exceeded."""
@@ -57,6 +58,7 @@ def ensemble():
 
 
 @pytest.mark.parametrize(("changes", "cause", "channel", "words"), CAUSES)
+@pytest.mark.slow
 def test_the_cause_comes_first(ensemble, changes, cause, channel, words):
     scenario, right = load_scenario("matched", SHORT | changes), 0
     for seed in range(4):

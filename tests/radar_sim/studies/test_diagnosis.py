@@ -59,6 +59,7 @@ def assert_sized(finding, truth):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*out of view")
+@pytest.mark.slow
 def test_the_causes_and_no_others_are_stated_and_sized(ensembles, radar, changes, sizes):
     card = card_of(ensembles[radar], series(radar, changes))
     assert firm(card).keys() == sizes.keys()
@@ -139,6 +140,7 @@ def test_errors_without_their_sigmas_may_be_another_echo(ensembles):
     assert [(one.hedged, "target_rcs" in one.alternatives) for one in card.diagnosis] == [(True, True)]
 
 
+@pytest.mark.slow
 def test_a_bias_of_either_sign_in_turn_is_not_stated():
     up, down = (series("matched", {"noise.u.bias_msin": bias}, 4) for bias in (1, -1))
     mixed = {name: np.vstack([one[:2], down.metrics[name][2:]]) for name, one in up.metrics.items()}

@@ -60,6 +60,7 @@ def test_sweeps():
     assert (key, values[0], values[-1]) == ("target.rcs_dbsm", 0.15, 3)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_rates_on_two_workers(study, command, tmp_path):
     command(
         "radar-sim",

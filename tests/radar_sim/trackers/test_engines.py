@@ -98,6 +98,7 @@ def test_a_run_is_the_same_to_the_bit_in_any_lane_piece_or_worker():
 
 
 @pytest.mark.parametrize("name", ["matched", "dish"])
+@pytest.mark.slow
 def test_the_shipped_filter_is_consistent_through_the_whole_pass(name):
     tracks = simulate(name, 1000)
     started, updated = ~np.isnan(tracks.state[..., 0]), ~np.isnan(tracks.innovation[..., 0])

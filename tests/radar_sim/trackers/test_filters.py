@@ -152,6 +152,7 @@ def test_the_ruv_filter_coasts_behind_the_face():
     np.testing.assert_allclose(track.state[0, -1, :3], truth[-1, :3], atol=1.0)
 
 
+@pytest.mark.slow
 def test_a_tracker_mismatch_spares_the_front_end_and_is_diagnosed():
     scenario = load_scenario("mismatched-tracker", {"pass.revisit_s": 4})
     front_end = [metric.name for metric in TABLE_1 if metric.group == FRONT_END]
@@ -187,6 +188,7 @@ def test_a_tracker_mismatch_spares_the_front_end_and_is_diagnosed():
         ("matched", {"noise.range_rate.b_m_s": 0.5, "pass.duration_s": 60, "tracker.name": "ukf"}, True),
     ],
 )
+@pytest.mark.slow
 def test_a_targets_own_filter_is_consistent_and_reaches_the_bound(name, changes, has_bound):
     scenario, runs = load_scenario(name, changes), 200
     result = compare(scenario, [scenario.simulated.tracker.name], runs, workers=1)

@@ -245,6 +245,7 @@ def test_the_kit_refuses_an_unknown_sensor():
         kit.measure(np.ones(3), "array")
 
 
+@pytest.mark.slow
 def test_another_gain_without_a_covariance_is_not_blamed_on_the_echo():
     scenario = radar_sim.load_scenario("aircraft")
     runs = validation.series_of(simulate(AlphaBeta(), scenario, 199))

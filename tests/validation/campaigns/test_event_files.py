@@ -124,6 +124,7 @@ def test_a_table_that_cannot_be_used_says_why(tmp_path, frame, message):
         read(csv(frame, tmp_path / "events.csv"))
 
 
+@pytest.mark.slow
 def test_a_folder_of_scorecards_is_judged_checked_and_redrawn(tmp_path, command):
     rng = np.random.default_rng(1)
     for number in range(8):
@@ -147,6 +148,7 @@ def test_a_folder_of_scorecards_is_judged_checked_and_redrawn(tmp_path, command)
     assert (tmp_path / "again" / "campaign.html").read_text() == (out / "campaign.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_folsom_forecasts_are_too_narrow_a_day_ahead(reference_data, tmp_path, command):
     path = reference_data / "folsom" / "folsom_hefs_after19.csv"
     with pytest.raises(InputError, match="--where 'n_day=1'"):

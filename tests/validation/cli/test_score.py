@@ -82,6 +82,7 @@ def test_tracks_to_series_to_an_inconclusive_verdict(command, make_tracks, tmp_p
     assert (card["alphas"], card["provenance"]["settings"]["kde_quantile"]) == ([0.02], 0.01)
 
 
+@pytest.mark.slow
 def test_passes_in_a_folder_or_in_one_file_are_scored_together(command, tmp_path):
     curves, time = np.random.default_rng(1).normal(size=(13, 30)), np.arange(30)
     curves[:3] += 2
@@ -104,6 +105,7 @@ def test_passes_in_a_folder_or_in_one_file_are_scored_together(command, tmp_path
     assert "in quotes" in command("radar-validate", *expanded, cwd=tmp_path, status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_keywords_of_score_are_options(command, tmp_path):
     words = [
         "score",

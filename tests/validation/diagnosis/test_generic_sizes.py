@@ -29,6 +29,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("cause", CASES)
+@pytest.mark.slow
 def test_intervals_cover_the_true_size(cause):
     (draw, truth), rng, covered = CASES[cause], np.random.default_rng(1), 0
     for _ in range(TRIALS):

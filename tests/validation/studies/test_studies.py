@@ -47,6 +47,7 @@ def test_the_study_decides_as_the_scorecards_procedures_do():
         assert [procedure.assess(curves, settings).rejected for curves in cases] == decisions[name].tolist()
 
 
+@pytest.mark.slow
 def test_jacobs_detection_rates_come_back():
     study = jacobs.regenerate(seed=0, replications=100)
     rows = [

@@ -60,6 +60,7 @@ def test_tied_curves_never_lower_a_p_value(samples):
 
 
 @pytest.mark.parametrize("gaps", ["scattered", "lost tracks", "a metric that few runs have"])
+@pytest.mark.slow
 def test_gaps_in_the_runs_alone_do_not_raise_false_alarms(gaps):
     rng, trials, alarms = np.random.default_rng(3), 150, 0
     for _ in range(trials):
@@ -121,6 +122,7 @@ WRONG = {
 
 
 @pytest.mark.parametrize("kind", WRONG)
+@pytest.mark.slow
 def test_each_kind_of_mismatch_is_found_and_named(kind):
     family, draw, cause = WRONG[kind]
     rng, right = np.random.default_rng(4), 0

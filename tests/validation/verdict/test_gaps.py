@@ -45,6 +45,7 @@ def test_an_observation_that_misses_nothing_refutes_runs_that_miss_much(curves):
 
 
 @pytest.mark.parametrize("rule", ["test", "ignore"])
+@pytest.mark.slow
 def test_curves_that_go_astray_and_are_lost_do_not_raise_false_alarms(rule):
     rng, trials, alarms = np.random.default_rng(3), 120, 0
     for _ in range(trials):

@@ -28,6 +28,7 @@ def test_each_group_in_turn_takes_each_rank_once():
     assert np.sort(p_values) * comb(8, 3) == pytest.approx(np.arange(1, comb(8, 3) + 1))
 
 
+@pytest.mark.slow
 def test_a_sample_of_the_splits_gives_uniform_p_values():
     rng = np.random.default_rng(2)
     cards = [validation.score(*rng.normal(size=(2, 12, 6)), diagnose=False) for _ in range(30)]
@@ -73,6 +74,7 @@ def test_the_plan_trades_runs_against_observed_runs(observed):
     assert validation.plan().runs_by_observed[observed]["0.01"] == needed
 
 
+@pytest.mark.slow
 def test_gaps_in_the_runs_alone_do_not_set_complete_passes_apart():
     rng, trials, alarms = np.random.default_rng(7), 150, 0
     for _ in range(trials):
