@@ -77,7 +77,7 @@ def card_of(simulated: object, observed: object, alpha: float, methods: str | No
 
 
 def methods_in(trial: int, *, kde_every: int, others_every: int = 1) -> str | None:
-    """The verdict and TR-1134 run in every trial; to save hours, the rest may run in fewer."""
+    """The verdict and TR-1134 run in every trial; the slower procedures may run in fewer."""
     return "all" if trial % kde_every == 0 else None if trial % others_every == 0 else "lincoln"
 
 
