@@ -14,6 +14,7 @@ from . import record
 VERSION = metadata.version("radar-scorecard")
 
 
+@pytest.mark.slow
 def test_everything_that_was_released_is_still_offered():
     paths, current = sorted(record.HERE.glob("*/interface.txt")), record.interface()
     assert paths

@@ -58,6 +58,7 @@ def test_a_scorecard_gives_every_curve():
                 assert_array_equal(getattr(card.sketches[metric], part), dataset, f"{metric} {part}")
 
 
+@pytest.mark.slow
 def test_a_power_study_comes_out_as_it_was_stored():
     stored = json.loads((FORMATS / "power_v1.json").read_text(encoding="utf-8"))
     del stored["provenance"]

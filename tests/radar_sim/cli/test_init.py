@@ -27,6 +27,7 @@ ELEMENTS = {
 }
 
 
+@pytest.mark.slow
 def test_a_scenario_from_an_orbit_file_can_be_moved_with_it(tmp_path, command):
     (tmp_path / "a").mkdir()
     (tmp_path / "a" / "my sat.json").write_text(json.dumps([ELEMENTS, ELEMENTS | {"NORAD_CAT_ID": 90002}]))
@@ -51,6 +52,7 @@ def test_a_scenario_from_an_orbit_file_can_be_moved_with_it(tmp_path, command):
 
 
 @pytest.mark.parametrize("kind", ["phased_array", "dish"])
+@pytest.mark.slow
 def test_the_keys_in_the_comments_are_real(tmp_path, kind):
     text = example_scenario(tmp_path, kind=kind).text
     assert pass_of(scenario_from(tomllib.loads(text)).simulated).in_view.all()
@@ -73,6 +75,7 @@ def test_a_faulty_site_is_refused(text):
 
 
 @pytest.mark.parametrize(("name", "kind"), [("aircraft", "dish"), ("reentry", "phased_array")])
+@pytest.mark.slow
 def test_a_flight_moves_with_its_radar(tmp_path, command, name, kind):
     command("radar-sim", "init", "--target", name, "--radar", kind, "--site=-33.9,179.9,10", cwd=tmp_path)
     world = load_scenario(tmp_path / "scenario.toml").simulated

@@ -99,6 +99,7 @@ def test_records_too_short_or_too_long_are_refused(truth):
         doubts(replace(record, time=record.time * 1e3))
 
 
+@pytest.mark.slow
 def test_every_real_pass_is_fitted(reference_data):
     sites = {"ascension": (-7.906638, -14.402492, 54.9), "kaena_point": (21.572120, -158.266585, 301.3)}
     range_rms = {}

@@ -276,6 +276,7 @@ def test_a_tracker_that_fails_on_one_pass_does_not_lose_the_others(folder, tmp_p
     assert not (tmp_path / "out" / "p1" / "simulated.h5").exists()
 
 
+@pytest.mark.slow
 def test_an_interrupted_job_goes_on_to_the_same_result(folder, tmp_path, monkeypatch):
     monkeypatch.setattr("radar_sim.trackers.engines._STEPS_PER_PIECE", {"numba": 400})
     choices = {"scenario": DISH, "runs": 30, "workers": 1}
@@ -307,6 +308,7 @@ def visible(out):
     return {path: path.read_bytes() for path in [*out.glob("[!.]*.*"), *out.glob("p?/*.*")]}
 
 
+@pytest.mark.slow
 def test_an_interrupted_job_leaves_every_earlier_pass_whole(folder, tmp_path, monkeypatch):
     out, scored = tmp_path / "out", []
     replay_passes(folder, out, **QUICK)
@@ -327,6 +329,7 @@ def test_an_interrupted_job_leaves_every_earlier_pass_whole(folder, tmp_path, mo
     assert [json.loads(path.read_bytes())["n_runs"] for path in out.rglob("scorecard.json")] == [4, 4, 4]
 
 
+@pytest.mark.slow
 def test_a_pass_that_lost_files_gets_them_again(folder, tmp_path):
     out = tmp_path / "out"
     replay_passes(folder, out, **QUICK)
@@ -336,6 +339,7 @@ def test_a_pass_that_lost_files_gets_them_again(folder, tmp_path):
     assert (out / "p0/curves.h5").exists()
 
 
+@pytest.mark.slow
 def test_the_earlier_jobs_passes_are_removed_and_any_others_named(folder, tmp_path):
     out = tmp_path / "out"
     replay_passes(folder, out, **QUICK)

@@ -170,6 +170,7 @@ def test_refraction_is_named_until_it_is_declared_and_then_taken_out():
     np.testing.assert_allclose(declared.record.measurement[:, 2], vacuum.measurement[:, 2], atol=5e-7)
 
 
+@pytest.mark.slow
 def test_without_a_truth_range_rate_joins_the_orbit_fit_and_its_residual_ranks_uniformly():
     changes, ranks = {"noise.range_rate.b_m_s": 0.05}, []
     scenario = load_scenario("matched", changes | {"target.rcs_spread_db": 0.0})

@@ -14,6 +14,8 @@ from validation.report.redrawing import redraw
 from validation.report.results import write_case_study
 from validation.scorecard.result import Scorecard
 
+pytestmark = pytest.mark.slow
+
 NAMES = ("pe", "dz3", "RCS")
 # The first case is wrong and the last right, to show that the index tells what was found, not what was meant.
 SHIFTS = {"matched": 5.0, "mismatched-target": 5.0, "mismatched-environment": 0.0}

@@ -95,6 +95,7 @@ def test_a_missed_detection_adds_nothing_to_the_bound():
     np.testing.assert_allclose(bounds[3:], 3 * np.array([[1, 0.5], [1.5**2 + 0.5**2, 0.5]]))
 
 
+@pytest.mark.slow
 def test_the_ekf_reaches_the_bound_where_it_is_nearly_linear():
     scenario = load_scenario("matched", {"pass.revisit_s": [3, 7], "radar.detection_threshold_db": 16})
     ekf = compare(scenario, ["ekf"], 1500, workers=1).trackers["ekf"]
@@ -116,6 +117,7 @@ def test_no_ratio_is_given_where_the_bound_does_not_apply(name, overrides, reaso
     assert any("does not apply" in warning and reason in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_the_figures_are_those_of_the_same_runs_simulated_whole():
     runs = 230  # three pieces
     result = compare("matched", ["ekf", LOOSE], runs, seed=3, settle_s=100, workers=1)
@@ -153,6 +155,7 @@ def test_a_tracker_does_not_differ_from_itself(short):
     assert [found.interval for found in result.differences["ekf #2"].values()] == [(0, 0)] * 4
 
 
+@pytest.mark.slow
 def test_dropped_runs_are_named_and_pairs_use_only_shared_steps(short, tmp_path):
     result = compare(short, {"plain": Ekf(), "<b>$x$</b>": Quitter()}, 12, workers=1)
     quitter = result.trackers["<b>$x$</b>"]
@@ -166,6 +169,7 @@ def test_dropped_runs_are_named_and_pairs_use_only_shared_steps(short, tmp_path)
     assert "<b>$x$</b> ends without a track" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
 
 
+@pytest.mark.slow
 def test_useless_trackers_still_give_a_report(short, tmp_path):
     class Absent:
         def track(self, *given):
@@ -197,6 +201,7 @@ def test_bad_arguments(short, arguments, message):
         compare(short, **arguments)
 
 
+@pytest.mark.slow
 def test_an_interrupted_comparison_resumes_to_the_same_result(tmp_path):
     def attempt(progress):
         bench = set_up("matched", ["ekf", LOOSE], 250, seed=0, observed=False, settle_s=None, engine="auto")

@@ -8,6 +8,8 @@ import pytest
 import validation
 from radar_sim import load_scenario, simulate
 
+pytestmark = pytest.mark.slow
+
 SHORT = {"pass.duration_s": 300}
 BURN = {"target.manoeuvres": [{"start_s": 120, "duration_s": 30, "along_track_m_s2": 1}]}
 SLOW = {"noise.v.correlated_sigma_msin": 1, "noise.v.correlated_tau_s": 20}
@@ -59,7 +61,6 @@ def assert_sized(finding, truth):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*out of view")
-@pytest.mark.slow
 def test_the_causes_and_no_others_are_stated_and_sized(ensembles, radar, changes, sizes):
     card = card_of(ensembles[radar], series(radar, changes))
     assert firm(card).keys() == sizes.keys()
@@ -140,7 +141,6 @@ def test_errors_without_their_sigmas_may_be_another_echo(ensembles):
     assert [(one.hedged, "target_rcs" in one.alternatives) for one in card.diagnosis] == [(True, True)]
 
 
-@pytest.mark.slow
 def test_a_bias_of_either_sign_in_turn_is_not_stated():
     up, down = (series("matched", {"noise.u.bias_msin": bias}, 4) for bias in (1, -1))
     mixed = {name: np.vstack([one[:2], down.metrics[name][2:]]) for name, one in up.metrics.items()}

@@ -17,6 +17,7 @@ from validation.tracks.table_1 import TABLE_1
 SAMPLE = Path(__file__).parents[3] / "data" / "sample"
 
 
+@pytest.mark.slow
 def test_the_shipped_sample_shows_its_mismatch(command, tmp_path):
     files = SAMPLE / "simulated.csv", SAMPLE / "observed.csv"
     done = command(

@@ -170,6 +170,7 @@ def test_results_never_go_where_they_would_be_read_as_runs(tmp_path, given, targ
     "words",
     [("score", "absent.csv", "scorecard.csv"), ("campaign", "campaign-events.csv"), ("score", ".", "x")],
 )
+@pytest.mark.slow
 def test_the_commands_refuse_before_they_read(out, command, words):
     before = contents(out)
     assert "input" in command("radar-validate", *words, "--out", ".", cwd=out, status=2).stderr

@@ -159,6 +159,7 @@ def steep(time):
 
 
 @pytest.mark.parametrize("tags_are_true", [True, False])
+@pytest.mark.slow
 def test_a_jittering_clock_is_no_evidence_but_a_real_shift_is(tags_are_true):
     rng, alarms = np.random.default_rng(6), 0
     for seed in range(10):
@@ -191,6 +192,7 @@ def test_a_clock_offset_does_not_excuse_a_bias_of_another_size():
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=150)
 @given(st.integers(0, 2**32))
+@pytest.mark.slow
 def test_any_mixture_of_these_is_scored(seed):
     rng = np.random.default_rng(seed)
     observed, runs, samples = (int(rng.choice(sizes)) for sizes in ([1, 2, 3], [2, 5, 12], [2, 3, 4, 7, 40]))

@@ -171,6 +171,7 @@ def test_command_redraws_the_same_page_with_the_saved_marking(saved, tmp_path, c
         assert same, name
 
 
+@pytest.mark.slow
 def test_command_without_curves_draws_the_rest_and_says_so(saved, tmp_path, command):
     (tmp_path / "scorecard.json").write_bytes((saved / "scorecard.json").read_bytes())
     (tmp_path / "figures").mkdir()

@@ -65,6 +65,7 @@ def test_about_95_percent_of_smiths_ideal_batches_pass_his_test_and_90_the_true_
     assert smith.pass_rates(interpolated, "ks").mean() == pytest.approx(0.90, abs=0.025)
 
 
+@pytest.mark.slow
 def test_the_lincoln_study_marks_the_roll_off_and_meets_the_remark_on_thresholds():
     study = lincoln.regenerate(seed=0, replications=4)
     rows = {row.quantity: row for row in study.comparisons}
@@ -74,6 +75,7 @@ def test_the_lincoln_study_marks_the_roll_off_and_meets_the_remark_on_thresholds
     assert len(study.figures) == 5
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_comparison_and_the_figures(tmp_path, command):
     done = command("radar-validate", "study", "smith", "--out", tmp_path, "--seed", 3, "--replications", 2)
     rows = {row["quantity"]: row for row in csv.DictReader((tmp_path / "smith.csv").read_text().splitlines())}

@@ -26,6 +26,7 @@ def test_metrics_are_joined_as_by_benjamini_and_hochbergs_smallest_adjusted_p_va
     assert joined == pytest.approx(stats.false_discovery_control(alone).min())
 
 
+@pytest.mark.slow
 def test_normal_runs_are_not_rejected_too_often():
     rng, trials = np.random.default_rng(3), 150
     draws = rng.normal(size=(trials, 11, 30)) + rng.normal(size=(trials, 11, 1))

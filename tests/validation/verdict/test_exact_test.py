@@ -168,6 +168,7 @@ def test_runs_that_diverge_in_one_metric_cannot_hide_a_spike_in_another():
     assert card.verdict["0.01"] == "inconsistent"
 
 
+@pytest.mark.slow
 def test_a_primary_metric_gains_power_and_the_others_are_still_tested():
     rng, p_values = np.random.default_rng(17), []
     for _ in range(8):
