@@ -18,8 +18,10 @@ _DENSITIES = (
     *(1.027e-3, 5.681e-4, 3.097e-4, 1.632e-4, 8.283e-5, 3.992e-5, 1.846e-5, 8.220e-6, 3.416e-6, 1.393e-6),
     *(5.604e-7, 2.325e-7, 9.708e-8, 4.289e-8, 2.222e-8),
 )
-LOG_SURFACE_DENSITY = float(np.log(_DENSITIES[0]))
-SLOPE_CHANGES = tuple(np.diff(np.diff(np.log(_DENSITIES)) / LAYER_M, prepend=0).tolist())
+LAYERS = 200  # the table's last layer is repeated up to 1,000 km, where no air is left
+_LOG_RATIOS = np.diff(np.log(_DENSITIES))
+LOG_RATIOS = np.pad(_LOG_RATIOS, (0, LAYERS + 1 - _LOG_RATIOS.size), "edge")  # a layer's top over its base
+BASE_DENSITIES = _DENSITIES[0] * np.exp(LOG_RATIOS.cumsum() - LOG_RATIOS)
 
 # A step changes the speed by about this share at most, and covers about this distance.
 STEP_SHARE, STEP_M = 0.05, 2e3
@@ -39,8 +41,7 @@ def height_m(position: Floats, geometry: Geometry) -> Floats:
 
 def density_kg_m3(height_m: Floats) -> Floats:
     """Exponential between the table's heights and above them, and constant below the surface."""
-    above = (height_m[..., None] - LAYER_M * np.arange(len(SLOPE_CHANGES))).clip(0)
-    return np.asarray(np.exp(LOG_SURFACE_DENSITY + np.sum(above * SLOPE_CHANGES, axis=-1)))
+    return np.asarray(np.exp(np.interp(height_m / LAYER_M, np.arange(LAYERS + 1), np.log(BASE_DENSITIES))))
 
 
 def acceleration(state: Floats, geometry: Geometry) -> Floats:

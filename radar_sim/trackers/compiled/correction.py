@@ -21,7 +21,7 @@ from radar_sim.trackers.compiled.algebra import (
 )
 from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined, spread
 from radar_sim.trackers.compiled.prediction import Covariance, State
-from radar_sim.trackers.compiled.trigonometry import arctan2
+from radar_sim.trackers.compiled.taylor import arctan2
 
 
 @inlined

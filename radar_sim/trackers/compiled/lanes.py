@@ -49,6 +49,11 @@ def gather(array: Floats, first_run: int, row: int, column: int) -> Lanes:
     return float(array[first_run, row, column])
 
 
+def looked_up(table: Floats, index: Lanes) -> Lanes:
+    """For each lane, the entry at the whole part of its index, which must lie within the table."""
+    return float(table[int(index)])
+
+
 def scatter(array: Floats, first_run: int, row: int, values: tuple[Lanes, ...]) -> None:
     """Write the start of a row of each run from `first_run` on."""
     array[first_run, row, : len(values)] = values
@@ -150,6 +155,12 @@ def _lower_gather(context: Any, builder: Any, signature: Any, arguments: Any) ->
     return _packed(builder, [builder.load(builder.gep(row, [arguments[3]])) for row in rows])
 
 
+def _lower_looked_up(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    table = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    indices = _unpacked(builder, builder.fptosi(arguments[1], ir.VectorType(ir.IntType(32), WIDTH)))
+    return _packed(builder, [builder.load(builder.gep(table, [index])) for index in indices])
+
+
 def _lower_scatter(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     columns = [_unpacked(builder, vector) for vector in cgutils.unpack_tuple(builder, arguments[3])]
     for lane, row in enumerate(_rows(context, builder, signature, arguments)):
@@ -159,6 +170,8 @@ def _lower_scatter(context: Any, builder: Any, signature: Any, arguments: Any) -
 
 
 type_callable(gather)(lambda context: lambda array, first_run, row, column: _LANES)
+type_callable(looked_up)(lambda context: lambda table, index: _LANES)
 type_callable(scatter)(lambda context: lambda array, first_run, row, values: types.none)
 lower_builtin(gather, types.Array, types.Integer, types.Integer, types.Integer)(_lower_gather)
+lower_builtin(looked_up, types.Array, LanesType)(_lower_looked_up)
 lower_builtin(scatter, types.Array, types.Integer, types.Integer, types.UniTuple)(_lower_scatter)

@@ -22,7 +22,7 @@ from radar_sim.trackers.compiled.prediction import (
     runge_kutta_in_air,
     transition_blocks,
 )
-from radar_sim.trackers.compiled.trigonometry import arctan2, sine_and_cosine
+from radar_sim.trackers.compiled.taylor import arctan2, sine_and_cosine
 from validation.arrays import Floats
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias, TypeVar
 
-from radar_sim.orbits.drag import LAYER_M, LOG_SURFACE_DENSITY, SLOPE_CHANGES
+from radar_sim.orbits.drag import BASE_DENSITIES, LAYER_M, LAYERS, LOG_RATIOS
 from radar_sim.orbits.dynamics import EARTH_MU_M3_S2, OBLATENESS_M2, SPIN2
 from radar_sim.trackers.compiled.algebra import (
     Matrix,
@@ -21,7 +21,8 @@ from radar_sim.trackers.compiled.algebra import (
     transposed,
     vector_at,
 )
-from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined, spread
+from radar_sim.trackers.compiled.lanes import Lanes, if_positive, inlined, looked_up, spread
+from radar_sim.trackers.compiled.taylor import small_exp
 from validation.arrays import Floats
 from validation.logs.earth import WGS84_FLATTENING, WGS84_RADIUS_M
 
@@ -78,10 +79,10 @@ def drag_per_m(position: Vector, air: Air) -> Lanes:
     p, z, inverse_r2, _, _ = _field(position, air[0])
     sin2 = z * z * inverse_r2
     surface = 1.0 - WGS84_FLATTENING * sin2 * (1.0 + 1.5 * WGS84_FLATTENING * (1.0 - sin2))
-    above, log_density = math.sqrt(dot(p, p)) - WGS84_RADIUS_M * surface, spread(LOG_SURFACE_DENSITY)
-    for change in SLOPE_CHANGES:
-        log_density, above = log_density + change * if_positive(above, above, 0.0), above - LAYER_M
-    return math.exp(log_density) * 0.5 * air[1]
+    layers = (math.sqrt(dot(p, p)) - WGS84_RADIUS_M * surface) * (1 / LAYER_M)
+    layers = if_positive(layers, if_positive(LAYERS - layers, layers, LAYERS), 0.0)  # NaN too is in the table
+    thinning = small_exp(looked_up(LOG_RATIOS, layers) * (layers - math.floor(layers)))
+    return looked_up(BASE_DENSITIES, layers) * thinning * 0.5 * air[1]
 
 
 @inlined

@@ -12,6 +12,7 @@ import pytest
 import radar_sim
 import validation
 from radar_sim import trackers as kit
+from radar_sim.orbits import drag
 from radar_sim.simulation.monte_carlo import prepare
 from radar_sim.trackers.engines import track
 from radar_sim.trackers.filters.ekf import Ekf
@@ -112,6 +113,14 @@ def test_the_kit_gives_the_same_without_numba(monkeypatch, scenario, name):
     compiled = simulate(name, short, 2)
     monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
     np.testing.assert_allclose(simulate(name, short, 2).state, compiled.state, atol=1e-3)
+
+
+def test_compiled_drag_is_the_plain_one_at_every_height():
+    states = np.tile([0.0, 0, 0, 3000, 0, -1000, np.log(50)], (302, 1))
+    states[:, 2] = [*np.linspace(-3e3, 1.5e5, 299), 9.99e5, 1e8, np.nan]
+    overhead = kit.Geometry.dish(45, 0, 0)
+    compiled = kit.Motion("ballistic").propagate(states, 0.1, overhead)
+    np.testing.assert_allclose(compiled, drag.propagate(states, 0.1, overhead), rtol=1e-11, atol=1e-9)
 
 
 READ = """

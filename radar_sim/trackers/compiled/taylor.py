@@ -1,4 +1,4 @@
-"""Trigonometry on whole vectors, by Taylor series. The C library would take it lane by lane."""
+"""Elementary functions on whole vectors, by Taylor series. The C library would take them lane by lane."""
 
 import math
 
@@ -8,6 +8,7 @@ _ORDERS = range(11, -1, -1)
 _ARCTAN = tuple((-1) ** k / (2 * k + 1) for k in _ORDERS)
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in _ORDERS)
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in _ORDERS)
+_EXP = tuple(1 / math.factorial(k) for k in range(17, -1, -1))
 _TAN_1, _TAN_2, _TAN_3 = (math.tan(sixteenths * math.pi / 16) for sixteenths in (1, 2, 3))
 
 
@@ -37,6 +38,12 @@ def sine_and_cosine(angle: Lanes) -> tuple[Lanes, Lanes]:
     halves = math.floor(angle / math.pi + 0.5)
     sign, t = 1.0 - 2.0 * (halves - 2.0 * math.floor(halves * 0.5)), angle - halves * math.pi
     return sign * t * _series(_SINE, t * t), sign * _series(_COSINE, t * t)
+
+
+@inlined
+def small_exp(x: Lanes) -> Lanes:
+    """`math.exp` to within 1e-15, for x from -1 to 1."""
+    return _series(_EXP, x)
 
 
 @inlined
