@@ -55,8 +55,8 @@ class BatchTracker(Protocol):
 AnyTracker = Tracker | BatchTracker
 
 
-def one_run(track: Track, run: int) -> Track:
-    """One run of a batch's track."""
+def runs_of(track: Track, run: int | slice) -> Track:
+    """One run of a batch's track, or a smaller batch."""
     parts: dict[str, Any] = {name: part[run] for name in ARRAYS if (part := getattr(track, name)) is not None}
     lost_at: Any = track.lost_at
     extras = {name: values[run] for name, values in track.extras.items()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from radar_sim.trackers.kit.gaussians import cholesky, decoupled, has_factor
 from radar_sim.trackers.kit.start import detected
-from radar_sim.trackers.protocol import Track, one_run
+from radar_sim.trackers.protocol import Track, runs_of
 from validation.arrays import Flags, Floats, Integers
 
 Step = Callable[..., Floats | Sequence[Floats]]
@@ -50,7 +50,7 @@ def follow(
         return Track(np.full((*measurement.shape[:-1], 6), np.nan), lost_at=0)
     if measurement.ndim == 2:
         alone = [np.asarray(part)[None] for part in start]
-        return one_run(follow(time, measurement[None], sigma[None], alone, predict, update, estimate), 0)
+        return runs_of(follow(time, measurement[None], sigma[None], alone, predict, update, estimate), 0)
     first, memory = np.asarray(start[0]), [np.array(part, np.float64) for part in start[1:]]
     estimate, seen = estimate or (lambda *parts: parts[:2]), detected(measurement, sigma)
     lost_at, record = np.where(first < time.size, time.size, 0), _Record(seen.shape)

@@ -11,10 +11,12 @@ from radar_sim.orbits.geometry import Geometry
 from radar_sim.trackers.kit.checks import checked, checked_batch
 from radar_sim.trackers.plugins.faults import blaming
 from radar_sim.trackers.plugins.registry import TrackerChoice
-from radar_sim.trackers.protocol import BatchTracker, Track, Tracker, one_run
+from radar_sim.trackers.protocol import BatchTracker, Track, Tracker, runs_of
 from validation import InputError, Tracks
 from validation.arrays import Floats
 from validation.tracks.tracks import EXTRA, pack, packed_size
+
+_STEPS_PER_CHECK = 3_000  # enough to hide the cost of a call, and few enough to stay in the cache
 
 
 def run_tracker(
@@ -47,17 +49,18 @@ def run_tracker(
     tracks = (_together if together else _one_by_one)(
         choice, measured.time, measurement[rows], sigma[rows], geometry, numbers[rows].tolist()
     )
-    for row, track in zip(rows, tracks, strict=True):
-        with blaming(f"tracker {choice.name}, run {numbers[row]}"):
-            for name, values in _stored(checked(track, measurement[row])).items():
-                if name not in parts and choice.outputs is None:
-                    parts[name] = np.full((*shape, *values.shape[1:]), np.nan)
-                if name not in parts or parts[name].shape[1:] != values.shape:
-                    raise InputError(
-                        f"{name.removeprefix(EXTRA)} is new here, or has a new shape; return the same "
-                        "outputs from every run, with NaN where they have no value"
-                    )
-                parts[name][row] = values
+    for place, track in tracks:
+        for name, values in _stored(track).items():
+            step = values.shape[1 + np.ndim(rows[place]) :]
+            if name not in parts and choice.outputs is None:
+                parts[name] = np.full((*shape, *step), np.nan)
+            if name not in parts or parts[name].shape[2:] != step:
+                raise InputError(
+                    f"tracker {choice.name}, run {numbers[rows[place]].min()}: {name.removeprefix(EXTRA)} is "
+                    "new here, or has a new shape; return the same outputs from every run, with NaN where "
+                    "they have no value"
+                )
+            parts[name][rows[place]] = values
     for name, width in (("state", 6), ("innovation", 3), ("innovation_covariance", packed_size(3))):
         if name not in parts:
             parts[name] = np.full((*shape, width), np.nan)
@@ -71,12 +74,13 @@ def _one_by_one(
     sigma: Floats,
     geometry: Geometry,
     runs: list[int],
-) -> Iterator[Track]:
+) -> Iterator[tuple[int | slice, Track]]:
     for row, run in enumerate(runs):
         tracker = cast(Tracker, choice.build())
         with blaming(f"tracker {choice.name}, run {run}"):
             track = tracker.track(time.copy(), measurement[row].copy(), sigma[row].copy(), deepcopy(geometry))
-        yield track
+            track = checked(track, measurement[row])
+        yield row, track
 
 
 def _together(
@@ -86,19 +90,26 @@ def _together(
     sigma: Floats,
     geometry: Geometry,
     runs: list[int],
-) -> Iterator[Track]:
-    if runs:
-        tracker = cast(BatchTracker, choice.build())
-        with blaming(
-            f"tracker {choice.name}, " + (f"runs {runs[0]} to {runs[-1]}" if runs[1:] else f"run {runs[0]}")
-        ):
-            tracks = tracker.track_runs(time.copy(), measurement, sigma, deepcopy(geometry))
-            tracks = checked_batch(tracks, (len(runs), time.size))
-        yield from (one_run(tracks, row) for row in range(len(runs)))
+) -> Iterator[tuple[int | slice, Track]]:
+    if not runs:
+        return
+    tracker, count = cast(BatchTracker, choice.build()), -(-_STEPS_PER_CHECK // time.size)
+    named = f"runs {runs[0]} to {runs[-1]}" if runs[1:] else f"run {runs[0]}"
+    with blaming(f"tracker {choice.name}, {named}"):
+        tracks = tracker.track_runs(time.copy(), measurement.copy(), sigma, deepcopy(geometry))
+        tracks = checked_batch(tracks, (len(runs), time.size))
+    for first in range(0, len(runs), count):
+        block = slice(first, first + count)
+        try:
+            yield block, checked(runs_of(tracks, block), measurement[block])
+        except Exception:  # one by one, so that the message names the run at fault and its own shapes
+            for row in range(len(runs))[block]:
+                with blaming(f"tracker {choice.name}, run {runs[row]}"):
+                    yield row, checked(runs_of(tracks, row), measurement[row])
 
 
 def _stored(track: Track) -> dict[str, Floats]:
-    """One run's outputs as the parts of `Tracks`."""
+    """A track's outputs as the parts of `Tracks`."""
     parts = {"state": track.state} | {EXTRA + name: values for name, values in track.extras.items()}
     if track.covariance is not None:
         parts["covariance"] = pack(track.covariance)

@@ -14,7 +14,7 @@ from radar_sim.trackers.filters.imm import switching_matrix
 from radar_sim.trackers.kit.checks import checked
 from radar_sim.trackers.kit.sigma_points import cubature_rule
 from radar_sim.trackers.plugins.registry import BUILT_IN, choose_tracker
-from radar_sim.trackers.protocol import one_run
+from radar_sim.trackers.protocol import runs_of
 from radar_sim.truth.passes import pass_of
 from validation.scoring.steps import score
 from validation.tracks.series import series_of
@@ -137,7 +137,7 @@ def test_a_wild_detection_costs_at_most_the_track(name):
         .build()
         .track_runs(pass_.time, measurement[None], sigma[None], pass_.geometry)
     )
-    kept = checked(one_run(tracks, 0), measurement)  # a breakdown is declared, never left as a bare NaN
+    kept = checked(runs_of(tracks, 0), measurement)  # a breakdown is declared, never left as a bare NaN
     assert np.isfinite(kept.state[1:10]).all()
 
 

@@ -14,7 +14,7 @@ from radar_sim.trackers import Motion, locate, measure, measurement_jacobian, tw
 from radar_sim.trackers.filters.imm import switching_matrix
 from radar_sim.trackers.kit.sigma_points import cubature_rule
 from radar_sim.trackers.plugins.registry import choose_tracker
-from radar_sim.trackers.protocol import one_run
+from radar_sim.trackers.protocol import runs_of
 from radar_sim.truth.passes import pass_of
 
 pytest.importorskip("stonesoup")
@@ -65,7 +65,7 @@ class Case:
         self.filter = choose_tracker(world.tracker.name, world.tracker_parameters, tracker).build()
         self.filter = replace(self.filter, **parameters)
         tracks = self.filter.track_runs(self.time, runs.measurement, runs.measurement_sigma, self.geometry)
-        self.ours = one_run(tracks, 1)
+        self.ours = runs_of(tracks, 1)
         self.first, *self.start = two_point_start(self.time, self.z, self.sigma, self.geometry, self.filter)
 
     def steps(self):

@@ -75,6 +75,28 @@ def test_a_fault_names_tracker_run_and_step(spoil, message):
         run(Raw(spoil), runs=range(40, 43))
 
 
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (setting("state", (170, 7, 2), np.nan), "170: step 7: state is NaN"),
+        (setting("state", 170, np.nan), "170: state is NaN from step 0"),
+        (setting("covariance", (170, 9, 0, 1), 0.1), "170: step 9: covariance is not symmetric"),
+        (setting("covariance", (170, 9, 3, 3), 0.0), "170: step 9: covariance is not positive definite"),
+        (lambda track: replace(track, lost_at=np.arange(240)), "31: lost_at must be"),
+        (lambda track: replace(track, state=track.state[..., :5]), r"0: state has shape \(30, 5\)"),
+    ],
+)
+def test_a_fault_among_many_runs_names_its_own_run(spoil, message):
+    class Batched:
+        def track_runs(self, time, measurement, sigma, geometry):
+            return spoil(Track(np.ones((240, TIMES, 6)), np.tile(np.eye(6), (240, TIMES, 1, 1))))
+
+    few = measured()
+    many = Tracks("dish", few.time, None, *np.tile([few.measurement, few.measurement_sigma], (1, 80, 1, 1)))
+    with pytest.raises(InputError, match=f"^tracker Batched, run {message}"):
+        run_tracker(choose_tracker("ekf", {}, Batched()), many, GEOMETRY, together=True)
+
+
 def test_a_tracker_cannot_change_what_others_are_given():
     class Vandal(Raw):
         def track(self, time, measurement, sigma, geometry):
