@@ -52,18 +52,18 @@ def acceleration(state: Floats, geometry: Geometry) -> Floats:
 
 
 def propagate(state: Floats, dt: float, geometry: Geometry) -> Floats:
-    """The states `dt` seconds later. Each takes its own steps, which shorten smoothly as drag grows."""
+    """The states `dt` seconds later, or earlier. Each takes its own steps, which shorten as drag grows."""
 
     def rate(x: Floats) -> Floats:
         return np.concatenate([x[..., 3:6], acceleration(x, geometry), 0 * x[..., 6:]], axis=-1)
 
-    left = np.full(state.shape[:-1], float(dt))
+    left = np.full(state.shape[:-1], abs(float(dt)))
     while (left > 0).any():
         speed, drag = np.linalg.norm(state[..., 3:6], axis=-1), _drag_per_m(state, geometry)
         braking = drag * speed + np.sqrt(drag * GRAVITY_M_S2)  # a slow body soon falls at its terminal speed
         longest = 1 / (1 / dynamics.MAX_STEP_S + speed / STEP_M + braking / STEP_SHARE)
         h = np.fmin(left, np.maximum(longest, LEAST_STEP_S))
-        state, left = dynamics.runge_kutta(rate, state, h[..., None]), left - h
+        state, left = dynamics.runge_kutta(rate, state, np.sign(dt) * h[..., None]), left - h
     return state
 
 

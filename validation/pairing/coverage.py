@@ -47,7 +47,8 @@ def cover_of(missing: Flags, unseen: Flags) -> Cover | str:
     simulated, seen = ~missing.all(axis=0), ~unseen.all(axis=0)
     compared = seen & simulated
     if not seen.any():
-        return "the observation has no values (all are missing or NaN)"
+        lacking = "the observation has no values" if simulated.any() else "neither side has values"
+        return f"{lacking} (all are missing or NaN)"
     if not compared.any():
         return "no simulated run has a value " + (
             "where the observation has one" if simulated.any() else "(all NaN)"

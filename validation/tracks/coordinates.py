@@ -55,7 +55,7 @@ def difference(first: Floats, second: Floats, sensor: Sensor) -> Floats:
     >>> difference(east, west, "dish").round(6).tolist()
     [1000.0, 0.2, 0.0]
     """
-    gap = first - second
+    gap: Floats = np.subtract(first, second, dtype=np.float64)
     if _is_dish(sensor):
         gap[..., 1] = _short_way(gap[..., 1])
     return gap

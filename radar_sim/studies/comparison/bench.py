@@ -17,7 +17,7 @@ from radar_sim.simulation.monte_carlo import Simulation, check_tracking, tried_o
 from radar_sim.studies.comparison.bound import bounds_of, departures
 from radar_sim.studies.comparison.comparison import Comparison
 from radar_sim.studies.comparison.intervals import CONFIDENCE, FEWEST_RUNS
-from radar_sim.studies.comparison.result import Performance
+from radar_sim.studies.comparison.result import Performance, Rmse
 from radar_sim.studies.comparison.summary import bound_of, differences_of, performance_of, untracked_share
 from radar_sim.studies.comparison.tally import Tally, combined, scores_of, tally
 from radar_sim.trackers.engines import Chosen, Engine, choose_engine, pieces_of, track, warm_up
@@ -34,6 +34,7 @@ from validation.wording import counted, listing
 DEFAULT_RUNS = 100
 DEFAULT_SETTLE_FRACTION = 0.1
 _LATE_SHARE = 0.005
+_FAR_BELOW = 0.8  # of the bound; the upper end of an honest interval is hardly ever there
 
 Trackers = Sequence[str | AnyTracker] | Mapping[str, str | AnyTracker]
 
@@ -232,6 +233,11 @@ def _warnings(performances: Mapping[str, Performance], n_runs: int, reasons: Seq
             warnings.append(
                 f"{label} diverged in {_listed(figures.diverged_runs, n_runs)}. Its figures include them."
             )
+        if any(map(_beats_the_bound, (figures.position_rmse_m, figures.velocity_rmse_m_s))):
+            warnings.append(
+                f"{label} is far below the Cramér-Rao bound, which no filter can be from past detections "
+                "alone. It uses later ones, as a smoother does, or knows the target's path beforehand."
+            )
     if reasons:
         warnings.append(
             f"The Cramér-Rao bound does not apply, and is drawn for reference only: {'; '.join(reasons)}."
@@ -239,6 +245,12 @@ def _warnings(performances: Mapping[str, Performance], n_runs: int, reasons: Seq
     if n_runs < FEWEST_RUNS:
         warnings.append(f"Confidence intervals need at least {FEWEST_RUNS} runs.")
     return warnings
+
+
+def _beats_the_bound(rmse: Rmse | None) -> bool:
+    if not (rmse and rmse.interval and rmse.ratio_to_bound):
+        return False
+    return rmse.ratio_to_bound * rmse.interval[1] / rmse.value < _FAR_BELOW
 
 
 def _listed(runs: Sequence[int], n_runs: int) -> str:

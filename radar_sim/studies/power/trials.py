@@ -73,7 +73,7 @@ class Trials:
         return PowerStudy(
             scenario=self.scenario.name,
             key=self.key,
-            simulated_value=sweep.value_of(self.scenario.simulated, self.key),
+            simulated_value=self._simulated_value(),
             values=self.values,
             n_runs=self.n_runs,
             n_trials=self.n_trials,
@@ -88,6 +88,13 @@ class Trials:
                 "tracker": self.simulated.tracker.describe(),
                 "versions": versions(),
             },
+        )
+
+    def _simulated_value(self) -> Value | None:
+        table, _, name = self.key.partition(".")
+        own = self.simulated.tracker.value_of(name) if table == "tracker" else None
+        return (
+            own if isinstance(own, int | float | str) else sweep.value_of(self.scenario.simulated, self.key)
         )
 
     def _other_differences(self) -> list[str]:

@@ -48,9 +48,9 @@ def orbit_transitions(states: Floats, h: float, earth_rows: Floats, matrices: Fl
 
 def advance_in_air(states: Floats, dt: float, earth_rows: Floats) -> None:
     """`radar_sim.orbits.drag.propagate`. A lane that has arrived takes steps of zero."""
-    earth = earth_at(earth_rows)
+    earth, sign = earth_at(earth_rows), math.copysign(1.0, dt)
     for run in range(0, len(states), WIDTH):
-        state, left = _state(states, run), spread(dt)
+        state, left = _state(states, run), spread(abs(dt))
         air = earth, math.exp(-gather(states, run, 0, 6))
         while any_positive(left):
             speed, drag = math.sqrt(dot(state[1], state[1])), drag_per_m(state[0], air)
@@ -58,7 +58,7 @@ def advance_in_air(states: Floats, dt: float, earth_rows: Floats) -> None:
             h = 1.0 / (1.0 / MAX_STEP_S + pace)
             h = if_positive(LEAST_STEP_S - h, LEAST_STEP_S, h)
             h = if_positive(left - h, h, left)
-            state, left = runge_kutta_in_air(state, h, air), left - h
+            state, left = runge_kutta_in_air(state, sign * h, air), left - h
         scatter(states, run, 0, state[0] + state[1])
 
 

@@ -104,7 +104,7 @@ def _check_estimates(
     mean: Floats, covariance: Floats | None, given: Flags, name: str, covariance_name: str
 ) -> None:
     """Check the `given` rows, and blank the others in place."""
-    advice = "predict through missed detections, and set lost_at to give a track up"
+    advice = "predict through missed detections, and give a track up by lost_at (a program: NaN to the end)"
     faults = {f"{name} is NaN or infinite; {advice}": ~np.isfinite(mean).all(axis=-1)}
     mean[~given] = np.nan
     if covariance is not None:

@@ -52,13 +52,19 @@ def follow(
         alone = [np.asarray(part)[None] for part in start]
         return runs_of(follow(time, measurement[None], sigma[None], alone, predict, update, estimate), 0)
     first, memory = np.asarray(start[0]), [np.array(part, np.float64) for part in start[1:]]
+    if first.ndim != 1 or not memory or any(np.shape(part)[:1] != sigma.shape[:1] for part in start):
+        raise ValueError(
+            f"start must be the step at which each of the {len(sigma)} runs starts, and then arrays with the "
+            f"run first, as two_point_start returns; its shapes are {[np.shape(part) for part in start]}"
+        )
     estimate, seen = estimate or (lambda *parts: parts[:2]), detected(measurement, sigma)
     lost_at, record = np.where(first < time.size, time.size, 0), _Record(seen.shape)
     with np.errstate(all="ignore"):
         for k in range(min(first.min(), time.size - 1), time.size):
             going = np.flatnonzero((first < k) & (k < lost_at))
-            _advance(lambda runs, *now: predict(*now, time[k] - time[k - 1]), going, memory)  # noqa: B023
+            _advance("predict", lambda runs, *now: predict(*now, time[k] - time[k - 1]), going, memory)  # noqa: B023
             for runs, found in _advance(
+                "update",
                 lambda runs, *now: update(*now, measurement[runs, k], sigma[runs, k]),  # noqa: B023
                 going[seen[going, k]],
                 memory,
@@ -94,21 +100,23 @@ class _Record:
         return Track(**{name: part.swapaxes(0, 1) for name, part in self.parts.items()})
 
 
-def _advance(step: Step, runs: Integers, memory: list[Floats]) -> list[tuple[Integers, list[Floats]]]:
+def _advance(
+    name: str, step: Step, runs: Integers, memory: list[Floats]
+) -> list[tuple[Integers, list[Floats]]]:
     """Replace these runs' memory by what `step` returns. Return whatever else it does, with its runs."""
     if not runs.size:
         return []
     try:
-        found = _arrays(step(runs, *(part.take(runs, axis=0) for part in memory)))
+        found = _arrays(returned := step(runs, *(part.take(runs, axis=0) for part in memory)))
     except np.linalg.LinAlgError:
         if runs.size > 1:
-            return [rest for half in np.array_split(runs, 2) for rest in _advance(step, half, memory)]
+            return [rest for half in np.array_split(runs, 2) for rest in _advance(name, step, half, memory)]
         found = [np.full_like(part[runs], np.nan) for part in memory]
     wanted, given = ([part.shape[1:] for part in parts] for parts in (memory, found))
     if given[: len(wanted)] != wanted or len(given) not in (len(wanted), len(wanted) + 2):
         raise ValueError(
-            f"predict and update must return arrays shaped like the start's, {wanted} for each run, and "
-            f"update may add the innovation and its covariance; one of them returned {given}"
+            f"{name} returned {'nothing' if returned is None else given}. It must return arrays shaped like "
+            f"the start's, {wanted} for each run; update may add the innovation and its covariance"
         )
     for part, value in zip(memory, found, strict=False):
         part[_rows(runs, len(part))] = value

@@ -105,15 +105,12 @@ class Motion:
         require_number("process_noise_m2_s3", self._density_m2_s3, may_be_zero=True)
 
     def propagate(self, state: Floats, dt: float, geometry: Geometry) -> Floats:
-        """The states `dt` seconds later."""
-        if state.shape[-1] != (size := 6 + len(self._law.further)):
-            raise ValueError(
-                f"a state of the {self.motion} model has {size} components, not {state.shape[-1]}"
-            )
-        return self._law.propagate(state, dt, geometry)
+        """The states `dt` seconds later, or earlier if it is negative."""
+        return self._law.propagate(self._own(state), dt, geometry)
 
     def transition(self, state: Floats, dt: float, geometry: Geometry) -> tuple[Floats, Floats]:
         """The states `dt` seconds later, and their derivatives F with respect to the states now."""
+        state = self._own(state)
         if self.motion == ORBIT:
             return free_flight.transition(state, dt, geometry)
         if self.motion in (VELOCITY, ACCELERATION):
@@ -138,6 +135,14 @@ class Motion:
         elif self.motion == TURN:
             noise[..., 6, 6] = dt * self.turn_noise_deg2_s3 * math.radians(1) ** 2
         return noise
+
+    def _own(self, state: Floats) -> Floats:
+        state = np.asarray(state)
+        if state.shape[-1] != (size := 6 + len(self._law.further)):
+            raise ValueError(
+                f"a state of the {self.motion} model has {size} components, not {state.shape[-1]}"
+            )
+        return state
 
     @property
     def _law(self) -> _Law:

@@ -112,7 +112,8 @@ def _read(path: Path, shape: tuple[int, ...]) -> dict[str, Floats]:
     if found != wanted:
         raise InputError(
             f"the output has {found:,} bytes after its first line, but {shape[0]} runs of {shape[1]} times "
-            f"and {sum(widths)} doubles take {wanted:,}; write it in binary, with NaN for no estimate"
+            f"and {sum(widths)} doubles take {wanted:,}; write a row of binary doubles for every time of "
+            "every run, with NaN where there is no estimate"
         )
     rows = np.fromfile(path, "<f8", offset=start).reshape(*shape, -1)
     return dict(zip(names, np.split(rows, np.cumsum(widths)[:-1], axis=-1), strict=True))
@@ -120,6 +121,8 @@ def _read(path: Path, shape: tuple[int, ...]) -> dict[str, Floats]:
 
 def _track(fields: dict[str, Floats]) -> Track:
     """A run is given up where its state turns NaN for good."""
+    if "lost_at" in fields:
+        raise InputError("lost_at is not a field; to give a track up, write NaN for its state to the end")
     parts: dict[str, Any] = {}
     for name, values in fields.items():
         width = values.shape[-1]

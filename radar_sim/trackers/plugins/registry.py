@@ -67,6 +67,11 @@ class TrackerChoice:
             made = deepcopy(self.origin) if kind is None else kind(**deepcopy(dict(self.parameters)))
         return cast(AnyTracker, made)
 
+    def value_of(self, key: str) -> object:
+        """What it is built with for a parameter, whether given or its constructor's default; else None."""
+        word = _keywords(self).get(key)
+        return self.parameters.get(key, word.default if word and word.default is not word.empty else None)
+
     def __str__(self) -> str:
         given = ", ".join(f"{key}={value}" for key, value in self.parameters.items())
         return f"{self.name} ({given})" if given else self.name

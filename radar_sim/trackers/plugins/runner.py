@@ -94,7 +94,7 @@ def _together(
     if not runs:
         return
     tracker, count = cast(BatchTracker, choice.build()), -(-_STEPS_PER_CHECK // time.size)
-    named = f"runs {runs[0]} to {runs[-1]}" if runs[1:] else f"run {runs[0]}"
+    named = f"runs {runs[0]} {'to' if runs[2:] else 'and'} {runs[-1]}" if runs[1:] else f"run {runs[0]}"
     with blaming(f"tracker {choice.name}, {named}"):
         tracks = tracker.track_runs(time.copy(), measurement.copy(), sigma, deepcopy(geometry))
         tracks = checked_batch(tracks, (len(runs), time.size))

@@ -50,9 +50,10 @@ class SourceClass:
             for name, item in vars(module).items()
             if isinstance(item, type) and {"track", "track_runs"} & {*dir(item)}
         ]
-        nearest = get_close_matches(self.name, trackers, n=1, cutoff=0)
+        by_lower = {name.lower(): name for name in trackers}
+        nearest = get_close_matches(self.name.lower(), by_lower, n=1, cutoff=0)
         advice = (
-            f"did you mean {nearest[0]}?"
+            f"did you mean {by_lower[nearest[0]]}?"
             if nearest
             else "it has no class with a `track` or `track_runs` method"
         )

@@ -3,6 +3,7 @@
 import shlex
 import shutil
 import sys
+import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import validation
 from radar_sim import trackers as kit
 from radar_sim.orbits import drag
 from radar_sim.simulation.monte_carlo import prepare
+from radar_sim.studies.comparison.views.text import findings
 from radar_sim.trackers.engines import track
 from radar_sim.trackers.filters.ekf import Ekf
 from validation import InputError
@@ -115,6 +117,64 @@ def test_the_kit_gives_the_same_without_numba(monkeypatch, scenario, name):
     np.testing.assert_allclose(simulate(name, short, 2).state, compiled.state, atol=1e-3)
 
 
+def test_draws_that_all_runs_share_are_warned_of_and_the_manuals_are_not():
+    class Shared:
+        def __init__(self):
+            self.random = np.random.default_rng(1)
+
+        def track(self, time, measurement, sigma, geometry):
+            return kit.Track(self.random.normal(size=(time.size, 6)))
+
+    class Own:
+        def track(self, time, measurement, sigma, geometry):
+            random = np.random.default_rng(zlib.crc32(measurement.tobytes()))
+            return kit.Track(random.normal(size=(time.size, 6)))
+
+    (warning,) = prepare(SHORT.simulated, 2, tracker=Shared()).pass_.warnings
+    assert "share their draws" in warning
+    assert not prepare(SHORT.simulated, 2, tracker=Own()).pass_.warnings
+    assert np.unique(simulate(Own()).state[:, 0, 0]).size == 6
+    np.testing.assert_array_equal(simulate(Own()).state[:2], simulate(Own(), runs=2).state)
+
+
+def test_zeros_before_a_late_start_are_warned_of():
+    class Zeroed:
+        def track(self, time, measurement, sigma, geometry):
+            state = np.ones((time.size, 6))
+            state[: np.isfinite(measurement[:, 0]).argmax()] = 0
+            return kit.Track(state)
+
+    patchy = SHORT.changed({"radar.detection_probability": 0.5, "radar.miss_tau_s": 15})
+    (warning,) = prepare(patchy.simulated, 2, tracker=Zeroed()).pass_.warnings
+    assert "all zeros" in warning
+
+
+@pytest.mark.parametrize(
+    ("start", "predict", "message"),
+    [
+        ((np.zeros(2, int), np.ones((2, 6))), lambda x, dt: None, "predict returned nothing"),
+        ((0, np.ones((2, 6))), lambda x, dt: x, "start must be the step"),
+        ((np.ones((2, 6)), np.ones((2, 6, 6))), lambda x, dt: x, "start must be the step"),
+        ((np.zeros(2, int), np.ones((2, 6)), np.eye(6)), lambda x, dt: x, "start must be the step"),
+    ],
+)
+def test_a_slip_in_what_follow_is_given_is_named(start, predict, message):
+    with pytest.raises(ValueError, match=message):
+        kit.follow(np.arange(3.0), *np.ones((2, 2, 3, 3)), start, predict, lambda x, z, sigma: x)
+
+
+@pytest.mark.parametrize("shape", [(7,), (3, 7)])
+def test_a_ballistic_state_goes_back_as_it_came(shape):
+    state = np.broadcast_to([0.0, 0, 3e4, 3000, 0, -1000, np.log(2000)], shape)
+    motion, geometry = kit.Motion("ballistic"), kit.Geometry.dish(45, 0, 0)
+    later = motion.propagate(state, 4.0, geometry)
+    np.testing.assert_allclose(motion.propagate(later, -4.0, geometry), state, atol=0.2)
+
+
+def test_whole_numbers_keep_the_fraction_of_a_wrapped_azimuth():
+    assert kit.difference([0, 0, 0], [0, 6, 0], "dish")[1] == pytest.approx(2 * np.pi - 6)
+
+
 def test_compiled_drag_is_the_plain_one_at_every_height():
     states = np.tile([0.0, 0, 0, 3000, 0, -1000, np.log(50)], (302, 1))
     states[:, 2] = [*np.linspace(-3e3, 1.5e5, 299), 9.99e5, 1e8, np.nan]
@@ -148,7 +208,7 @@ def program(tmp_path):
 
 def test_a_program_gets_the_measurements_and_its_fields_come_back(program):
     code = """
-rows = np.dstack([np.nan_to_num(z), np.zeros((runs, times, 2)), np.tile(np.eye(6).ravel(), (runs, times, 1)), sigma[..., 3]])
+rows = np.dstack([np.nan_to_num(z), np.ones((runs, times, 2)), np.tile(np.eye(6).ravel(), (runs, times, 1)), sigma[..., 3]])
 rows[:, 20:] = np.nan
 write("state 6 covariance 36 doppler_m_s 1", rows)
 """  # noqa: E501
@@ -173,6 +233,7 @@ def test_a_programs_time_counts_its_process(program):
         ("write('state', z)", "first line must name each field"),
         ("write('state 6', z)", "bytes after its first line"),
         ("write('state 6 covariance 21', np.ones((runs, times, 27)))", "whole square matrix"),
+        ("write('state 6 lost_at 1', np.ones((runs, times, 7)))", "lost_at is not a field"),
         ("write('state 6 tp 1', np.ones((runs, times, 7)))", "tp"),
     ],
 )
@@ -225,6 +286,32 @@ def test_a_late_start_is_warned_of_and_set_against_the_bound_at_its_own_steps():
     assert late.trackers["Late"].position_rmse_m.ratio_to_bound == pytest.approx(
         whole.position_rmse_m.ratio_to_bound, rel=1e-4
     )
+
+
+def test_a_port_is_the_same_a_wrong_nis_is_said_and_a_smoother_is_warned_of():
+    class Port:
+        def track_runs(self, *given):
+            found = Ekf(0.0).track_runs(*given)
+            return replace(found, innovation_covariance=found.innovation_covariance / 10)
+
+    class Smoother:
+        def track_runs(self, time, measurement, sigma, geometry):
+            last = Ekf().track_runs(time, measurement, sigma, geometry).state[:, -1]
+            return kit.Track(np.stack([kit.propagate(last, t - time[-1], geometry) for t in time], axis=1))
+
+    short = radar_sim.load_scenario("matched", {"pass.duration_s": 60})
+    result = radar_sim.compare(short, ["ekf", Port(), Smoother()], 20, workers=1)
+    _, port, _ = findings(result)
+    assert "has the position RMSE of ekf, to within 0.01%." in port and "overconfident (mean NIS 3" in port
+    assert [text.split()[0] for text in result.warnings if "far below" in text] == ["Smoother"]
+
+
+def test_a_power_study_counts_from_a_parameters_default():
+    short = radar_sim.load_scenario("matched", {"pass.duration_s": 20})
+    options = {"runs": 19, "alpha": 0.05, "trials": 1, "methods": "exact", "workers": 1}
+    tracker = f"{EXAMPLES / 'fading_memory.py'}:FadingMemory"
+    study = radar_sim.power(short, "tracker.memory_s", [2, 1], tracker=tracker, **options)
+    assert (study.simulated_value, study.smallest_caught) == (100, [2])
 
 
 @pytest.mark.parametrize(

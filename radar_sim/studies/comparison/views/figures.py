@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import LogLocator, PercentFormatter
 
 from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse
+from radar_sim.studies.comparison.views.text import SAME_SHARE
 from validation.arrays import Floats
 from validation.documents.figures import COLOURS, GREY, INK, LINE_STYLES, MARKERS, literal, new_figure
 
@@ -74,11 +75,15 @@ def _means(axes: Axes, comparison: ComparisonData, given: dict[str, Consistency]
         axes.text(0.5, 0.5, "not given", ha="center", transform=axes.transAxes)
     for label, mean in given.items():
         _curve(axes, comparison, mean.over_time, **_style(comparison, label), linewidth=1.0)
-    for expected in sorted({mean.expected for mean in given.values()}):
+    for index, expected in enumerate(sorted({mean.expected for mean in given.values()})):
         # Such bands differ only where tracks are lost; this is that of the tracker that holds the most.
         bands = np.stack([mean.band_over_time for mean in given.values() if mean.expected == expected])
         band = np.stack([np.fmax.reduce(bands[..., 0]), np.fmin.reduce(bands[..., 1])], axis=-1)
-        _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
+        if index:
+            style = {"facecolor": "none", "edgecolor": GREY, "hatch": "////"}
+            _band(axes, comparison, band, **style, label="the band with range rate")
+        else:
+            _band(axes, comparison, band, color=GREY, alpha=0.3, label="95% chi-square band")
 
 
 def difference_figure(comparison: ComparisonData) -> Figure:
@@ -91,7 +96,7 @@ def difference_figure(comparison: ComparisonData) -> Figure:
     with new_figure(9, 3.6) as figure:
         row = list(figure.subplots(1, 2, sharex=True))
         for (name, title), axes in zip(titles.items(), row, strict=True):
-            sizes = []
+            sizes, least = [], 0.0
             for label, differences in comparison.differences.items():
                 found, style = differences[name], _style(comparison, label)
                 if found is None or found.over_time is None or found.interval_over_time is None:
@@ -101,7 +106,13 @@ def difference_figure(comparison: ComparisonData) -> Figure:
                 interval = np.where(summarised[:, None], found.interval_over_time, np.nan)
                 _band(axes, comparison, interval, color=style["color"], alpha=0.18)
                 sizes.append(abs(found.value))
-            if (small := min(filter(None, sizes), default=np.inf)) * _FAR_APART < max(sizes, default=0):
+                least = max(least, SAME_SHARE * found.baseline_value)
+            if not np.isfinite(axes.dataLim.intervaly).all():
+                axes.text(0.5, 0.6, "no step in common", ha="center", transform=axes.transAxes)
+            axes.update_datalim([(0, -least), (0, least)])  # or rounding errors would fill the panel
+            if (small := max(least, min(filter(None, sizes), default=np.inf))) * _FAR_APART < max(
+                sizes, default=0
+            ):
                 # One poor tracker would flatten the rest.
                 axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(small, max(sizes) / 1e5))))
             axes.axhline(0, color=INK, linestyle="-", linewidth=0.8, label=literal(comparison.baseline))
@@ -155,6 +166,9 @@ def _logarithmic_if_wide(axes: Axes) -> None:
     low, high = axes.dataLim.intervaly
     if high > 12 * low > 0:
         axes.set_yscale("log")
+        if high < 300 * low:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.yaxis.set_major_formatter("{x:g}")
 
 
 def _finished(figure: Figure, comparison: ComparisonData, bottom_row: list[Axes]) -> Figure:

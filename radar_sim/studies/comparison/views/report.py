@@ -1,5 +1,6 @@
 """A comparison as a report in the scorecard's style."""
 
+from radar_sim.studies.comparison.intervals import FEWEST_RUNS
 from radar_sim.studies.comparison.result import ComparisonData
 from radar_sim.studies.comparison.views import figures, text
 from validation import ReportOptions
@@ -65,9 +66,8 @@ def headline(comparison: ComparisonData) -> Headline:
         return Headline("One tracker", text.findings(comparison)[0])
     position = {label: found["position_rmse_m"] for label, found in comparison.differences.items()}
     if not any(found and found.interval for found in position.values()):
-        return Headline(
-            "Not ranked", f"Too few runs have a track to set anything against {baseline}.", "caution"
-        )
+        reason = f"Ranking needs {FEWEST_RUNS} runs in which a tracker and {baseline} both have a track."
+        return Headline("Not ranked", reason, "caution")
     # A tracker can look accurate by giving up its hard runs.
     held = set(comparison.trackers[baseline].dropped_runs)
     lower = [label for label, found in position.items() if text.direction(found) < 0]
@@ -94,7 +94,8 @@ def _illustrations(comparison: ComparisonData) -> dict[str, Illustration]:
         ),
         "consistency": Illustration(
             render_figure(figures.consistency_figure(comparison)),
-            "Means over the runs at each time, with the band for that many runs.",
+            "Means over the runs at each time. The band is that of the tracker that holds the most runs; "
+            "the mean of one that has dropped some scatters more.",
         ),
     }
     if comparison.differences:

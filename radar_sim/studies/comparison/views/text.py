@@ -16,6 +16,7 @@ from validation.documents.terminal import table_text, wrapped
 from validation.wording import counted
 
 NONE = "-"
+SAME_SHARE = 1e-4  # pairing resolves even rounding errors, which make no tracker the better
 
 _DIFFERENCE_TITLES = {
     "position_rmse_m": "Position RMSE (m)",
@@ -72,13 +73,21 @@ def findings(comparison: ComparisonData) -> list[str]:
                 side = "lower" if velocity.value < 0 else "higher"
                 accuracy += f"; its velocity RMSE is {percentage(velocity)} {side}"
         lost = f" It loses {counted(figures.lost_tracks, 'track')}." if figures.lost_tracks else ""
-        if figures.nees is None:
-            sentences.append(f"{label} {accuracy}. It gives no covariance.{lost}")
-            continue
-        nees = f"mean NEES {number(figures.nees.value)}"
-        reading = "right only on average" if figures.nees.reading == "mixed" else figures.nees.reading
-        sentences.append(f"{label} {accuracy}. Its covariance is {reading} ({nees}).{lost}")
+        sentences.append(f"{label} {accuracy}. {_honesty(figures.nees, figures.nis)}{lost}")
     return sentences
+
+
+def _honesty(nees: Consistency | None, nis: Consistency | None) -> str:
+    """What NEES says of the covariance, and NIS too if it finds another fault."""
+
+    def said(found: Consistency, name: str) -> str:
+        reading = "right only on average" if found.reading == "mixed" else found.reading
+        return f"{reading} (mean {name} {number(found.value)})"
+
+    text = f"Its covariance is {said(nees, 'NEES')}." if nees else "It gives no covariance."
+    if nis and nis.reading not in ("consistent", nees and nees.reading):
+        text += f" Its innovations' covariance is {said(nis, 'NIS')}."
+    return text
 
 
 def number(value: float) -> str:
@@ -91,10 +100,14 @@ def number(value: float) -> str:
 
 
 def direction(difference: Difference | None) -> int:
-    """-1 if the whole interval is below zero, 1 if above, and otherwise 0."""
-    if difference is None or difference.interval is None:
+    """-1 if the whole interval is below zero, 1 if above, and 0 if neither or if it is all but zero."""
+    if difference is None or difference.interval is None or _is_same(difference):
         return 0
     return (difference.interval[0] > 0) - (difference.interval[1] < 0)
+
+
+def _is_same(difference: Difference) -> bool:
+    return max(map(abs, difference.interval or [math.inf])) <= SAME_SHARE * difference.baseline_value
 
 
 def percentage(difference: Difference) -> str:
@@ -107,6 +120,8 @@ def _against(difference: Difference | None, baseline: str) -> str:
         return f"shares no step with {baseline}"
     if difference.interval is None:
         return f"cannot be ranked against {baseline} on so few runs"
+    if _is_same(difference):
+        return f"has the position RMSE of {baseline}, to within {SAME_SHARE:.2%}"
     if not direction(difference):
         return f"cannot be told from {baseline} in position RMSE"
     side = "lower" if difference.value < 0 else "higher"
@@ -130,7 +145,7 @@ def _accuracy(comparison: ComparisonData) -> Table:
     last = [name, number(bound.position_rmse_m), "", number(bound.velocity_rmse_m_s), "", "", ""]
     header = ["Tracker", "Position\nRMSE (m)", "Over\nbound", "Velocity\nRMSE (m/s)", "Over\nbound"]
     return Table(
-        [*header, "Lost\ntracks", "CPU µs a step,\nand engine"],
+        [*header, "Lost\ntracks", "µs a step,\nand engine"],
         [*rows, [Cell(text, "muted") for text in last]],
         "95% intervals in brackets. The times compare engines as much as filters."
         + "".join(f" {sentence}" for sentence in _tunings(comparison)),
@@ -188,7 +203,9 @@ def _differences(comparison: ComparisonData) -> Table:
         for name, found in differences.items():
             if found is not None:
                 interval = _span(found.interval) if found.interval else NONE
-                reading = ("lower", "not resolved", "higher")[direction(found) + 1]
+                reading = ("lower", "same" if _is_same(found) else "not resolved", "higher")[
+                    direction(found) + 1
+                ]
                 share = f"{found.fraction_of_runs_lower:.0%}"
                 rows.append([_DIFFERENCE_TITLES[name], number(found.value), interval, share, reading])
     return Table(
