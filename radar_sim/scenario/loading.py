@@ -181,6 +181,7 @@ def _with_observed_changes(table: Table, changes: Table) -> Table:
     target = _inner(table, "target")
     lists = {
         "manoeuvres": {"manoeuvres": target.get("manoeuvres", [])},
+        "rcs_by_aspect": {"rcs_by_aspect": target.get("rcs_by_aspect", [])},
         "aircraft.legs": {"aircraft": {"legs": _inner(target, "aircraft").get("legs", [])}},
     }
     for name, inherited in lists.items():

@@ -38,7 +38,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Table:
 
 
 def overridden(table: Mapping[str, Any], overrides: Overrides) -> Table:
-    """`table` with each dotted key set. A number in a key picks from a list of tables, counting from 1."""
+    """`table` with each dotted key set. A number in a key picks from a list, counting from 1."""
     result = dict(table)
     # A tracker's name goes first, since it decides which of the earlier parameters are kept.
     for key, value in sorted(settings(overrides).items(), key=lambda pair: not pair[0].endswith(".name")):
@@ -105,7 +105,7 @@ def _with(table: Table, path: list[str], value: object, key: str) -> Table:
     if not rest:
         return merged(table, {name: value})
     inner = table.get(name, {})
-    if isinstance(inner, list | tuple) and len(rest) > 1:
+    if isinstance(inner, list | tuple) and (rest[1:] or rest[0].isdecimal()):
         if not (rest[0].isdecimal() and 1 <= int(rest[0]) <= len(inner)):
             raise BadKeyError(key, f"{name} is a list of {len(inner)}; pick one by number, from 1")
         items, index = list(inner), int(rest[0]) - 1

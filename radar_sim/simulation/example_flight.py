@@ -35,6 +35,7 @@ def example_flight(name: str, kind: Sensor, site: Site | None) -> ExampleScenari
             document["target"].get("aircraft") or document["target"]["ballistic"],
         )
         moved = _moved(_place_of(start), _place_of(radar), site)
+        start["heading_deg"] = _turned(start["heading_deg"], _place_of(start), _place_of(radar), moved, site)
         for table, place in ((start, moved), (radar, site)):
             table.update(zip(_PLACE, place, strict=True))
         text = tomlkit.dumps(document)
@@ -44,6 +45,13 @@ def example_flight(name: str, kind: Sensor, site: Site | None) -> ExampleScenari
 def _place_of(table: Any) -> Site:
     latitude_deg, longitude_deg, height_m = (float(table[key]) for key in _PLACE)
     return latitude_deg, longitude_deg, height_m
+
+
+def _turned(heading_deg: float, place: Site, old_site: Site, new_place: Site, new_site: Site) -> float:
+    """The heading that looks from the new site as it did from the old. Near a pole, north turns quickly."""
+    seen = site_frame(place)[1] @ site_frame(old_site)[1].T
+    east, north, _ = seen[1] @ site_frame(new_site)[1] @ site_frame(new_place)[1].T
+    return float(round(heading_deg + np.degrees(np.arctan2(east, north)), 1) % 360)
 
 
 def _moved(place: Site, old_site: Site, new_site: Site) -> Site:

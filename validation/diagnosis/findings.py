@@ -62,10 +62,10 @@ def findings(pairing: Pairing, judgement: Judgement, alphas: tuple[float, ...]) 
     accounted = {name for finding in found for name in finding.metrics}
     if left_over := [name for name in rejected if name not in accounted]:
         found.append(_unexplained(rejection, left_over, evidence[left_over[0]], alone=not found))
-    if pairing.range_change:
+    if pairing.other_path:
         text = (
-            "the target is not where it was simulated: its range differs by about "
-            f"{pairing.range_change:.0%}, and the other findings may follow from that"
+            f"the target is not where it was simulated: its {pairing.other_path}, and the other findings may "
+            "follow from that"
         )
         found.insert(0, Finding("unexplained", text))
     return tuple(found)

@@ -15,15 +15,16 @@ from validation.pairing.coverage import Gaps
 from validation.pairing.metric_matching import Partners, match_metrics, some_of
 from validation.pairing.options import PairingOptions, by_metric
 from validation.pairing.sides import Look, Sides, Survey, named_runs, run_labels
-from validation.pairing.timing.matching import match_times
+from validation.pairing.timing.matching import Match, match_times
 from validation.series.accounts import READING_KEY, account_of
 from validation.series.channels import Sensor
-from validation.series.series import Series, mapped, range_change
+from validation.series.series import Series, mapped
 from validation.series.times import sampling_step
-from validation.tracks.table_1 import channels_measured
+from validation.tracks.series import path_change
+from validation.tracks.table_1 import channels_measured, has_truth
 
-OTHER_RANGE = 0.02  # which changes an echo by a third of a decibel
-_BEYOND_THE_RUNS = 1.5  # times their own largest change of range
+OTHER_PATH = 0.02  # of the range, which changes an echo by a third of a decibel; or in rad
+_BEYOND_THE_RUNS = 1.5  # times their own largest change
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Pairing:
     warnings: tuple[str, ...]
     sources: Mapping[str, Any]  # provenance
     geometry: Floats | None  # (times, 3): the range and two angles of an observed track
-    range_change: float  # the share by which that range differs from the runs'; 0 if it is like theirs
+    other_path: str  # how that differs from the runs', as in "range differs by about 5%"; or empty
     channels: tuple[int, ...]  # from 1: those that a radar measures, on either side
     step_ratio: float  # the observation's sampling step over the simulation's
 
@@ -102,17 +103,13 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     whose = f"observed {named_runs(gappy, observed)}" if kept_observed.size > 1 and gappy.any() else None
     warnings += coverage.time_warnings(covers, match, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
-    geometry, theirs = _geometry(observed, match.observed), _geometry(simulated, match.simulated)
-    if other_range := _other_range(geometry, theirs, simulated.range_scatter):
-        warnings.append(
-            f"The observed target's range differs from the simulated one by about {other_range:.0%}. "
-            "Are both sides of the same pass?"
-        )
+    if other_path := _other_path(simulated, observed, match):
+        warnings.append(f"Between the two sides, the target's {other_path}. Are they of the same pass?")
     steps = [sampling_step(side.time) if side.time.size > 1 else np.nan for side in (observed, simulated)]
     return Pairing(
         time=match.time,
-        geometry=geometry,
-        range_change=other_range,
+        geometry=_geometry(observed, match.observed),
+        other_path=other_path,
         channels=tuple(
             sorted({n for s in (simulated, observed) for n in channels_measured(s.metrics, s.unavailable)})
         ),
@@ -155,11 +152,17 @@ def _geometry(side: Series, matched: Integers | slice) -> Floats | None:
     return whole[matched] if whole is not None and len(whole) == len(side.time) else None
 
 
-def _other_range(observed: Floats | None, simulated: Floats | None, scatter: float) -> float:
-    if observed is None or simulated is None:
-        return 0.0
-    change = range_change(observed.T[:1], simulated)
-    return change if change > max(OTHER_RANGE, _BEYOND_THE_RUNS * scatter) else 0.0
+def _other_path(simulated: Series, observed: Series, match: Match) -> str:
+    ours, theirs = _geometry(observed, match.observed), _geometry(simulated, match.simulated)
+    if ours is None or theirs is None or not observed.sensor:
+        return ""
+    share, turn = path_change(ours[None], theirs, observed.sensor)
+    least_share, least_turn = (max(OTHER_PATH, _BEYOND_THE_RUNS * one) for one in simulated.path_scatter)
+    if share > least_share:
+        return f"range differs by about {share:.0%}"
+    if turn > least_turn and has_truth(simulated.metrics) and has_truth(observed.metrics):  # else it is noisy
+        return f"direction in the radar's frame differs by about {np.degrees(turn):.1f} degrees"
+    return ""
 
 
 def _digests(looks: Iterable[Look], surveys: Mapping[str, Survey], rows: Mapping[str, int]) -> dict[str, Any]:

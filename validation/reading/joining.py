@@ -9,10 +9,11 @@ from validation.arrays import Floats, Integers
 from validation.errors import InputError
 from validation.files import limits
 from validation.series.reading import LeftOut, Reading
-from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series, range_change
+from validation.series.series import UNNAMED, UNTIMED, LazyMetrics, Series
 from validation.series.times import TOLERANCE_OF_SCAN, TOLERANCE_OF_STEP, scan_offset, seconds_between
 from validation.series.units import SECONDS_IN, same_unit
 from validation.tables.naming import key_of, without_run
+from validation.tracks.series import path_change
 from validation.wording import listing, quoted
 
 _LEAST_SHARED = 0.1  # of a usual run's times, with any other run
@@ -144,14 +145,15 @@ def join_runs(parts: Mapping[str, Series], place: str, runs_from: str) -> Series
             for run in range(count)
         ),
         time_shifts=shifts,
-        range_scatter=max(_range_scatter(part, first) for part in parts.values()),
+        path_scatter=tuple(np.max([_path_scatter(part, first) for part in parts.values()], axis=0).tolist()),
     )
 
 
-def _range_scatter(part: Series, first: Series) -> float:
-    if part.geometry is None or first.geometry is None or part.geometry.shape != first.geometry.shape:
-        return part.range_scatter
-    return part.range_scatter + range_change(part.geometry.T[:1], first.geometry)
+def _path_scatter(part: Series, first: Series) -> Floats:
+    ours, theirs = part.geometry, first.geometry
+    if ours is None or theirs is None or ours.shape != theirs.shape or not part.sensor:
+        return np.array(part.path_scatter)
+    return np.asarray(np.add(part.path_scatter, path_change(ours[None], theirs, part.sensor)))
 
 
 def _readings_joined(parts: Mapping[str, Series], runs_from: str) -> Reading:

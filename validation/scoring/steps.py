@@ -18,10 +18,10 @@ from validation.progress import Progress, unreported
 from validation.reading.inputs import as_series
 from validation.scorecard.parts import MetricScore
 from validation.scorecard.result import Scorecard
-from validation.scoring import agreed, cautions, cross_correlation
+from validation.scoring import agreed, cautions, cross_correlation, radar_laws
 from validation.scoring.one_metric import Assessed, Assessor
 from validation.scoring.statement import statement
-from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas
+from validation.significance import DEFAULT_ALPHAS, alpha_key, checked_alphas, first_verdict
 from validation.verdict import approximate, evidence
 from validation.verdict.card import Judgement, judge
 from validation.verdict.decision import verdict_at
@@ -203,6 +203,8 @@ def _scorecard(
     )
     far = {name: metric.far_out for name, metric in assessed.items()}
     more = (*cautions.about(card), *cautions.about_far_out(card, far, pairing.observed_runs))
+    if first_verdict(card.verdict) == "consistent":
+        more += tuple(radar_laws.breaches(pairing))
     return replace(card, warnings=(*card.warnings, *more))
 
 

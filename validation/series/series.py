@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from validation.arrays import Floats
 from validation.series.channels import Sensor
 from validation.series.reading import LeftOut, Reading, warnings_of
@@ -36,8 +34,8 @@ class Series:
     - `time_shifts` is for runs that came with times of their own. It holds those less `time`, as
       (runs, times), with NaN where a run has none.
     - `sensor` is "phased_array" or "dish" for the metrics of tracks. `geometry` is then the first run's range
-      in metres and its two angles, as (times, 3), from its truth or else its measurements. `range_scatter` is
-      the largest share by which another run's true range differs from that.
+      in metres and its two angles, as (times, 3), from its truth or else its measurements. `path_scatter` is
+      how far another run's truth lies from that at most: as a share of the range, and in direction in rad.
     - `unavailable` is {name: why the source lacks that metric}, `warnings` are sentences for the scorecard,
       and `source` is its provenance, as JSON values.
     - `reading` is the account of how a file was read, and of what was left out.
@@ -63,7 +61,7 @@ class Series:
     time_shifts: Floats | None = None
     reading: Reading = field(default=Reading())
     geometry: Floats | None = None
-    range_scatter: float = 0.0
+    path_scatter: tuple[float, float] = (0.0, 0.0)
 
     def __repr__(self) -> str:
         """The number of runs is not given, as finding it may read a metric from disk."""
@@ -75,15 +73,6 @@ def times_text(time: Floats, unit: str) -> str:
     """How many times there are, and their span."""
     span = f" from {time[0]:g} to {time[-1]:g} {unit}".rstrip() if len(time) else ""
     return counted(len(time), "time") + span
-
-
-def range_change(ranges: Floats, geometry: Floats) -> float:
-    """The share by which `ranges` (runs, times) differ from a geometry's, in the run that differs most.
-
-    It is the ninth decile over time, which sees paths that part late and ignores a few wild samples.
-    """
-    changes = (run[~np.isnan(run)] for run in np.abs(ranges / np.maximum(geometry[:, 0], 1e-9) - 1))
-    return max((float(np.quantile(run, 0.9)) for run in changes if run.size), default=0.0)
 
 
 def noted(series: Series, *left_out: LeftOut, obeyed: Iterable[str] = (), runs_from: str = "") -> Series:

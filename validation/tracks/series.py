@@ -9,9 +9,10 @@ import numpy as np
 from validation.arrays import Floats
 from validation.files import limits
 from validation.progress import Progress
-from validation.series.series import Series, mapped, range_change
+from validation.series.channels import Sensor
+from validation.series.series import Series, mapped
 from validation.tracks.checks.mistakes import likely_mistakes
-from validation.tracks.coordinates import measure
+from validation.tracks.coordinates import locate, measure
 from validation.tracks.metrics import Faults, metrics_of
 from validation.tracks.spool import Spool
 from validation.tracks.table_1 import availability, empty_components
@@ -50,8 +51,8 @@ def series_of(
     metrics = metrics_of(tracks, faults)
     filled = [name for name, values in metrics.items() if _has_values(values)]
     series = _series(tracks, metrics, filled, unavailable or {}, faults)
-    shifts, scatter = _time_shifts(tracks), _range_scatter(tracks, series.geometry)
-    return replace(series, time_shifts=shifts, range_scatter=scatter, epoch=epoch, source=source or {})
+    shifts, scatter = _time_shifts(tracks), _path_scatter(tracks, series.geometry)
+    return replace(series, time_shifts=shifts, path_scatter=scatter, epoch=epoch, source=source or {})
 
 
 def series_of_pieces(
@@ -67,7 +68,7 @@ def series_of_pieces(
     spool = Spool(names, *shape) if len(names) * n_runs * shape[1] > limits.MAX_VALUES_IN_MEMORY else None
     in_memory = {} if spool else {name: np.empty(shape) for name in names}
     row, shifts, filled = 0, None, set[str]()
-    geometry, scatter = _geometry(first_runs), 0.0
+    geometry, scatter = _geometry(first_runs), (0.0, 0.0)
     for first_run, piece in pieces:
         metrics, rows = metrics_of(piece, faults, first_run), slice(row, row + piece.n_runs)
         filled |= {name for name in metrics.keys() - filled if _has_values(metrics[name])}
@@ -78,10 +79,10 @@ def series_of_pieces(
         if (own := _time_shifts(piece)) is not None:
             shifts = np.zeros(shape) if shifts is None else shifts
             shifts[rows] = own
-        scatter = max(scatter, _range_scatter(piece, geometry))
+        scatter = tuple(np.maximum(scatter, _path_scatter(piece, geometry)).tolist())
         progress(row := rows.stop, n_runs)
     series = _series(first_runs, spool.metrics() if spool else in_memory, filled, unavailable, faults)
-    return replace(series, time_shifts=shifts, range_scatter=scatter)
+    return replace(series, time_shifts=shifts, path_scatter=scatter)
 
 
 def _series(
@@ -119,10 +120,26 @@ def _geometry(tracks: Tracks) -> Floats | None:
     return np.pad(tracks.measurement[0], ((0, 0), (0, 1)), constant_values=np.nan)[:, :3]
 
 
-def _range_scatter(tracks: Tracks, geometry: Floats | None) -> float:
+def _path_scatter(tracks: Tracks, geometry: Floats | None) -> tuple[float, float]:
     if tracks.truth is None or geometry is None:
-        return 0.0
-    return range_change(np.linalg.norm(tracks.truth[..., :3], axis=-1), geometry)
+        return 0.0, 0.0
+    return path_change(measure(tracks.truth[..., :3], tracks.sensor), geometry, tracks.sensor)
+
+
+def path_change(paths: Floats, geometry: Floats, sensor: Sensor) -> tuple[float, float]:
+    """How far the furthest of `paths` (runs, times, 3) is from a geometry: in share of range, and in rad.
+
+    Each is the ninth decile over time, which sees paths that part late and ignores a few wild samples.
+    """
+
+    def most(changes: Floats) -> float:
+        known = (run[~np.isnan(run)] for run in changes)
+        return max((float(np.quantile(run, 0.9)) for run in known if run.size), default=0.0)
+
+    with np.errstate(all="ignore"):
+        ours, theirs = (locate(one, sensor) / one[..., :1] for one in (paths, geometry))
+        turns = 2 * np.arcsin(np.linalg.norm(ours - theirs, axis=-1).clip(max=2) / 2)
+    return most(np.abs(paths[..., 0] / np.maximum(geometry[:, 0], 1e-9) - 1)), most(turns)
 
 
 def _time_shifts(tracks: Tracks) -> Floats | None:

@@ -132,7 +132,7 @@ def rates_figure(study: PowerStudy) -> Figure:
         swept.set(title="Detection", xlabel=f"{figures.literal(study.key)} in the real system")
         if logarithmic:
             swept.set_xscale("log")
-            if len(places) <= 10:
+            if np.diff(np.log(places[order])).min() > np.ptp(np.log(places)) / 15:  # room for the labels
                 swept.set_xticks(places, [_spelt(value) for value in study.values])
                 swept.minorticks_off()
         if numbers is None:

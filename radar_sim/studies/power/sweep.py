@@ -42,6 +42,8 @@ def toward_observed(scenario: Scenario) -> tuple[str, list[Value]]:
         simulated = value_of(scenario.simulated, key)
         if isinstance(observed, str | bool) or not isinstance(simulated, int | float):
             return key, [observed]
+        if key.endswith("false_alarm_probability") and simulated != observed:  # it counts by powers of ten
+            return key, [float(f"{simulated * (observed / simulated) ** s:.4g}") for s in SHARES_OF_MISMATCH]
         if simulated != observed:
             return key, [float(f"{simulated + s * (observed - simulated):.4g}") for s in SHARES_OF_MISMATCH]
     raise InputError(
@@ -51,8 +53,12 @@ def toward_observed(scenario: Scenario) -> tuple[str, list[Value]]:
 
 def value_of(world: World, key: str) -> Value | None:
     """A dotted key's value in a world; None if it is not set."""
-    values = dict(_leaves(world.to_dict()))
-    return values.get(key, values.get(key.lower()))
+    found: Any = world.to_dict()
+    for name in key.split("."):
+        if isinstance(found, list):
+            found = {str(number): item for number, item in enumerate(found, start=1)}
+        found = found.get(name, found.get(name.lower())) if isinstance(found, Mapping) else None
+    return found if isinstance(found, int | float | str) else None
 
 
 def differing_keys(scenario: Scenario) -> list[str]:

@@ -21,6 +21,7 @@ def states_ecef(aircraft: Aircraft, time: Floats) -> Floats:
     knots = np.unique(np.r_[time, corners[corners < time[-1]], np.arange(0, time[-1], step_s)])
     when = np.interp(np.arange(2 * knots.size - 1) / 2, np.arange(knots.size), knots)  # with the midpoints
     speed, heading, climb = (np.interp(when, corners, column) for column in values.T)
+    speed = speed.clip(0)  # a run's own draws, or the last leg going on, may brake it to a stop
     velocity = np.column_stack([speed * np.sin(heading), speed * np.cos(heading), climb])
 
     height = aircraft.height_m + _integral(climb, when)

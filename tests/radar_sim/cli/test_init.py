@@ -9,6 +9,7 @@ import pytest
 
 from radar_sim.cli.options.site import parse_site
 from radar_sim.scenario.loading import load_scenario, scenario_from
+from radar_sim.simulation.example_flight import example_flight
 from radar_sim.simulation.example_scenario import example_scenario
 from radar_sim.truth.passes import pass_of
 from validation.errors import InputError
@@ -83,6 +84,12 @@ def test_a_flight_moves_with_its_radar(tmp_path, command, name, kind):
     moved, shipped = (pass_of(one) for one in (world, load_scenario(name).simulated))
     assert moved.in_view.all()
     assert np.linalg.norm(moved.truth[0, :3]) == pytest.approx(np.linalg.norm(shipped.truth[0, :3]), rel=0.01)
+
+
+def test_a_flight_near_a_pole_looks_the_same_from_its_radar():
+    polar = scenario_from(tomllib.loads(example_flight("reentry", "phased_array", (88.5, 0, 30)).text))
+    moved, shipped = (pass_of(one.simulated).truth[:, :3] for one in (polar, load_scenario("reentry")))
+    assert np.linalg.norm(moved - shipped, axis=1).max() < 5e3  # of 290 km; the ellipsoid is flatter there
 
 
 def test_a_flight_takes_no_orbit(tmp_path, command):

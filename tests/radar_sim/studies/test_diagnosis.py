@@ -1,5 +1,6 @@
 """The diagnosis of a radar, against the scenario keys that made the observation."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 
 import validation
 from radar_sim import load_scenario, simulate
+from validation.pairing.pairing import pair
+from validation.scoring.radar_laws import breaches
 
 pytestmark = pytest.mark.slow
 
@@ -172,3 +175,39 @@ def test_another_path_is_named_first_but_not_one_that_the_runs_take_too(tmp_path
         assert "not where it was simulated" in card_of(simulated, away).diagnosis[0].text
         usual = card_of(simulated, simulate(scenario, observed=True))
         assert not any("same pass?" in warning for warning in usual.warnings)
+
+
+def test_another_height_at_the_same_range_is_another_path():
+    scenario = load_scenario("aircraft", {"pass.duration_s": 30, "tracker.name": "ekf"})
+    faced = scenario.changed({"radar.boresight_azimuth_deg": 255, "radar.boresight_elevation_deg": 10})
+    higher = simulate(faced.changed({"target.aircraft.height_m": 11000}), observed=True)
+    card = card_of(simulate(faced, 99, workers=1), higher)
+    (degrees,) = re.findall(r"direction .* by about (\S+) degrees", "\n".join(card.warnings))
+    assert float(degrees) == pytest.approx(np.degrees(3 / 68), abs=0.2)  # 3 km up, 68 km away
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slow_fading_is_named_and_its_mean_is_not_stated(seed):
+    soft = {"radar.false_alarm_probability": 1e-6, "target.rcs_model": "swerling-1", "pass.duration_s": 150}
+    faded = simulate(load_scenario("matched", soft | {"target.rcs_tau_s": 15}), observed=True, seed=seed)
+    card = card_of(series("matched", soft, 99, observed=False), faded, metrics=["SNR", "RCS"])
+    stated = [one.text for one in card.diagnosis if one.cause == "target_rcs" and not one.hedged]
+    assert len(stated) == 1 and "more correlation" in stated[0]
+
+
+def test_a_breach_of_the_radars_laws_is_seen_through_the_runs_scatter():
+    varied = {"pass.duration_s": 200, "target.sigma.rcs_dbsm": 6}
+    runs, usual = series("matched", varied, 99, observed=False), series("matched", varied)
+    assert not list(breaches(pair(runs, usual)))
+    faulty = {"SNR": usual.metrics["SNR"] - 3, "dz1": 2.5 * usual.metrics["dz1"]}
+    loss, noise = breaches(pair(runs, replace(usual, metrics={**usual.metrics, **faulty})))
+    assert "SNR is 3.0 dB below" in loss and "dz1 over sz1 is 2." in noise
+
+
+def test_a_loss_behind_a_fading_target_is_rejected_or_warned_of():
+    fading = {"pass.duration_s": 60, "target.rcs_tau_s": 30, "target.sigma.rcs_dbsm": 6}
+    scenario = load_scenario(
+        "aircraft", fading | {"observed.radar.reference_range_km": 220 * 10 ** (-3 / 40)}
+    )
+    card = card_of(simulate(scenario, 99, tracker="ekf"), simulate(scenario, observed=True, tracker="ekf"))
+    assert card.verdict["0.01"] == "inconsistent" or "Do not rely" in card.warnings[-1]

@@ -53,6 +53,19 @@ def test_the_smallest_caught_has_no_miss_beyond_it(study):
     assert replace(study, values=(-3, -2, -1, 1, 2, 3), detection={"exact": rates}).smallest_caught == [-2, 3]
 
 
+def test_a_false_alarm_rate_is_swept_by_powers_of_ten():
+    rates = {"radar.false_alarm_probability": 1e-4, "observed.radar.false_alarm_probability": 1e-14}
+    assert sweep.toward_observed(radar_sim.load_scenario("matched", rates))[1][-3:] == [1e-7, 1e-9, 1e-14]
+
+
+def test_an_entry_of_a_list_can_be_swept():
+    changes = {"target.rcs_by_aspect": [[0, -5], [180, 3]], "observed.target.rcs_by_aspect.2.2": 9}
+    scenario = radar_sim.load_scenario("aircraft", changes)
+    worlds = scenario.simulated, scenario.observed
+    assert [sweep.value_of(world, "target.rcs_by_aspect.2.2") for world in worlds] == [3, 9]
+    assert sweep.value_of(scenario.simulated, "target.aircraft.legs.2.turn_rate_deg_s") == 1.5
+
+
 def test_sweeps():
     assert sweep.parse("a.b=0:1:3") == ("a.b", [0, 0.5, 1])
     assert sweep.parse("tracker.name = ukf, imm") == ("tracker.name", ["ukf", "imm"])

@@ -209,3 +209,11 @@ def test_a_dated_table_is_entered_at_the_start_and_its_faults_are_named(tmp_path
 def test_a_pass_beyond_the_impact_is_warned_of():
     found = pass_of(load_scenario("reentry", {"pass.duration_s": 150}).simulated)
     assert any(text.startswith("The target lands by") for text in found.warnings)
+
+
+def test_an_aircraft_that_brakes_beyond_its_legs_stops():
+    legs = [{"duration_s": 10, "acceleration_m_s2": -10}]
+    world = load_scenario("aircraft", {"target.aircraft.legs": legs}).simulated
+    states = aircraft.states_ecef(world.target.aircraft, np.array([0.0, 20, 40]))
+    distances = np.linalg.norm(states[1:, :3] - states[0, :3], axis=1)
+    np.testing.assert_allclose(distances, 200**2 / 20, rtol=1e-3)

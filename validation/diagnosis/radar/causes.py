@@ -71,11 +71,10 @@ def only_errors_differ(rejection: Rejection) -> bool:
 
 
 def _in_its_setting(rejection: Rejection, finding: Finding) -> Finding:
-    """The finding, hedged if another range or update rate would give the same."""
-    range_change, step_ratio = rejection.pairing.range_change, rejection.pairing.step_ratio
-    if range_change and finding.cause in ("radar_sensitivity", "target_rcs", "tracker"):
-        caveat = f"but the target's range differs by about {range_change:.0%}, which may be the cause"
-        return with_caveat(finding, caveat, "unexplained")
+    """The finding, hedged if another path or update rate would give the same."""
+    other_path, step_ratio = rejection.pairing.other_path, rejection.pairing.step_ratio
+    if other_path and finding.cause in ("radar_sensitivity", "target_rcs", "tracker"):
+        return with_caveat(finding, f"but the target's {other_path}, which may be the cause", "unexplained")
     if abs(np.log(step_ratio)) > USUAL_CHANGE and finding.cause in ("tracker", "unexplained"):
         caveat = f"but the observed samples are {step_ratio:.2g} times as far apart, which may be the cause"
         return with_caveat(finding, caveat, "detection")
@@ -95,6 +94,9 @@ def of_misses(rejection: Rejection, patterns: Sequence[Gaps], found: Sequence[Fi
         beyond = " by more than its echoes explain" if causes and rejection.has("SNR") else ""
         text = f"the radar's detections differ{beyond}: {finding.text}"
         finding = replace(finding, cause="detection", text=text)
+        if rejection.pairing.other_path or (finding.interval and np.prod(finding.interval) < 0):
+            caveat = "but the target may only have been out of view at other times"
+            finding = with_caveat(finding, caveat, "unexplained")
         yield finding if rejection.has("SNR") else with_caveat(finding, *WITHOUT_SNR)
     if lost:
         finding = of_gaps(rejection, lost[0])

@@ -21,7 +21,7 @@ from validation.diagnosis.measuring.estimates import (
     less_the_runs,
     row_means,
 )
-from validation.diagnosis.measuring.readings import Reading, read, readable
+from validation.diagnosis.measuring.readings import Reading, read, read_noise, readable
 from validation.diagnosis.radar.censoring import (
     BY_CHANCE,
     FEWEST_HIDDEN,
@@ -35,6 +35,7 @@ from validation.diagnosis.sizes import Size
 
 LEAST_DB = 0.05  # of a change in sensitivity or threshold that is reported
 RANGE_DB = 0.5  # of a drift in SNR at equal RCS that is put down to a slightly different range
+FADING = 0.4  # added correlation of neighbouring echoes; a threshold alone feigns far less
 FEWEST_BREAKS = 3  # a threshold scatters its misses, while a field of view or an outage takes a block
 WITHOUT_SNR = (
     "without SNR, this cannot be told from another echo strength",
@@ -204,12 +205,24 @@ def _censored_target(rejection: Rejection, name: str, censored: Censored) -> tup
             text = f"{finding.text}; the threshold hides whether its mean differs too"
             clearness = max(abs(spread.sigmas), BEYOND_DOUBT)
             return [Candidate(replace(finding, text=text), clearness)], not too_few
-    others = [one for one in read(censored.alike(shift.value)) if one.kind != "level"]
+    fading = _fading(censored.values)
+    told = ("level", "correlation") if fading else ("level",)
+    others = [one for one in read(censored.alike(shift.value)) if one.kind not in told]
     found = [_target(rejection, name, one, AMONG_DETECTED) for one in others]
     if abs(sigmas) >= NOTICED:
         level = Reading("level", sigmas, shift, doubtful=too_many)
         found.append(_target(rejection, name, level, "allowing for missed detections"))
+    if fading:
+        caveat = "but the echo fades slowly, which may be the cause"
+        found = [replace(one, finding=with_caveat(one.finding, caveat)) for one in found]
+        found.append(_target(rejection, name, fading, "among the echoes detected"))
     return found, not too_few
+
+
+def _fading(values: Floats) -> Reading | None:
+    """Echoes that change much more slowly than the runs'. A pass then holds few looks at their level."""
+    slow = (one for one in read_noise(values) if one.kind == "correlation" and one.sigmas >= CLEAR)
+    return next((one for one in slow if one.size and one.size.value >= FADING), None)
 
 
 def _target(rejection: Rejection, name: str, reading: Reading, basis: str) -> Candidate:

@@ -34,13 +34,11 @@ def report_files(comparison: ComparisonData, options: ReportOptions | None) -> d
     sections = [Section("Accuracy", [accuracy]), Section("Consistency", [consistency, shown["consistency"]])]
     if paired:
         sections.append(Section("Paired differences", [*paired, shown["differences"]]))
-    if any(found.dropped_runs for found in comparison.trackers.values()):
-        caption = "The share of runs with an estimate."
-        sections.append(
-            Section(
-                "Dropped tracks", [Illustration(render_figure(figures.tracking_figure(comparison)), caption)]
-            )
-        )
+    summarised = comparison.time - comparison.time[0] >= comparison.settle_s
+    if any(found.fraction_tracking[summarised].min() < 1 for found in comparison.trackers.values()):
+        caption = "The share of runs with an estimate. Where it is small, the other curves rest on few runs."
+        picture = render_figure(figures.tracking_figure(comparison))
+        sections.append(Section("Late and dropped tracks", [Illustration(picture, caption)]))
     summary = [Section("Findings", [Bullets(text.findings(comparison))])]
     if comparison.warnings:
         summary.append(Section("Warnings", [Bullets(comparison.warnings)], "caution"))
