@@ -4,7 +4,7 @@ VENV ?= .venv
 OUT ?= results
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
-PYTEST_FLAGS := -n auto --maxprocesses 4
+PYTEST_FLAGS := -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: case-study test coverage test-lowest lint wheel-check docs bench rates
 

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from functools import partial
+from unittest.mock import patch
 
 import pytest
 
@@ -16,8 +18,11 @@ SEEDS = 20
 def results():
     """For each case and metric, TR-1134's result with 10 runs at each seed."""
     found = defaultdict(list)
+    lincoln_alone = partial(validation.score, methods="lincoln", diagnose=False)
     for seed in range(SEEDS):
-        for case, cards in case_study(seed, sizes=(10,)).items():
+        with patch("radar_sim.studies.case_study.score", lincoln_alone):
+            study = case_study(seed, sizes=(10,))
+        for case, cards in study.items():
             for name, metric in cards[10].metrics.items():
                 found[case, name].append(metric.results["lincoln"])
     return found
