@@ -40,6 +40,14 @@ def add_menu(app: Sphinx, page: str, source: list[str]) -> None:
             source[0] += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *pages, "```\n"])
 
 
+def add_names(app: Sphinx, page: str, source: list[str]) -> None:
+    """Each package's part of the reference begins with links to all that it holds."""
+    for package in (validation, radar_sim, trackers) if page == "docs/reference" else ():
+        heading = f"## {package.__name__}\n"
+        links = (f"{{py:obj}}`~{package.__name__}.{name}`" for name in package.__all__ if name[0] != "_")
+        source[0] = source[0].replace(heading, f"{heading}\n{', '.join(links)}\n")
+
+
 def add_index(app: Sphinx, error: Exception | None) -> None:
     """Browsers and web servers look for index.html."""
     if not error:
@@ -49,4 +57,5 @@ def add_index(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     """Sphinx calls this."""
     app.connect("source-read", add_menu)
+    app.connect("source-read", add_names)
     app.connect("build-finished", add_index)

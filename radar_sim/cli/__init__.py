@@ -7,4 +7,4 @@ COMMANDS = ("case-study", "init", "run", "replay", "fit", "compare", "power")
 
 def main() -> None:
     """Run the command line."""
-    console.run("Simulate a radar tracking a satellite.", __name__, COMMANDS)
+    console.run("Simulate a radar tracking a satellite, a ballistic body or an aircraft.", __name__, COMMANDS)

@@ -49,7 +49,7 @@ def campaign(
     `criteria`, as for `score`, are held against the mean of each size over the events. Without them the
     result has no `acceptance`.
 
-    Smith, "Simulation Validation Using a Non-Parametric Statistical Method".
+    The method follows Smith, "Simulation Validation Using a Non-Parametric Statistical Method".
 
     Here the simulation is two standard deviations too low in each of 30 events:
 
