@@ -103,13 +103,13 @@ def run_command(runs: int, samples: int = SAMPLES) -> tuple[float, float]:
 
 def main() -> None:
     """Print each figure beside its target."""
-    bare = bare_filterpy_step()
+    timed = [(*tracker_step(scenario, tracker), bare_filterpy_step()) for scenario, tracker, _ in CASES]
+    bare = min(beside for *_, beside in timed)  # a slow spell of the machine must not flatter a ratio
     print(f"{core_count()} cores. Bare filterpy predict + update: {bare * 1e6:.1f} us\n")
-    for scenario, tracker, target in CASES:
-        (step, engine), beside = tracker_step(scenario, tracker), bare_filterpy_step()
+    for (scenario, tracker, target), (step, engine, _) in zip(CASES, timed, strict=True):
         print(
             f"{scenario:9}{tracker.rpartition(':')[2]:14}{engine:6}{step * 1e6:7.3f} us, "
-            f"{beside / step:5.1f} times faster (target {target})"
+            f"{bare / step:5.1f} times faster (target {target})"
         )
     if find_spec("jax"):
         step, gap_m = jax_step()

@@ -25,6 +25,7 @@ _SIGNATURES = {
     "points:from_sensor": "A, b1",
     "matrices:factor": "A, A",
     "matrices:whiten": "A, A",
+    "matrices:place": "A, A, A, A",
     "matrices:moments": "A, A, A",
 }
 STEPS = tuple(name for name in _SIGNATURES if name != EKF)

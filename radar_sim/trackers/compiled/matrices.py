@@ -33,6 +33,16 @@ def whiten(lower: Floats, rows: Floats) -> None:
                 rows[run, i, j] = rest * scale
 
 
+def place(means: Floats, columns: Floats, recipes: Floats, points: Floats) -> None:
+    """Fill `points` with each run's mean plus two of its `columns`, by the recipes (index, index, by, by)."""
+    for run in range(len(points)):
+        for k in range(points.shape[1]):
+            first, second = columns[run, int(recipes[0, k, 0])], columns[run, int(recipes[0, k, 1])]
+            a, b, mean, point = recipes[0, k, 2], recipes[0, k, 3], means[run, 0], points[run, k]
+            for i in range(len(point)):
+                point[i] = mean[i] + (a * first[i] + b * second[i])
+
+
 def moments(points: Floats, work: Floats, found: Floats) -> None:
     """For each component of a run's points, its covariance with each of them and of the units, then its mean.
 
@@ -58,7 +68,7 @@ def moments(points: Floats, work: Floats, found: Floats) -> None:
 
 
 # The sum may be taken in any order, so that it fills the vectors. That order is the same for every run.
-@register_jitable(fastmath={"reassoc"}, forceinline=True, _nrt=False)  # type: ignore[untyped-decorator]
+@register_jitable(fastmath={"reassoc", "contract"}, forceinline=True, _nrt=False)  # type: ignore[untyped-decorator]
 def _inner(a: Floats, b: Floats) -> float:
     total = 0.0
     for k in range(len(a)):

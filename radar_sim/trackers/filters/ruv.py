@@ -42,6 +42,9 @@ class RuvFilter(Tuning):
         sensor, channels, size = geometry.sensor, measurement.shape[-1], 6 + prior(self)[0].size
         rule, persistence = cubature_rule(size), 1 if self.motion == TURN else PERSISTENCE_STEPS
 
+        def noise_of(coasted_s: Floats) -> Floats:
+            return self.process_noise(coasted_s if (coasted_s != coasted_s[:1]).any() else coasted_s[:1])
+
         def predict(points: Floats, coasted_s: Floats, updates: Floats, dt: float) -> tuple[Floats, ...]:
             return self.propagate(points, dt, geometry), coasted_s + dt, updates
 
@@ -49,19 +52,20 @@ class RuvFilter(Tuning):
             points: Floats, coasted_s: Floats, updates: Floats, z: Floats, noise: Floats
         ) -> tuple[Floats, ...]:
             jacobian = measurement_jacobian(points[:, 0, :3], sensor)
-            x, p, slope = rule.moments(to_sensor(points, sensor), with_slope=True)
-            curvature = p - slope @ slope.mT  # what no linear function of the unit points explains
-            p += (np.minimum(updates + 1, persistence) ** 2 - 1)[:, None, None] * curvature
+            x, p, slope = rule.moments(to_sensor(points, sensor), with_slope=persistence > 1)
+            if persistence > 1:
+                curvature = p - slope @ slope.mT.copy()  # what no linear function of the unit points explains
+                p += (np.minimum(updates + 1, persistence) ** 2 - 1)[:, None, None] * curvature
             mapping = np.eye(size)[None].repeat(len(x), axis=0)
             mapping[:, :3, :3] = mapping[:, 3:6, 3:6] = jacobian
-            p += mapping @ self.process_noise(coasted_s) @ mapping.mT
+            p += mapping @ noise_of(coasted_s) @ mapping.mT
             y, s = difference(z, x[:, :channels], sensor), with_variances(p[:, :channels, :channels], noise)
             x, p = corrected(x, p, y, p[..., :channels], s)
             return from_sensor(rule.points(x, p)[0], sensor), 0 * coasted_s, updates + 1, y, s
 
         def estimate(points: Floats, coasted_s: Floats, updates: Floats) -> tuple[Floats, ...]:
             x, p, _ = rule.moments(points)
-            return x, p + self.process_noise(coasted_s)
+            return x, p + noise_of(coasted_s)
 
         first, points = self._start(time, measurement[..., :3], sigma[..., :3], geometry, rule.units)
         start = first, points, *np.zeros((2, first.size))

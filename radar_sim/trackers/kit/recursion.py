@@ -118,8 +118,12 @@ def _advance(
             f"{name} returned {'nothing' if returned is None else given}. It must return arrays shaped like "
             f"the start's, {wanted} for each run; update may add the innovation and its covariance"
         )
-    for part, value in zip(memory, found, strict=False):
-        part[_rows(runs, len(part))] = value
+    for index, (part, value) in enumerate(zip(memory, found, strict=False)):
+        if value.shape == part.shape and runs.size == len(part):
+            memory[index] = np.asarray(value, np.float64)
+        else:
+            memory[index] = part.copy()  # it may be an array that the tracker returned, and still uses
+            memory[index][runs] = value
     return [(runs, found[len(memory) :])]
 
 

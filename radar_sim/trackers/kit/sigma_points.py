@@ -1,6 +1,7 @@
 """Sets of weighted points that stand for a Gaussian, as the unscented and cubature filters use them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, product
 
 import numpy as np
@@ -14,7 +15,10 @@ _UNROLLED = 16
 
 @dataclass(frozen=True)
 class Rule:
-    """Points (count, n) for a unit Gaussian, the first at its centre, and their weights (count,)."""
+    """Points (count, n) for a unit Gaussian, the first at its centre, and their weights (count,).
+
+    Each point lies in a plane of two axes.
+    """
 
     units: Floats
     mean_weights: Floats
@@ -23,9 +27,17 @@ class Rule:
     def points(self, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         """The points (runs, count, n) of each run's Gaussian, and the Cholesky factor that placed them."""
         lower = cholesky(covariance)
-        # One product, because NumPy is slow to add a short row to many.
-        units = np.column_stack([self.units, np.ones(len(self.units))])
-        return units @ np.concatenate([lower.mT, mean[:, None]], axis=1), lower
+        if not can_compile():
+            return mean[:, None] + self.units @ lower.mT, lower
+        points = np.empty((len(mean), *self.units.shape))
+        kernel("matrices:place")(mean[:, None].copy(), lower.mT.copy(), self._recipes, points)
+        return points, lower
+
+    @cached_property
+    def _recipes(self) -> Floats:
+        """Each point's two axes, and how far along them it lies: (1, count, 4)."""
+        axes = np.argsort(-np.abs(self.units), axis=1)[:, :2]
+        return np.hstack([axes, np.take_along_axis(self.units, axes, axis=1)])[None]
 
     def moments(self, points: Floats, *, with_slope: bool = False) -> tuple[Floats, Floats, Floats]:
         """The mean and covariance of the moved points, and if asked their covariance with `units`."""

@@ -163,6 +163,14 @@ def test_a_slip_in_what_follow_is_given_is_named(start, predict, message):
         kit.follow(np.arange(3.0), *np.ones((2, 2, 3, 3)), start, predict, lambda x, z, sigma: x)
 
 
+def test_follow_never_writes_to_an_array_that_the_tracker_keeps():
+    kept, z = np.ones((2, 6)), np.ones((2, 3, 3))
+    z[0, 1] = np.nan
+    start = np.zeros(2, int), kept
+    found = kit.follow(np.arange(3.0), z, z, start, lambda x, dt: kept, lambda x, z, sigma: x + 1)
+    assert (kept == 1).all() and found.state[:, :, 0].tolist() == [[1, 1, 2], [1, 2, 2]]
+
+
 @pytest.mark.parametrize("shape", [(7,), (3, 7)])
 def test_a_ballistic_state_goes_back_as_it_came(shape):
     state = np.broadcast_to([0.0, 0, 3e4, 3000, 0, -1000, np.log(2000)], shape)
