@@ -93,9 +93,9 @@ class Trials:
     def _simulated_value(self) -> Value | None:
         table, _, name = self.key.partition(".")
         own = self.simulated.tracker.value_of(name) if table == "tracker" else None
-        return (
-            own if isinstance(own, int | float | str) else sweep.value_of(self.scenario.simulated, self.key)
-        )
+        if isinstance(own, int | float | str):
+            return own
+        return sweep.value_of(self.scenario.simulated, self.key)
 
     def _other_differences(self) -> list[str]:
         others = [key for key in sweep.differing_keys(self.scenario) if key.lower() != self.key.lower()]

@@ -110,9 +110,8 @@ def difference_figure(comparison: ComparisonData) -> Figure:
             if not np.isfinite(axes.dataLim.intervaly).all():
                 axes.text(0.5, 0.6, "no step in common", ha="center", transform=axes.transAxes)
             axes.update_datalim([(0, -least), (0, least)])  # or rounding errors would fill the panel
-            if (small := max(least, min(filter(None, sizes), default=np.inf))) * _FAR_APART < max(
-                sizes, default=0
-            ):
+            small = max(least, min(filter(None, sizes), default=np.inf))
+            if small * _FAR_APART < max(sizes, default=0):
                 # One poor tracker would flatten the rest.
                 axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(max(small, max(sizes) / 1e5))))
             axes.axhline(0, color=INK, linestyle="-", linewidth=0.8, label=literal(comparison.baseline))

@@ -203,9 +203,8 @@ def _differences(comparison: ComparisonData) -> Table:
         for name, found in differences.items():
             if found is not None:
                 interval = _span(found.interval) if found.interval else NONE
-                reading = ("lower", "same" if _is_same(found) else "not resolved", "higher")[
-                    direction(found) + 1
-                ]
+                neither = "same" if _is_same(found) else "not resolved"
+                reading = ("lower", neither, "higher")[direction(found) + 1]
                 share = f"{found.fraction_of_runs_lower:.0%}"
                 rows.append([_DIFFERENCE_TITLES[name], number(found.value), interval, share, reading])
     return Table(
