@@ -23,7 +23,7 @@ from radar_sim.trackers.engines import track
 from radar_sim.trackers.plugins.registry import BUILT_IN
 from validation.tracks.tracks import unpack
 
-REPEATS = 5
+REPEATS, LEAST_S = 5, 2.0  # brief work is repeated for longer, to outlast a slow spell of the machine
 RUNS, SAMPLES = 999, 600
 EXAMPLE = f"{Path(__file__).parents[1] / 'examples' / 'fading_memory.py'}:FadingMemory"
 TARGETS = {"ekf": 150, "ukf": 3, "imm": 3, "ruv": 3, EXAMPLE: 5}
@@ -42,8 +42,8 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platfor
 
 def least_cpu_seconds(work: Callable[[], object]) -> float:
     """The best of several timings, which is the one that other processes disturbed least."""
-    timings = []
-    for _ in range(REPEATS):
+    timings: list[float] = []
+    while len(timings) < REPEATS or sum(timings) < LEAST_S:
         started = time.process_time()
         work()
         timings.append(time.process_time() - started)
