@@ -17,7 +17,7 @@ from radar_sim.simulation.monte_carlo import Simulation, check_tracking, tried_o
 from radar_sim.studies.comparison.bound import bounds_of, departures
 from radar_sim.studies.comparison.comparison import Comparison
 from radar_sim.studies.comparison.intervals import CONFIDENCE, FEWEST_RUNS
-from radar_sim.studies.comparison.result import Performance, Rmse
+from radar_sim.studies.comparison.result import Performance, Rmse, settled
 from radar_sim.studies.comparison.summary import bound_of, differences_of, performance_of, untracked_share
 from radar_sim.studies.comparison.tally import Tally, combined, scores_of, tally
 from radar_sim.trackers.engines import Chosen, Engine, choose_engine, pieces_of, track, warm_up
@@ -126,8 +126,7 @@ class Bench:
         return tally(bound, np.stack(scores, axis=2), np.array(losses), seconds, self._summarised()).arrays()
 
     def _summarised(self) -> Flags:
-        times = self.simulation.pass_.time
-        return np.asarray(times - times[0] >= self.settle_s)
+        return settled(self.simulation.pass_.time, self.settle_s)
 
     def _summarise(self, total: Tally) -> Comparison:
         job, labels = self.simulation, list(self.jobs)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from validation.arrays import Floats
+from validation.arrays import Flags, Floats
 
 Interval = tuple[float, float]
 Reading = Literal["consistent", "overconfident", "cautious", "mixed"]
@@ -133,3 +133,9 @@ class ComparisonData:
     time: Floats
     warnings: list[str]
     provenance: dict[str, Any]
+
+
+def settled(time: Floats, settle_s: float) -> Flags:
+    """Which times the summaries cover."""
+    covered: Flags = time - time[0] >= settle_s
+    return covered

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, PercentFormatter
 
-from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse
+from radar_sim.studies.comparison.result import ComparisonData, Consistency, Performance, Rmse, settled
 from radar_sim.studies.comparison.views.text import SAME_SHARE
 from validation.arrays import Floats
 from validation.documents.figures import COLOURS, GREY, INK, LINE_STYLES, MARKERS, literal, new_figure
@@ -92,7 +92,7 @@ def difference_figure(comparison: ComparisonData) -> Figure:
         "position_rmse_m": "Position RMSE difference (m)",
         "velocity_rmse_m_s": "Velocity RMSE difference (m/s)",
     }
-    summarised = comparison.time - comparison.time[0] >= comparison.settle_s
+    summarised = settled(comparison.time, comparison.settle_s)
     with new_figure(9, 3.6) as figure:
         row = list(figure.subplots(1, 2, sharex=True))
         for (name, title), axes in zip(titles.items(), row, strict=True):

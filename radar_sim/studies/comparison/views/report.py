@@ -1,7 +1,7 @@
 """A comparison as a report in the scorecard's style."""
 
 from radar_sim.studies.comparison.intervals import FEWEST_RUNS
-from radar_sim.studies.comparison.result import ComparisonData
+from radar_sim.studies.comparison.result import ComparisonData, settled
 from radar_sim.studies.comparison.views import figures, text
 from validation import ReportOptions
 from validation.documents.document import Bullets, Document, Headline, Illustration, Section
@@ -34,7 +34,7 @@ def report_files(comparison: ComparisonData, options: ReportOptions | None) -> d
     sections = [Section("Accuracy", [accuracy]), Section("Consistency", [consistency, shown["consistency"]])]
     if paired:
         sections.append(Section("Paired differences", [*paired, shown["differences"]]))
-    summarised = comparison.time - comparison.time[0] >= comparison.settle_s
+    summarised = settled(comparison.time, comparison.settle_s)
     if any(found.fraction_tracking[summarised].min() < 1 for found in comparison.trackers.values()):
         caption = "The share of runs with an estimate. Where it is small, the other curves rest on few runs."
         picture = render_figure(figures.tracking_figure(comparison))
