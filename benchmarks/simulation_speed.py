@@ -25,7 +25,8 @@ from validation.tracks.tracks import unpack
 
 REPEATS, LEAST_S = 5, 2.0  # brief work is repeated for longer, to outlast a slow spell of the machine
 RUNS, SAMPLES = 999, 600
-EXAMPLE = f"{Path(__file__).parents[1] / 'examples' / 'fading_memory.py'}:FadingMemory"
+EXAMPLE_FILE = Path(__file__).parents[1] / "examples" / "fading_memory.py"
+EXAMPLE = f"{EXAMPLE_FILE}:FadingMemory"
 TARGETS = {"ekf": 150, "ukf": 3, "imm": 3, "ruv": 3, EXAMPLE: 5}
 CASES = [
     (scenario, tracker, target) for scenario in ("matched", "dish") for tracker, target in TARGETS.items()
@@ -64,17 +65,25 @@ def bare_filterpy_step() -> float:
     return least_cpu_seconds(work) / steps
 
 
-def tracker_step(scenario: str, tracker: str) -> tuple[float, str]:
+def tracker_step(scenario: str, tracker: str, n_runs: int = RUNS) -> tuple[float, str]:
     """Seconds for a step on one core, with the start, the checks and the output arrays; and the engine."""
-    job = prepare(load_scenario(scenario).simulated, RUNS, tracker=tracker)
-    pieces = [job.measured(runs) for runs in job.pieces(range(RUNS))]
+    job = prepare(load_scenario(scenario).simulated, n_runs, tracker=tracker)
+    pieces = [job.measured(runs) for runs in job.pieces(range(n_runs))]
 
     def work() -> None:
         for piece in pieces:  # as in `run`, a piece's output is let go before the next is made
             track(piece, job.pass_.geometry, job.tracker, job.engine)
 
     seconds = least_cpu_seconds(work)
-    return seconds / RUNS / job.pass_.time.size, job.engine
+    return seconds / n_runs / job.pass_.time.size, job.engine
+
+
+def one_run_step() -> float:
+    """Seconds for a step of the example, with its method renamed so that it gets one run at a time."""
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "one_run.py")
+        copy.write_text(EXAMPLE_FILE.read_text().replace("def track_runs", "def track"))
+        return tracker_step("matched", f"{copy}:FadingMemory", n_runs=4)[0]
 
 
 def jax_step() -> tuple[float, float]:
@@ -111,6 +120,7 @@ def main() -> None:
             f"{scenario:9}{tracker.rpartition(':')[2]:14}{engine:6}{step * 1e6:7.3f} us, "
             f"{bare / step:5.1f} times faster (target {target})"
         )
+    print(f"The example on matched, one run at a time: {one_run_step() * 1e6:.0f} us")
     if find_spec("jax"):
         step, gap_m = jax_step()
         print(
