@@ -51,7 +51,7 @@ def command(
     """Pool many independent test events into one verdict.
 
     Each event has its own simulated values and one observed value, or its own saved scorecard. Reads
-    CSV, TSV, xlsx, npy, npz, MATLAB and HDF5 files.
+    CSV, TSV, xlsx, Parquet, npy, npz, MATLAB, netCDF and HDF5 files.
     """
     from dataclasses import replace
 

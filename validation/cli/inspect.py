@@ -56,4 +56,4 @@ def command(
     shown = [role for role, (usual, _) in texts.items() if usual] or list(texts)
     console.say("\n\n".join(f"As {sides[role]}:\n{texts[role][1]}" for role in shown))
     if "simulated" in errors:
-        console.note(f"It cannot be read as the simulation. {errors['simulated']}")
+        console.note(f"This matters only if you meant it to be the simulation: {errors['simulated']}")

@@ -1,7 +1,7 @@
 """Which simulated metric goes with which observed one."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from validation.errors import InputError
@@ -65,6 +65,20 @@ def match_metrics(
         unavailable = {n: why for n, why in reasons.items() if n in lacking}
         raise InputError(_nothing_shared(ours, theirs, unavailable))
     return partners, reasons
+
+
+def near_misses(simulated: Series, observed: Series, not_compared: Collection[str]) -> Iterator[str]:
+    """A warning where names on one side each, like `p_bar` and `p_psi`, differ only in their last word."""
+    ours, theirs = (
+        {re.sub(r"_[^_]+$", "", _key(name)): name for name in not_compared if name in side.metrics}
+        for side in (simulated, observed)
+    )
+    for stem, name in ours.items():
+        if theirs.get(stem, name) != name:
+            yield (
+                f"The simulated {name!r} and the observed {theirs[stem]!r} were not compared. If they are "
+                "one metric, give them one name and one unit."
+            )
 
 
 def _key(name: str) -> str:

@@ -12,7 +12,7 @@ from validation.arrays import Flags, Floats, Integers
 from validation.errors import InputError
 from validation.pairing import coverage, independence
 from validation.pairing.coverage import Gaps
-from validation.pairing.metric_matching import Partners, match_metrics, some_of
+from validation.pairing.metric_matching import Partners, match_metrics, near_misses, some_of
 from validation.pairing.options import PairingOptions, by_metric
 from validation.pairing.sides import Look, Sides, Survey, named_runs, run_labels
 from validation.pairing.timing.matching import Match, match_times
@@ -103,6 +103,7 @@ def pair(simulated: Series, observed: Series, options: PairingOptions | None = N
     whose = f"observed {named_runs(gappy, observed)}" if kept_observed.size > 1 and gappy.any() else None
     warnings += coverage.time_warnings(covers, match, whose, gaps_tested=sides.gaps_tested)
     warnings += [*_remarks(surveys, kept, simulated), *(f"Not compared: {text}." for text in reasons)]
+    warnings += near_misses(simulated, observed, not_compared)
     if other_path := _other_path(simulated, observed, match):
         warnings.append(f"Between the two sides, the target's {other_path}. Are they of the same pass?")
     steps = [sampling_step(side.time) if side.time.size > 1 else np.nan for side in (observed, simulated)]

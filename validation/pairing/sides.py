@@ -16,6 +16,7 @@ from validation.pairing.timing.matching import Match
 from validation.series.missing_codes import likely_code
 from validation.series.series import Series
 from validation.series.times import moment
+from validation.series.units import split_brackets, split_suffix
 from validation.tracks.table_1 import follows, is_sigma
 from validation.wording import listing
 
@@ -79,7 +80,7 @@ class Sides:
         """The same as they are compared."""
         of_a_track = bool(self.simulated.sensor or self.observed.sensor)
         known = Known(
-            self.partners[name].unit,
+            self.partners[name].unit or split_brackets(name)[1] or split_suffix(name)[1],
             self.resolutions.get(name),
             self.turns.get(name),
             of_a_track,

@@ -1,6 +1,7 @@
 """What settles a file that does not speak for itself."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal
 
 from validation.errors import InputError
@@ -81,6 +82,9 @@ class ReadOptions(TableOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        for name in ("time_column", "run_column"):
+            if isinstance(position := getattr(self, name), Integral):
+                object.__setattr__(self, name, str(position))
         for name in ("variables", "where"):
             if isinstance(lone := getattr(self, name), str):
                 object.__setattr__(self, name, (lone,) if lone else ())

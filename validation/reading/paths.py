@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 from validation.errors import InputError
 from validation.files import hdf5
@@ -69,6 +70,10 @@ def read_series(
     (1, 59)
     """
     options = options or ReadOptions()
+    if not isinstance(options, ReadOptions):
+        raise InputError(f"the options are a {type(options).__name__}; give validation.ReadOptions(...)")
+    if role not in get_args(Role):
+        raise InputError(f"the role is {role!r}; give 'simulated' or 'observed'")
     series = read_side(path, options, role, other, progress)
     idle = [
         f"The option {name} was not used: it needs {needs}."

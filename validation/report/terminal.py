@@ -10,7 +10,13 @@ from validation.report.campaign.tables import tests_table
 from validation.report.scorecard.outcomes import judged
 from validation.report.scorecard.reading import reading_lines
 from validation.report.scorecard.sizes import covariance_lines, doubt_lines, has_sizes, size_table
-from validation.report.scorecard.tables import metric_table, not_compared_lines, reason_lines, verdict_table
+from validation.report.scorecard.tables import (
+    metric_table,
+    not_compared_lines,
+    reason_lines,
+    reasons_alpha,
+    verdict_table,
+)
 from validation.scorecard.result import Scorecard
 from validation.significance import first_verdict
 from validation.wording import sentence
@@ -48,7 +54,7 @@ def _scorecard_text(card: Scorecard) -> str:
         [wrapped(line, f"{side}: ") for side, line in reading_lines(card).items()],
         [*sizes, *map(wrapped, covariance_lines(card))],
         [narrow_table_text(metric_table(card, for_report=False))],
-        [wrapped(line, "Rejected: ") for line in reason_lines(card)],
+        [wrapped(line, f"Rejected{reasons_alpha(card)}: ") for line in reason_lines(card)],
         [table_text(verdict_table(card))],
         _criteria_lines(criteria),
         limits,

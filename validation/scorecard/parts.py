@@ -37,9 +37,9 @@ class MetricScore:
     """What was found for one metric.
 
     `unit` is None if neither side declares one. `n_samples` and `n_runs` count the times and the simulated
-    runs that were compared. `size` is the `Size` of the difference, or None on a card of release 0.1.0, and
-    `mean` is the `MeanRank` of the observation's mean over time. `reason` says why the exact test rejects the
-    metric. It is None if it does not, or if the card has no diagnosis.
+    runs that were compared. `size` is the `Size` of the difference, or None if a saved scorecard has no
+    sizes. `mean` is the `MeanRank` of the observation's mean over time. `reason` says why the exact test
+    rejects the metric. It is None if it does not, or if the card has no diagnosis.
 
     Read each procedure's figures from `Scorecard.to_dict`, as in
     `card.to_dict()["metrics"][name]["lincoln"]`.

@@ -50,15 +50,16 @@ def choices(criteria: Criteria | None, window: Window | None, primary: Any) -> t
     return criteria.window or window, primary
 
 
-def simulated_series(simulated: Any, time: Any, criteria: Criteria | None) -> Series:
+def simulated_series(simulated: Any, time: Any, criteria: Criteria | None, observed: object) -> Series:
     """The runs, with the error of a track's truth drawn in before their metrics are computed."""
     error = criteria.truth_error if criteria else None
     if error and isinstance(simulated, Tracks):
         simulated = series_of(error.drawn_into(simulated), source=error.record)
-    elif error and isinstance(simulated, str | os.PathLike):
+    elif isinstance(simulated, str | os.PathLike):
         from validation.reading.paths import read_side  # loads h5py, which arrays do without
 
-        simulated = read_side(simulated, ReadOptions(), "simulated", truth_error=error)
+        other = observed if isinstance(observed, Series) else None
+        simulated = read_side(simulated, ReadOptions(), "simulated", other, truth_error=error)
     series = as_series(simulated, time, role="simulated")
     if (
         criteria

@@ -1,5 +1,6 @@
 """The steps from an ensemble and an observation to a scorecard."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Integral, Real
@@ -120,7 +121,9 @@ def score(
     )
     window, primary = agreed.choices(criteria, window, primary)
     options = PairingOptions(metrics, time_tolerance, time_offset, window, resolution, angles, gaps)
-    runs = agreed.simulated_series(simulated, time, criteria)
+    if isinstance(observed, str | os.PathLike):  # first, since it can settle how the runs' files are read
+        observed = as_series(observed, time, role="observed")
+    runs = agreed.simulated_series(simulated, time, criteria, observed)
     seen = as_series(observed, time, role="observed", samples=runs.time.size)
     if criteria:
         runs = agreed.with_truth_errors(runs, match_metrics(runs, seen, metrics)[0], criteria)

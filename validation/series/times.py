@@ -209,12 +209,28 @@ def repeated(indices: Sequence[int], sample: Callable[[int], str], keep: str | N
 
 
 def like_a_clock(values: Floats) -> bool:
-    """Whether doubtful numbers may be times: they keep one direction, recur, or are evenly spaced."""
-    steps, spacing = np.diff(values), np.diff(np.unique(values))
-    if not spacing.size or max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9:
+    """Whether doubtful numbers may be times: they are regular, or they rise."""
+    return _regular(values) or bool((np.diff(values) >= 0).mean() > 0.9)
+
+
+def guessed_from(name: str, times: Times) -> Times:
+    """Times that were found by this name alone, with a warning if they may be a rising temperature."""
+    if name != "T" or times.unit or _regular(times.values):
+        return times
+    doubt = (
+        "'T' was taken as the time, though its steps are uneven. If it is a temperature, name the time with "
+        "--time-column, or give --time-column none."
+    )
+    return replace(times, warnings=(*times.warnings, doubt))
+
+
+def _regular(values: Floats) -> bool:
+    """Whether the values recur in every run, or lie on an even grid that may have holes."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if distinct.size < 2 or counts.min() > 1:
         return True
-    in_every_run = np.unique(values, return_counts=True)[1].min() > 1
-    return bool(in_every_run or np.allclose(spacing, spacing[0], rtol=1e-3))
+    spacing = np.diff(distinct)
+    return bool(np.isclose(spacing, spacing.min(), rtol=1e-2, atol=0).mean() > 0.9)
 
 
 def nearest_indices(times: Floats, grid: Floats) -> Integers:

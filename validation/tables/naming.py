@@ -24,7 +24,7 @@ _RUN_STEM = re.compile(rf"(?:^|_)({_RUN}|sim(ulation)?|column|arr)$")
 _RUN_FIRST = re.compile(rf"(?:{_RUN}|sim(?:ulation)?)_?(?P<number>\d+)_(?P<rest>.+)")
 _TIME = re.compile(r"t|times?|time_?stamps?|date_?time|dates?|utc|gmt|epoch|tsec|secs?|seconds?")
 _NEARLY_TIME = re.compile(
-    r"(n_|lead_)?(day|hour|step)s?|year|yy|yyyy|month|lead(_.*)?|sample|m?jd|elapsed|ts|tstamp|"
+    r"(n_|lead_)?(day|hour|step)s?|year|yy|yyyy|month|lead(_.*)?|sample|m?jd|elapsed|ts|tstamp|tout|"
     r"(?!.*time_zone)(.*_)?(date_?time|time|date|timestamp)(_.*)?"
 )
 _OBSERVATION = re.compile(r"obs|observed|observations?|measured|actual")

@@ -23,6 +23,8 @@ class TableOptions:
             isinstance(self.header_row, Integral) and self.header_row >= 0
         ):
             raise InputError(f"the header row is {self.header_row!r}; give its number from 1, or 0 for none")
+        if self.sheet is not None:
+            object.__setattr__(self, "sheet", str(self.sheet))
         given: object = () if self.missing is None else self.missing
         object.__setattr__(
             self, "missing", tuple(given) if isinstance(given, list | tuple | set) else (given,)

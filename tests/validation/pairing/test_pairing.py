@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from validation import score
+from validation import score, summary
 from validation.errors import InputError
 from validation.pairing.options import PairingOptions
 from validation.pairing.pairing import pair
@@ -31,6 +31,36 @@ def timed(values, time=TIME, **fields):
 
 def said(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def test_names_that_differ_only_in_an_unknown_unit_are_warned_of(sides):
+    runs, observed = sides
+    card = score({"q": runs, "p_bar": runs, "mass": runs}, {"q": observed, "p_psi": observed, "n": observed})
+    assert [warning for warning in card.warnings if "one metric" in warning] == [
+        "The simulated 'p_bar' and the observed 'p_psi' were not compared. If they are one metric, give them "
+        "one name and one unit."
+    ]
+
+
+@pytest.mark.parametrize("name", ["heading (deg)", "heading_deg"])
+def test_a_name_that_states_degrees_makes_an_angle(sides, name):
+    runs, observed = sides
+    assert score({name: runs % 360}, {name: observed}).p_value == score(runs, observed).p_value
+
+
+def test_an_observed_file_shows_which_axis_of_an_untimed_file_is_the_time(sides, tmp_path):
+    runs, observed = sides
+    np.savez(tmp_path / "runs.npz", x=runs.T)
+    np.savez(tmp_path / "observed.npz", x=observed)
+    assert score(tmp_path / "runs.npz", tmp_path / "observed.npz").p_value == score(runs, observed).p_value
+
+
+@pytest.mark.parametrize(
+    ("n_runs", "label"), [(19, "Rejected at alpha 0.05: "), (5, "Rejected only at an alpha above 0.1: ")]
+)
+def test_a_rejection_that_is_not_at_the_verdicts_alpha_says_so(sides, n_runs, label):
+    runs, observed = sides
+    assert label in summary(score(runs[:n_runs], observed + 9))
 
 
 def test_a_run_that_is_all_nan_scores_as_if_absent_with_a_warning(sides):

@@ -107,6 +107,25 @@ def test_a_workbook_is_read_from_its_sheet_of_numbers(tmp_path):
         read_series(path)
 
 
+def test_formulas_that_were_never_calculated_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["time", "a", "b"], [0, 1, "=B2*2"], [1, None, "=B3*2"]):
+        book.active.append(row)
+    book.active["B3"].number_format = "0.00"  # an empty cell that is stored, and is no formula
+    book.save(path := tmp_path / "book.xlsx")
+    (warning,) = read_series(path, role="observed").warnings
+    assert "a formula has no value" in warning
+    assert warning.endswith("cells C2, C3.")
+
+
+def test_positions_may_be_numbers_and_wrong_arguments_are_named(read, tmp_path):
+    assert read("a,b\n5,0\n6,2\n", "observed", time_column=2).time.tolist() == [0, 2]
+    with pytest.raises(InputError, match="the role is 'Observed'"):
+        read_series(tmp_path / "table.csv", role="Observed")
+    with pytest.raises(InputError, match="the options are a dict"):
+        read_series(tmp_path / "table.csv", {"sheet": "a"})
+
+
 def test_long_tables_keep_metrics_units_and_runs_of_unequal_length(read):
     long = read("run,t,pe (m),SNR,note\nb,0,3,30,x\na,0,1,10,y\na,1,2,20,z\n")
     tidy = read(

@@ -124,11 +124,31 @@ def test_no_column_is_swallowed_by_the_date(read):
         read("date,time,a\n20240110,2300,1\n20240111,0,2\n", "observed")
 
 
-def test_a_lone_temperature_is_no_time(read, tmp_path):
+def table_of_t(values):
+    return "T,p\n" + "".join(f"{value},1\n" for value in values)
+
+
+@pytest.mark.parametrize("kelvins", [[290.1, 295.3, 289.4, 291.0], [363.1, 359.46, 356.36, 354.0]])
+def test_a_lone_temperature_is_no_time(read, tmp_path, kelvins):
     with pytest.raises(InputError, match="no time column"):
-        read("T,p\n290.1,1\n295.3,2\n289.4,3\n291.0,4\n", "observed")
-    np.savez(tmp_path / "a.npz", T=[290.1, 295.3, 289.4, 291.0], p=[1, 2, 3, 4])
+        read(table_of_t(kelvins), "observed")
+    np.savez(tmp_path / "a.npz", T=kelvins, p=[1, 2, 3, 4])
     assert list(validation.read_series(tmp_path / "a.npz", role="observed").metrics) == ["T", "p"]
+
+
+def test_a_t_that_rises_unevenly_is_the_time_with_a_warning(read, tmp_path):
+    rising = [20.0, 24.1, 27.3, 29.9]
+    np.savez(tmp_path / "a.npz", T=rising, p=[1, 2, 3, 4])
+    for series in (read(table_of_t(rising), "observed"), validation.read_series(tmp_path / "a.npz")):
+        assert series.time.tolist() == rising
+        assert "If it is a temperature" in series.warnings[0]
+    assert not read(table_of_t(rising), "observed", time_column="T").warnings
+    assert not read(table_of_t([1.0, 0.667, 0.333, 0]), "observed").warnings
+
+
+def test_simulinks_name_for_the_time_is_known(tmp_path):
+    np.savez(tmp_path / "a.npz", tout=[0, 0.1, 0.5], p=np.ones((2, 3)))
+    assert validation.read_series(tmp_path / "a.npz").time.tolist() == [0, 0.1, 0.5]
 
 
 def test_hours_meet_the_same_numbers_without_a_unit(read):

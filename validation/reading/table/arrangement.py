@@ -11,7 +11,7 @@ from validation.reading.table.matrix import matrix_series
 from validation.reading.table.selection import rows_where, value_columns
 from validation.reading.table.wide import arrange, as_metrics, units_of
 from validation.series.series import UNTIMED, Series, noted
-from validation.series.times import Times, in_time_order
+from validation.series.times import Times, guessed_from, in_time_order
 from validation.tables import naming
 from validation.tables.column import Column
 from validation.tables.numbers import parse_number
@@ -116,10 +116,11 @@ def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -
         else:
             problem = f"no time column among {table.headers}" if table.has_header else "has no header"
         raise InputError(
-            f"{table.origin.source}: {problem}; give its name or position, as in {option} 1, "
+            f"{table.origin.source}: {problem}; give the time column's name or position, as in {option} 1, "
             f"or {option} none to number the rows"
         )
-    return times_in(table, parts or found, options.time_zone)
+    times, used = times_in(table, parts or found, options.time_zone)
+    return times if name else guessed_from(used[0].label, times), used
 
 
 def _refuse_time_of_day(table: Table, time: Column, role: Role) -> None:

@@ -18,7 +18,7 @@ from validation.reading.variables.variable import Variable, leaf
 from validation.series.missing_codes import without_codes
 from validation.series.reading import NOT_CHOSEN, LeftOut
 from validation.series.series import UNNAMED, UNTIMED, Series, noted
-from validation.series.times import Times, in_time_order
+from validation.series.times import Times, guessed_from, in_time_order
 from validation.series.units import split_suffix
 from validation.tables import naming
 from validation.wording import quoted
@@ -64,6 +64,8 @@ def _series(
     chosen = {names[index]: new for index, new in naming.select(options.variables, names, place).items()}
     clock = time_name(variables, list(chosen), place, options, role)
     times = dated(times_in(clock, variables[clock], place, options), variables, place) if clock else None
+    if clock and times and not options.time_column:
+        times = guessed_from(leaf(clock), times)
     n_times = len(times.values) if times else n_times
     axis = _time_axis(variables, clock)
     chosen.pop(clock or "", None)
@@ -171,12 +173,11 @@ def _likely_metrics(
     }
     kept = [name for name, one in usable.items() if (len(one.long_axes) > 1) == (role == "simulated")]
     chosen: dict[str, str | None] = dict.fromkeys(kept or usable)
+    others = [name for name in arrays if name not in chosen]
     return chosen, [
         LeftOut.named("variable", labels, "describing the axes"),
         LeftOut.named("variable", single, "holding one value"),
-        LeftOut.named(
-            "variable", (n for n in arrays if n not in chosen), "for their shape or type", surprising=True
-        ),
+        LeftOut.named("variable", others, "being of another shape or type", surprising=True),
     ]
 
 

@@ -41,6 +41,7 @@ from validation.report.scorecard.tables import (
     metric_table,
     not_compared_lines,
     reason_lines,
+    reasons_alpha,
     scorecard_csv,
     threshold_table,
     verdict_table,
@@ -180,7 +181,7 @@ def result_sections(card: Scorecard, pictures: Pictures) -> list[Section]:
     reasons = [f"{line}." for line in reason_lines(card)]
     return [
         Section("Size of each difference", sizes),
-        Section("Why each metric is rejected", [Bullets(reasons)] if reasons else []),
+        Section(f"Why each metric is rejected{reasons_alpha(card)}", [Bullets(reasons)] if reasons else []),
         Section("Where the observation departs", maps),
         Section("Verdict at each α", [verdict_table(card)]),
         Section("Metrics and procedures", [metric_table(card, for_report=True)]),

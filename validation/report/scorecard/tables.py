@@ -145,6 +145,15 @@ def not_compared_lines(card: Scorecard) -> list[str]:
     return gathered(card.not_compared.items())
 
 
+def reasons_alpha(card: Scorecard) -> str:
+    """Words for when the metrics with a reason are rejected, if that is not at the verdict's alpha."""
+    exact = [score.results["exact"] for score in card.metrics.values() if score.reason]
+    alpha = next((alpha for alpha in card.alphas if all(one.rejects(alpha) for one in exact)), None)
+    if alpha is None:
+        return f" only at an alpha above {card.alphas[-1]:g}"
+    return "" if alpha == card.alphas[0] else f" at alpha {alpha:g}"
+
+
 def reason_lines(card: Scorecard) -> list[str]:
     """Why the exact test rejects each metric that it does, where the card says."""
     return gathered((entry.name, card.metrics[entry.name].reason) for entry in entries(card))
