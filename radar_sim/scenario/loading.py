@@ -81,7 +81,7 @@ class Scenario:
         ]
 
     def to_dict(self, *, defaults: bool = True) -> Table:
-        """The whole scenario, for JSON or `scenario_from`; without `defaults`, only what was given."""
+        """The whole scenario as JSON values; without `defaults`, only what was given."""
         optional = {"description": self.description, "fitted_on": list(self.fitted_on)}
         differences = _like(self.differences, self.observed.to_dict())
         return {

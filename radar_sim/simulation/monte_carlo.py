@@ -142,7 +142,7 @@ def simulate(
     there on.
 
     `tracker` replaces the scenario's. It is a name, "file.py:Class", "program:COMMAND" or an object. `engine`
-    is "auto", which takes the fastest that the tracker has, or "numba" or "filterpy" for the EKF.
+    is "auto", which takes the fastest that the tracker has, or "numba", "batch" or "filterpy".
 
     `workers` is the number of local workers, by default one for each core. `scheduler` is a Dask client or a
     scheduler's address, to run on a cluster instead. `progress` is called with the work done and its total.

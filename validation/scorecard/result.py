@@ -64,7 +64,8 @@ class Scorecard(Viewed):
     is the `Review` of the tolerances and `acceptance` its outcome; both are None if no criteria were given.
 
     `warnings` are sentences to read before relying on the result. `provenance` records the inputs, the
-    settings and the versions of the software.
+    settings and the versions of the software. `to_dict` gives these and further details, under the keys that
+    docs/file-formats.md explains.
     """
 
     _VIEWS = "validation.report.notebook.scorecard"

@@ -65,6 +65,6 @@ def _frame(table: Table, given: str | None) -> str:
     if not frames:
         raise InputError(
             f"{source}: does not say which frame its states are in; add a frame column, or give --frame "
-            f"(target.frame in a scenario) as one of {', '.join(FRAMES)}"
+            f"(target.frame for a scenario's orbit_file) as one of {', '.join(FRAMES)}"
         )
     return frames.pop()

@@ -61,8 +61,9 @@ def roughness_doubts(
 
 def clock_doubts(record: RecordedPass, states: Floats, noise: Noise | None, sigma_m: float) -> dict[str, str]:
     """A warning if the time tags are off by more than the scenario, and the truth's own error, allow."""
+    biased = noise is not None and any(channel.bias or channel.pass_bias for channel in noise.channels)
     found = likely_offset(
-        Trajectory(record.time, states), record.time, record.measurement[:, :3], record.sensor
+        Trajectory(record.time, states), record.time, record.measurement[:, :3], record.sensor, biased=biased
     )
     if found is None:
         return {}

@@ -60,8 +60,8 @@ def replay(
     but its orbit is not used. With none, the noise is white, at the level of the record's residuals, so that
     level is not tested. `site` is latitude and longitude in degrees and height in metres, and `boresight` a
     face's azimuth and elevation in degrees. Both default to the scenario's. A site is always needed, and a
-    boresight only for a record in u and v. `tracker` is a name, "file.py:Class" or an object, as for
-    `compare`. It defaults to the scenario's, or else to "ekf".
+    boresight only for a record in u and v. `tracker` is given in any of the ways that `compare`
+    takes. It defaults to the scenario's, or else to "ekf".
 
     A `reference` (an orbit file or a table of positions) or the pass's own `true_...` columns give the truth,
     and with it the error metrics. Without either, the target must be a satellite. `reference_sigma_m` is the

@@ -99,9 +99,11 @@ class Trials:
 
     def _other_differences(self) -> list[str]:
         others = [key for key in sweep.differing_keys(self.scenario) if key.lower() != self.key.lower()]
-        return (
-            [f"At every swept value the real system also differs in {', '.join(others)}."] if others else []
+        text = (
+            f"At every swept value the real system also differs in {', '.join(others)}, so these rates do "
+            f"not show what {self.key} does alone. For that, sweep a scenario with no other mismatch."
         )
+        return [text] if others else []
 
 
 def ensemble_of(simulation: Simulation, runs: range) -> Series:

@@ -88,6 +88,23 @@ def test_a_radar_of_range_and_azimuth_has_its_bias_diagnosed(tmp_path):
         replay(write_pass(tmp_path / "b.csv", channels=2, truth=False), SITE)
 
 
+def test_a_bias_that_the_scenario_has_is_not_taken_for_a_wrong_clock(tmp_path):
+    north_m = 2e4 + 100 * TIME  # straight away from the radar, so 25 m of bias looks like 0.25 s
+    range_m = north_m + 25 + np.random.default_rng(0).normal(0, 10, TIME.size)
+    table, header = np.c_[TIME, range_m, 0 * TIME, north_m], "time_s,range_m,true_east_m,true_north_m"
+    np.savetxt(file := tmp_path / "a.csv", table, delimiter=",", header=header, comments="")
+    for bias_m, doubted in ((0, True), (25, False)):
+        card = replay(file, scenario=SCENARIO.changed({"noise.range.bias_m": bias_m}), runs=9)
+        assert any("as if the time tags" in warning for warning in card.warnings) == doubted
+
+
+def test_a_satellites_tracker_on_an_aircraft_is_warned_of(tmp_path):
+    file = write_pass(tmp_path / "a.csv")
+    for tracker, warned in (("ekf", True), ("ekf,motion=constant-velocity", False)):
+        card = replay(file, scenario=SCENARIO, tracker=tracker, runs=3)
+        assert any("expects a satellite" in warning for warning in card.warnings) == warned
+
+
 def test_blank_rows_test_the_probability_of_detection(tmp_path):
     file = write_pass(tmp_path / "a.csv", missed=np.flatnonzero(np.random.default_rng(0).random(60) < 0.4))
     causes = [

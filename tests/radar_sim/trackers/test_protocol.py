@@ -357,3 +357,5 @@ def test_another_gain_without_a_covariance_is_not_blamed_on_the_echo():
         fielded = simulate(AlphaBeta(gain=0.3), scenario, 1, observed=True, seed=seed)
         first = validation.score(runs, fielded, methods="exact").diagnosis[0]
         assert (first.cause, first.alternatives) == ("unexplained", ("tracker",))
+    jumpy = validation.score(runs, simulate(AlphaBeta(gain=0.9), scenario, 1, observed=True), methods="exact")
+    assert jumpy.diagnosis[0].interval[0] > 1  # it quotes an error that grew, which `pe` hardly does

@@ -26,8 +26,13 @@ class Offset(NamedTuple):
     may_be_bias: bool  # the pass cannot tell it from constant errors of the radar
 
 
-def likely_offset(truth: Trajectory, time: Floats, seen: Floats, sensor: Sensor) -> Offset | None:
-    """The offset at which a track's range and angles (times, 3) best follow the truth, if it is not 0."""
+def likely_offset(
+    truth: Trajectory, time: Floats, seen: Floats, sensor: Sensor, *, biased: bool = False
+) -> Offset | None:
+    """The offset at which a track's range and angles (times, 3) best follow the truth, if it is not 0.
+
+    Biases are fitted beside it if the radar is known to be `biased`, or if the errors show them.
+    """
     known = ~np.isnan(seen).all(axis=1)
     time, seen = time[known], seen[known]
     if len(time) < _FEWEST:
@@ -58,7 +63,7 @@ def likely_offset(truth: Trajectory, time: Floats, seen: Floats, sensor: Sensor)
         if (fits := _regressions(now, (now - errors(offset_s + _NUDGE_S)) / _NUDGE_S)) is None:
             return None
         alone, beside_biases, cost = fits
-        step_s, error_s = alone if cost < _AS_GOOD else beside_biases
+        step_s, error_s = beside_biases if biased or cost >= _AS_GOOD else alone
         offset_s += step_s
     is_clear = abs(offset_s) > SIGNIFICANT * error_s and misfit(offset_s) < min(misfit(0.0), 0.1 * metres[1])
     return Offset(offset_s, error_s, bool(abs(offset_s) < 3 * beside_biases[1])) if is_clear else None

@@ -20,9 +20,14 @@ class Setup:
     basis: Basis
     scenario: Scenario | None
     tracker: TrackerChoice
-    tracks_anything: bool  # the tracker is the user's own, was asked for by name, or expects no orbit
+    tracker_was_named: bool
     runs: int
     seed: int
+
+    @property
+    def expects_orbit(self) -> bool:
+        """Whether the tracker is a built-in one that takes its target for a satellite."""
+        return self.tracker.is_built_in and self.tracker.parameters.get("motion", ORBIT) == ORBIT
 
 
 def set_up(
@@ -55,7 +60,4 @@ def set_up(
     if site is None:
         raise InputError("say where the radar stands, with --site=LAT_DEG,LON_DEG,HEIGHT_M or a --scenario")
     basis = checked_basis(site, boresight, reference, reference_sigma_m, refractivity, lost_lock)
-    anything = (
-        tracker is not None or not choice.is_built_in or choice.parameters.get("motion", ORBIT) != ORBIT
-    )
-    return Setup(basis, scenario, choice, anything, int(runs), int(seed))
+    return Setup(basis, scenario, choice, tracker is not None, int(runs), int(seed))

@@ -19,6 +19,10 @@ from validation.series.channels import NOT_MEASURED
 from validation.tracks.table_1 import TABLE_1
 
 SAME_SITE_M = 1_000.0
+UNSUITED_TRACKER = (
+    "The tracker expects a satellite, but the target is not in free flight. For another kind of target, give "
+    "a motion model, as in --tracker ekf,motion=constant-velocity."
+)
 
 _FROM_SIGMAS = ("tp", "tv", "sx", "sz")
 

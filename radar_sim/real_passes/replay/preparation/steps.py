@@ -13,6 +13,7 @@ from radar_sim.real_passes.replay.preparation.models import (
     with_misses,
 )
 from radar_sim.real_passes.replay.preparation.statements import (
+    UNSUITED_TRACKER,
     provenance,
     scenario_warnings,
     truth_warnings,
@@ -31,7 +32,8 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
     followed = follow(record, basis)
     followed = with_every_rate(followed) if followed.fit else followed
     record = followed.record
-    tracked = record.locates and (setup.tracks_anything or followed.is_in_free_flight)
+    suited = record.locates and (not setup.expects_orbit or followed.is_in_free_flight)
+    tracked = suited or (record.locates and setup.tracker_was_named)
     geometry, boresight, pointing = followed.geometry, basis.boresight, dict[str, str]()
     if tracked or world:
         geometry, boresight, pointing = pointed(
@@ -49,6 +51,8 @@ def prepare_rerun(record: RecordedPass, setup: Setup) -> Rerun:
         choose_engine("auto", setup.tracker, setup.runs * record.time.size, channels) if tracked else "numba"
     )
     warnings = scenario_warnings(setup, digest) | followed.warnings | truth_warnings(followed, world, basis)
+    if tracked and not suited:
+        warnings["motion"] = UNSUITED_TRACKER
     return Rerun(
         model=model,
         time=model.pass_.time,
