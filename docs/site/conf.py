@@ -1,8 +1,10 @@
 """Sphinx's settings for `make docs`. The source is the repository itself, with the README as first page."""
 
+import inspect
 import re
 import shutil
 from pathlib import Path
+from typing import Any
 
 from sphinx.application import Sphinx
 
@@ -26,10 +28,13 @@ autodoc_default_options = {
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 for package in (validation, radar_sim, trackers):
     vars(package)["__all__"].sort(key=str.swapcase)  # functions before classes
-autodoc_preserve_defaults = True
+maximum_signature_line_length = 80  # a longer one gets a line for each parameter
 html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = html_copy_source = False
+html_static_path = html_css_files = ["wide.css"]
+
+PLAIN_DEFAULTS = {"<function unreported>": "...", "<factory>": "{}", "<class 'map'>": "map"}
 
 
 def add_menu(app: Sphinx, page: str, source: list[str]) -> None:
@@ -48,6 +53,35 @@ def add_names(app: Sphinx, page: str, source: list[str]) -> None:
         source[0] = source[0].replace(heading, f"{heading}\n{', '.join(links)}\n")
 
 
+def tidy_signature(
+    app: Sphinx, kind: str, name: str, thing: Any, options: object, signature: str | None, returns: str | None
+) -> tuple[str, str | None] | None:
+    """A class with parts that its docstring leaves out is not for users to make, so it shows no signature."""
+    if not signature:
+        return None
+    if kind == "class" and any(f"`{key}`" not in thing.__doc__ for key in parameters(thing)):
+        return "", None
+    for shown, plain in PLAIN_DEFAULTS.items():
+        signature = signature.replace(shown, plain)
+    return signature, returns
+
+
+def mark_parameters(app: Sphinx, kind: str, name: str, thing: Any, options: object, lines: list[str]) -> None:
+    """Parameters are in bold, so that the eye finds them in a paragraph."""
+    text = "\n".join(lines)
+    for key in parameters(thing):
+        text = text.replace(f"`{key}`", f"**{key}**")
+    lines[:] = text.split("\n")
+
+
+def parameters(thing: Any) -> list[str]:
+    """The names in a signature; none for what has no signature."""
+    try:
+        return list(inspect.signature(thing).parameters)
+    except (TypeError, ValueError):
+        return []
+
+
 def add_index(app: Sphinx, error: Exception | None) -> None:
     """Browsers and web servers look for index.html."""
     if not error:
@@ -58,4 +92,6 @@ def setup(app: Sphinx) -> None:
     """Sphinx calls this."""
     app.connect("source-read", add_menu)
     app.connect("source-read", add_names)
+    app.connect("autodoc-process-signature", tidy_signature)
+    app.connect("autodoc-process-docstring", mark_parameters)
     app.connect("build-finished", add_index)
