@@ -73,9 +73,8 @@ class Rerun:
                 "The tracker lost the recorded target: its track broke off, or ended far from the reference."
             )
         if lost.size:
-            warnings.append(
-                f"The tracker lost the target in {lost.size:,} of the {self.n_runs:,} runs: {listing(lost)}."
-            )
+            share = f"{lost.size:,} of the {self.n_runs:,} simulated runs"
+            warnings.append(f"The tracker lost the target in {share}: {listing(lost)}.")
         return warnings
 
     def tried_out(self, channels: int) -> "Rerun":

@@ -16,6 +16,7 @@ from radar_sim.real_passes.recorded.recorded_pass import RecordedPass
 from radar_sim.real_passes.replay.preparation.choices import set_up
 from radar_sim.real_passes.replay.preparation.steps import prepare_rerun
 from radar_sim.scenario.loading import scenario_from
+from radar_sim.trackers import Track, locate
 from radar_sim.truth.passes import pass_of
 from validation import InputError, series_of
 
@@ -103,6 +104,27 @@ def test_a_satellites_tracker_on_an_aircraft_is_warned_of(tmp_path):
     for tracker, warned in (("ekf", True), ("ekf,motion=constant-velocity", False)):
         card = replay(file, scenario=SCENARIO, tracker=tracker, runs=3)
         assert any("expects a satellite" in warning for warning in card.warnings) == warned
+
+
+class GivesUp:
+    """Drops every track whose first range is beyond a limit."""
+
+    def __init__(self, limit_m):
+        self.limit_m = limit_m
+
+    def track(self, time, measurement, sigma, geometry):
+        state = np.pad(locate(measurement, geometry.sensor), [(0, 0), (0, 3)])
+        return Track(state, lost_at=50 if measurement[0, 0] > self.limit_m else None)
+
+
+def test_lost_tracks_are_warned_of_for_the_side_that_lost_them(tmp_path):
+    file = write_pass(tmp_path / "a.csv", bias=(1e3, 0, 0))
+    true_range_m = np.linalg.norm(flown(TIME)[0])
+    for beyond_m, recorded, simulated in ((2e3, False, False), (500, True, False), (-500, True, True)):
+        card = replay(file, scenario=SCENARIO, tracker=GivesUp(true_range_m + beyond_m), runs=3, workers=1)
+        text = " ".join(card.warnings)
+        assert ("lost the recorded target" in text) == recorded
+        assert ("lost the target in 3 of the 3 simulated runs" in text) == simulated
 
 
 def test_blank_rows_test_the_probability_of_detection(tmp_path):
