@@ -60,6 +60,24 @@ def test_a_drift_is_not_taken_for_a_step(white):
     assert finding.cause == "correlation" and "a drift" in finding.text
 
 
+def test_another_rate_of_decay_is_never_taken_for_heavy_tails():
+    def cooling(rng, rate, count):
+        kicks = rng.normal(0, 0.3, (count, 40))
+        kicks[:, 0] += 60
+        return signal.lfilter([1], [1, rate - 1], kicks)
+
+    rng = np.random.default_rng(0)
+    runs = cooling(rng, 0.03, 99)
+    findings = [one for observed in cooling(rng, 0.045, 40) for one in diagnosis(runs, observed)]
+    assert len(findings) >= 40 and not any("heavier tails" in one.text for one in findings)
+
+
+def test_white_noise_with_heavy_tails_is_called_so():
+    rng = np.random.default_rng(0)
+    findings = diagnosis(rng.normal(size=(99, 2000)), rng.laplace(0, 0.5**0.5, 2000))
+    assert "heavier tails" in findings[0].text
+
+
 def test_level_and_spread_are_those_of_the_scorecard(white):
     card = validation.score(white[1:], 2 * white[0] + 5, methods="exact")
     size, found = card.metrics["value"].size, {one.cause: (one.size, *one.interval) for one in card.diagnosis}

@@ -23,6 +23,7 @@ from validation.diagnosis.sizes import RATIO, Size
 from validation.scorecard.finding import Finding
 
 FEWEST_FOR_FORM = 16  # samples
+SMOOTH = 0.75  # the correlation of neighbouring samples
 BLOCKS = 8  # of a record, whose scatter gives an interval where the runs have none
 
 
@@ -44,7 +45,10 @@ def of_noise(rejection: Rejection, name: str, curves: Floats, spread: Reading | 
             f"observed {name} is skewed more {'upwards' if sigmas > 0 else 'downwards'} than the simulation"
         )
         yield Candidate(Finding("distribution", text, metrics=(name,)), abs(sigmas))
-    readings = read_noise(curves)
+    steps = row_means(np.diff(varying) ** 2) + TINY * squares[0]
+    # The shape of a smooth course would pass for the tails of its noise.
+    is_smooth = 1 - steps[0] / (2 * squares[0]) > SMOOTH
+    readings = [one for one in read_noise(curves) if not (is_smooth and one.kind == "outliers")]
     # Another correlation changes the steps between samples, so the scorecard's spread must agree.
     agreed = spread if spread and abs(spread.sigmas) >= NOTICED else None
     for reading in readings:
@@ -54,7 +58,6 @@ def of_noise(rejection: Rejection, name: str, curves: Floats, spread: Reading | 
             size = agreed.size if len(rejection.observed_runs) == 1 else reading.size
             yield described(rejection, name, replace(reading, size=size))
     if not agreed and not any(one.kind != "spread" or one.window for one in readings):
-        steps = row_means(np.diff(varying) ** 2) + TINY * squares[0]
         change = ratio(steps).through(np.sqrt)
         in_step = not spread or not spread.size or spread.size.low <= change.value <= spread.size.high
         text = f"observed {name} changes {Size(change, RATIO)} as much from sample to sample as the runs do"
