@@ -36,6 +36,15 @@ def match_metrics(
             "a table of runs with several metrics needs a run column"
         )
     ours, theirs = _chosen_names(simulated, observed, chosen)
+    for side, names, whose, option in (
+        (observed, ours, "observed", "--observed-time-column"),
+        (simulated, theirs, "simulated", "--time-column"),
+    ):
+        if (name := side.reading.doubtful_time) and name in names:
+            raise InputError(
+                f"{side.source.get('file', f'the {whose} data')}: {name!r} could be the time, but it is a "
+                f"metric of the other side; name the time with {option}, or give {option} none"
+            )
     pairs = _pair_names(ours, theirs)
     unpaired = [name for name in ours if name not in pairs], list(set(theirs) - set(pairs.values()))
     pairs |= _pair_headers(simulated, unpaired[0], observed, unpaired[1])
@@ -68,9 +77,9 @@ def match_metrics(
 
 
 def near_misses(simulated: Series, observed: Series, not_compared: Collection[str]) -> Iterator[str]:
-    """A warning where names on one side each, like `p_bar` and `p_psi`, differ only in their last word."""
+    """A warning where names on one side each, like `p_bar` and `p_psi`, begin with the same word."""
     ours, theirs = (
-        {re.sub(r"_[^_]+$", "", _key(name)): name for name in not_compared if name in side.metrics}
+        {_key(name).partition("_")[0]: name for name in not_compared if name in side.metrics}
         for side in (simulated, observed)
     )
     for stem, name in ours.items():

@@ -175,6 +175,7 @@ def _readings_joined(parts: Mapping[str, Series], runs_from: str) -> Reading:
             for one, labels in whose.items()
         ),
         frozenset().union(*(reading.obeyed for reading in readings)),
+        max(reading.doubtful_time for reading in readings),
     )
 
 

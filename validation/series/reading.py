@@ -57,3 +57,4 @@ class Reading:
     vague_zone: str = ""  # what marks the dates as local without saying where
     left_out: tuple[LeftOut, ...] = ()
     obeyed: frozenset[str] = frozenset()  # the fields of `ReadOptions` that had something to act on
+    doubtful_time: str = ""  # the name by which the time was found, if that could as well name a metric

@@ -42,6 +42,7 @@ class Times:
     zone_was_given: bool = False
     vague_zone: str = ""  # what marks the dates as local without saying where
     warnings: tuple[str, ...] = ()
+    doubtful_name: str = ""  # what they were found by, if that could as well name a metric
 
     @classmethod
     def from_dates(cls, dates: NDArray[np.datetime64]) -> "Times":
@@ -70,7 +71,13 @@ class Times:
             epoch=self.epoch,
             warnings=self.warnings,
             dated=self.epoch is not None,
-            reading=Reading(time_from=self.source, zone=self.zone, vague_zone=self.vague_zone, obeyed=obeyed),
+            reading=Reading(
+                time_from=self.source,
+                zone=self.zone,
+                vague_zone=self.vague_zone,
+                obeyed=obeyed,
+                doubtful_time=self.doubtful_name,
+            ),
         )
 
 
@@ -215,7 +222,10 @@ def like_a_clock(values: Floats) -> bool:
 
 def guessed_from(name: str, times: Times) -> Times:
     """Times that were found by this name alone, with a warning if they may be a rising temperature."""
-    if name != "T" or times.unit or _regular(times.values):
+    if name != "T" or times.unit:
+        return times
+    times = replace(times, doubtful_name=name)
+    if _regular(times.values):
         return times
     doubt = (
         "'T' was taken as the time, though its steps are uneven. If it is a temperature, name the time with "

@@ -70,6 +70,7 @@ _ALIASES = {
 _ALIAS_OF = {word.lower(): unit for unit, words in _ALIASES.items() for word in words.split()}
 _CASE_MATTERS = {"Mm", "Ms", "mS", "nS", "uS", "Ns"}  # mega is not milli, nor a siemens a second
 _NOT_SUFFIXES = {"1", "-", "none", "ratio", "min", "d", "h", "us", "sin", "sine", "day", "second"}
+_DIVISORS, _OF_TIME = {"s", "m2", "m3"}, {*SECONDS_IN, "UTC"}
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\})")
 
 
@@ -133,9 +134,20 @@ def with_unit(header: str, unit: str) -> str:
 
 
 def split_suffix(name: str) -> tuple[str, str | None]:
-    """`range_km` as ("range", "km"). Endings that are as often something else, like `_min`, are left on."""
+    """`range_km` as ("range", "km"). Endings that are as often something else, like `_min`, are left on.
+
+    `az_deg_s` is ("az_deg", "deg/s"), so that it is not taken for the `az_deg` beside it.
+    """
     for cut in (found.start() for found in re.finditer(r"(?<=.)[_ ]", name)):
         suffix = name[cut + 1 :].replace(" ", "_")
-        if suffix.lower() not in _NOT_SUFFIXES and is_known(suffix):
-            return name[:cut], canonical(suffix)
+        if _is_suffix(suffix):
+            stem, unit = name[:cut], canonical(suffix)
+            over = re.search(r".[_ ]([^_ ]+?)(?:[_ ]per)?$", stem, re.IGNORECASE)
+            if unit in _DIVISORS and over and _is_suffix(over[1]) and canonical(over[1]) not in _OF_TIME:
+                unit = f"{canonical(over[1])}/{unit}"
+            return stem, unit
     return name, None
+
+
+def _is_suffix(text: str) -> bool:
+    return text.lower() not in _NOT_SUFFIXES and is_known(text)

@@ -42,6 +42,33 @@ def test_names_that_differ_only_in_an_unknown_unit_are_warned_of(sides):
     ]
 
 
+def test_a_speed_in_an_unknown_unit_is_warned_of_beside_one_in_a_known_unit(sides):
+    runs, observed = sides
+    card = score({"q": runs, "speed_m_s": runs}, {"q": observed, "speed_kt": observed})
+    assert said(card, "'speed_m_s' and the observed 'speed_kt' were not compared")
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"),
+    [
+        ("flow_m3_s", "m3/s"),
+        ("yaw_deg_per_s", "deg/s"),
+        ("density_kg_m3", "kg/m3"),
+        ("error_rad_m", "m"),
+        ("delay_min_s", "s"),
+        ("time_utc_s", "s"),
+    ],
+)
+def test_an_ending_may_be_a_rate_or_a_density(sides, name, unit):
+    runs, observed = sides
+    assert score({name: runs}, {name.title(): observed}).metrics[name].unit == unit
+
+
+def test_a_rate_is_not_taken_for_its_quantity(sides):
+    runs, observed = sides
+    assert list(score({"fuel_kg": runs, "fuel_kg_s": -runs}, {"fuel": observed}).metrics) == ["fuel_kg"]
+
+
 @pytest.mark.parametrize("name", ["heading (deg)", "heading_deg"])
 def test_a_name_that_states_degrees_makes_an_angle(sides, name):
     runs, observed = sides

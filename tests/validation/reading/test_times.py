@@ -146,6 +146,24 @@ def test_a_t_that_rises_unevenly_is_the_time_with_a_warning(read, tmp_path):
     assert not read(table_of_t([1.0, 0.667, 0.333, 0]), "observed").warnings
 
 
+def test_a_t_that_is_a_metric_of_the_other_side_is_not_guessed_to_be_the_time(tmp_path):
+    runs, observed = tmp_path / "runs.npz", tmp_path / "observed.npz"
+    noise = np.random.default_rng(0).normal(size=(2, 20, 9))
+    np.savez(runs, T=np.arange(9) + noise[0, 1:], p=noise[1, 1:])
+    np.savez(observed, T=1.5 * np.arange(9), p=noise[1, 0])
+    with pytest.raises(InputError, match=r"observed\.npz: 'T' could be the time.*--observed-time-column"):
+        validation.score(runs, observed)
+    numbered = validation.read_series(observed, validation.ReadOptions(time_column="none"), role="observed")
+    assert list(validation.score(runs, numbered).metrics) == ["T", "p"]
+
+
+def test_rows_are_offered_to_be_numbered_only_where_they_can_be(read):
+    for table, offered in (("a,b\n1,2\n", True), ("run,b\n1,2\n", False)):
+        with pytest.raises(InputError, match="no time column") as error:
+            read(table)
+        assert ("none to number" in str(error.value)) == offered
+
+
 def test_simulinks_name_for_the_time_is_known(tmp_path):
     np.savez(tmp_path / "a.npz", tout=[0, 0.1, 0.5], p=np.ones((2, 3)))
     assert validation.read_series(tmp_path / "a.npz").time.tolist() == [0, 0.1, 0.5]
@@ -155,6 +173,9 @@ def test_hours_meet_the_same_numbers_without_a_unit(read):
     runs = read("time,run_1,run_2\n" + "".join(f"{hour},{hour},1\n" for hour in range(9)))
     card = validation.score(runs, read("hour,y\n2,1\n3,2\n4,0\n", "observed"))
     assert (card.time.tolist(), card.time_unit) == ([2, 3, 4], "h")
+    whole = validation.score(runs, read("hour,y\n" + "".join(f"{h},{h % 4}\n" for h in range(9)), "observed"))
+    for one in (card, whole):
+        assert any("simulated times have no unit, and were taken to be in h" in text for text in one.warnings)
 
 
 def test_a_day_without_its_year_asks(read):

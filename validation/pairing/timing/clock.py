@@ -49,14 +49,14 @@ def on_one_clock(
         convertible = unit in SECONDS_IN and their_unit in SECONDS_IN
         converted = time * (SECONDS_IN[their_unit] / SECONDS_IN[unit]) if convertible else time[:0]
         as_they_are, once_converted = (int(np.isin(one, simulated.time).sum()) for one in (time, converted))
-        equal = np.array_equal(time, simulated.time)
         # Times without a unit are seconds, unless they are plainly the other side's own numbers.
         if "" in (simulated.time_unit, observed.time_unit) and (
-            equal or as_they_are > 2 * max(once_converted, 1)
+            np.array_equal(time, simulated.time) or as_they_are > 2 * max(once_converted, 1)
         ):
             unit = simulated.time_unit or observed.time_unit
-            warnings += (
-                [] if equal else [f"One side's times have no unit, and were taken to be in {unit} too."]
+            warnings.append(
+                f"The {'observed' if simulated.time_unit else 'simulated'} times have no unit, and were "
+                f"taken to be in {unit}, as the other side's are. If they are seconds, write 'time (s)'."
             )
         elif convertible:
             time = converted

@@ -116,8 +116,8 @@ def _times(table: Table, options: ReadOptions, role: Role, run: Column | None) -
         else:
             problem = f"no time column among {table.headers}" if table.has_header else "has no header"
         raise InputError(
-            f"{table.origin.source}: {problem}; give the time column's name or position, as in {option} 1, "
-            f"or {option} none to number the rows"
+            f"{table.origin.source}: {problem}; give the time column's name or position, as in {option} 1"
+            + f", or {option} none to number the rows" * (run is None)
         )
     times, used = times_in(table, parts or found, options.time_zone)
     return times if name else guessed_from(used[0].label, times), used
