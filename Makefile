@@ -39,7 +39,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python benchmarks/scoring_memory.py
 	$(if $(JACOBS_R),$(BIN)/python benchmarks/jacobs_speed.py $(JACOBS_R))
 
-# False-alarm, detection and diagnosis rates: two to four hours on two cores.
+# False-alarm, detection and diagnosis rates: an hour and a half or more on two cores.
 rates: $(VENV)/installed
 	$(BIN)/python benchmarks/verdict_rates.py
 	$(BIN)/python benchmarks/diagnosis_rates.py
