@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from validation.errors import InputError
+from validation.reading.options import Role, flag
 from validation.series.series import UNNAMED, Series
 from validation.series.units import same_unit, split_brackets, split_suffix
 from validation.tracks.table_1 import EXTRAS, RADAR_METRICS, has_truth
@@ -36,15 +37,8 @@ def match_metrics(
             "a table of runs with several metrics needs a run column"
         )
     ours, theirs = _chosen_names(simulated, observed, chosen)
-    for side, names, whose, option in (
-        (observed, ours, "observed", "--observed-time-column"),
-        (simulated, theirs, "simulated", "--time-column"),
-    ):
-        if (name := side.reading.doubtful_time) and name in names:
-            raise InputError(
-                f"{side.source.get('file', f'the {whose} data')}: {name!r} could be the time, but it is a "
-                f"metric of the other side; name the time with {option}, or give {option} none"
-            )
+    _refuse_metric_as_time(observed, "observed", ours)
+    _refuse_metric_as_time(simulated, "simulated", theirs)
     pairs = _pair_names(ours, theirs)
     unpaired = [name for name in ours if name not in pairs], list(set(theirs) - set(pairs.values()))
     pairs |= _pair_headers(simulated, unpaired[0], observed, unpaired[1])
@@ -88,6 +82,15 @@ def near_misses(simulated: Series, observed: Series, not_compared: Collection[st
                 f"The simulated {name!r} and the observed {theirs[stem]!r} were not compared. If they are "
                 "one metric, give them one name and one unit."
             )
+
+
+def _refuse_metric_as_time(side: Series, role: Role, other_metrics: list[str]) -> None:
+    if (name := side.reading.doubtful_time) and name in other_metrics:
+        option = flag("time-column", role)
+        raise InputError(
+            f"{side.source.get('file', f'the {role} data')}: {name!r} could be the time, but it is a "
+            f"metric of the other side; name the time with {option}, or give {option} none"
+        )
 
 
 def _key(name: str) -> str:

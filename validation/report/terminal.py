@@ -50,11 +50,12 @@ def _scorecard_text(card: Scorecard) -> str:
     answer += [wrapped(card.approximate.assumes, "Approximate p: ")] if card.approximate else []
     answer += _acceptance_lines(criteria)
     answer += [wrapped(sentence(finding.text), "Diagnosis: ") for finding in card.diagnosis]
+    rejected = f"Rejected{reasons_alpha(card)}: "
     paragraphs = [
         [wrapped(line, f"{side}: ") for side, line in reading_lines(card).items()],
         [*sizes, *map(wrapped, covariance_lines(card))],
         [narrow_table_text(metric_table(card, for_report=False))],
-        [wrapped(line, f"Rejected{reasons_alpha(card)}: ") for line in reason_lines(card)],
+        [wrapped(line, rejected) for line in reason_lines(card)],
         [table_text(verdict_table(card))],
         _criteria_lines(criteria),
         limits,

@@ -143,9 +143,8 @@ def unexplained_errors(rejection: Rejection) -> Candidate | None:
     rejected = [name for name in rejection.rejected if name in (*ERRORS, *NORMALISED)]
     if not rejected:
         return None
-    ratios = {name: _log_ratios(rejection, name)[0] for name in rejected}
-    shows_it = "pe" in ratios and abs(in_sigmas(ratios["pe"])) >= CLEAR
-    name = "pe" if shows_it else max(ratios, key=lambda one: abs(ratios[one][0]))
+    shows_it = "pe" in rejected and abs(in_sigmas(_log_ratios(rejection, "pe")[0])) >= CLEAR
+    name = "pe" if shows_it else max(rejected, key=lambda one: abs(_log_ratios(rejection, one)[0][0]))
     size = _size(rejection, name)
     text = (
         "the measurements do not account for the track's errors: "
